@@ -1,0 +1,1 @@
+"""The integer classifiers that detectors are assembled from, and their fitting."""

@@ -1,0 +1,57 @@
+"""The floating-point SVM that a model is quantised from, kept so that the two can be compared."""
+
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from ictus_trainer.classifiers.rbf import ROWS_AT_ONCE, squared_distances
+from ictus_trainer.classifiers.standardiser import Scaler
+from ictus_trainer.schema import Bools, Features, Floats, Part, float_table, require, rounded
+from ictus_trainer.settings import Settings
+
+
+class FloatSvm(Part):
+    scaler: Scaler
+    intercept: float
+    coefficients: Annotated[Floats, float_table(1)]
+    """One for each support vector or, if there are none, a weight for each feature."""
+    gamma: float = Field(default=0.0, ge=0)
+    vectors: Annotated[Floats, float_table(2)] | None = None
+    """The support vectors, as features before standardisation."""
+
+    @classmethod
+    def fit(cls, rows: Features, is_seizure: Bools, scaler: Scaler, settings: Settings) -> Self:
+        from sklearn.svm import SVC
+
+        gamma = settings.gamma / rows.shape[1]
+        svm = SVC(C=settings.penalty, kernel=settings.kernel, gamma=gamma)
+        svm.fit(scaler.apply(rows), is_seizure)
+        intercept = float(rounded(svm.intercept_)[0])
+        if settings.kernel == "linear":
+            return cls(scaler=scaler, intercept=intercept, coefficients=rounded(svm.coef_[0]))
+        return cls(
+            scaler=scaler,
+            intercept=intercept,
+            coefficients=rounded(svm.dual_coef_[0]),
+            gamma=gamma,
+            vectors=rows[svm.support_],
+        )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        features, terms = len(self.scaler.mean), len(self.coefficients)
+        fits = terms == features if self.vectors is None else self.vectors.shape == (terms, features)
+        require(fits, "the coefficients, vectors and scaler differ in size")
+        return self
+
+    def scores(self, rows: Features) -> Floats:
+        if self.vectors is None:
+            return self.scaler.apply(rows) @ self.coefficients + self.intercept
+        vectors = self.scaler.apply(self.vectors)
+        scores = np.empty(len(rows))
+        for start in range(0, len(rows), ROWS_AT_ONCE):
+            some = slice(start, start + ROWS_AT_ONCE)
+            distances = squared_distances(self.scaler.apply(rows[some]), vectors)
+            scores[some] = np.exp(-self.gamma * distances) @ self.coefficients + self.intercept
+        return scores

@@ -1,0 +1,34 @@
+"""The integer linear classifier."""
+
+from typing import Annotated, Literal, Self
+
+import numpy as np
+
+from ictus_trainer.classifiers.standardiser import LIMIT_SIGMAS
+from ictus_trainer.schema import INT16_MAX, INT32_MAX, Floats, Ints, Part, int_table, require, whole
+
+
+class Linear(Part):
+    kernel: Literal["linear"] = "linear"
+    score_one: int = whole(1, INT32_MAX)
+    bias: int = whole(-INT32_MAX, INT32_MAX)
+    weights: Annotated[Ints, int_table(1, -INT16_MAX, INT16_MAX)]
+
+    @classmethod
+    def quantise(cls, weights: Floats, points: Ints, target: Floats, bits: int, top: int) -> Self:
+        """Rounds `weights` (for each sigma), and fits the bias so that `points` score `target`."""
+        per_step = weights * 2 * LIMIT_SIGMAS / (top + 1)
+        largest_score = 2 * np.abs(per_step).sum() * top + np.abs(target).max() + 1
+        by_width = (2 ** (bits - 1) - 1) / max(np.abs(per_step).max(), 1e-12)
+        score_one = max(1, int(min(by_width, 2**30 / largest_score, 2**20)))
+        whole_weights = np.rint(per_step * score_one).astype(np.int64)
+        bias = round(float(np.mean(target * score_one - points @ whole_weights)))
+        return cls(score_one=score_one, bias=bias, weights=whole_weights)
+
+    def check(self, dimensions: int, point_bits: int) -> None:
+        require(len(self.weights) == dimensions, "there must be one weight for each feature")
+        largest = abs(self.bias) + (int(np.abs(self.weights).sum()) << point_bits)
+        require(largest <= INT32_MAX, "the score could overflow int32")
+
+    def scores(self, points: Ints, point_bits: int) -> Ints:
+        return points @ self.weights + self.bias

@@ -1,0 +1,59 @@
+"""A whole SVM in integers, beside the floating-point one that it stands for."""
+
+from typing import Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from ictus_trainer.classifiers.float_svm import FloatSvm
+from ictus_trainer.classifiers.linear import Linear
+from ictus_trainer.classifiers.rbf import Rbf
+from ictus_trainer.classifiers.rbf_refit import refit_rbf
+from ictus_trainer.classifiers.standardiser import Standardiser
+from ictus_trainer.schema import Features, Ints, Part, require
+from ictus_trainer.settings import Settings
+
+PROBES = 4000
+
+
+class QuantisedSvm(Part):
+    standardiser: Standardiser
+    classifier: Rbf | Linear = Field(discriminator="kernel")
+    original: FloatSvm
+
+    @classmethod
+    def quantise(cls, original: FloatSvm, rows: Features, settings: Settings) -> Self:
+        """Makes the integer scores follow the original's on and around the training `rows`."""
+        bits = settings.feature_bits or (12 if original.vectors is None else 8)
+        standardiser = Standardiser.quantise(original.scaler, bits)
+        probes = _probes(rows, original, np.random.default_rng(settings.seed))
+        points, target = standardiser.apply(probes), original.scores(probes)
+        classifier: Rbf | Linear
+        if original.vectors is None:
+            classifier = Linear.quantise(
+                original.coefficients, points, target, settings.coefficient_bits, standardiser.top
+            )
+        else:
+            classifier = refit_rbf(original, points, bits, target, settings)
+        return cls(standardiser=standardiser, classifier=classifier, original=original)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self.classifier.check(self.dimensions, self.standardiser.bits)
+        require(len(self.original.scaler.mean) == self.dimensions, "the original has another size")
+        return self
+
+    @property
+    def dimensions(self) -> int:
+        return len(self.standardiser.gains)
+
+    def scores(self, rows: Features) -> Ints:
+        return self.classifier.scores(self.standardiser.apply(rows), self.standardiser.bits)
+
+
+def _probes(rows: Features, original: FloatSvm, rng: np.random.Generator) -> Features:
+    """Training rows, blended and jittered. The original scores them, so they need no label."""
+    first, second = rows[rng.integers(len(rows), size=(2, PROBES))].astype(np.float64)
+    blend = rng.beta(0.5, 1.5, size=(PROBES, 1))
+    jitter = rng.normal(0, 0.4, first.shape) * rng.random((PROBES, 1)) * original.scaler.sigma
+    return np.rint(first + blend * (second - first) + jitter).astype(np.int64)

@@ -1,0 +1,65 @@
+"""Quantises an RBF machine: rounds the vectors, then fits the coefficients to make up for it."""
+
+import math
+
+import numpy as np
+
+from ictus_trainer.classifiers.float_svm import FloatSvm
+from ictus_trainer.classifiers.rbf import KERNEL_ONE, Gaussian, Rbf, grid_distances
+from ictus_trainer.classifiers.standardiser import Standardiser
+from ictus_trainer.schema import Floats, Ints
+from ictus_trainer.settings import Settings
+
+RIDGE = 1e-7
+"""Keeps coefficients from growing into large, cancelling pairs, which would magnify rounding."""
+
+
+def refit_rbf(
+    original: FloatSvm, points: Ints, point_bits: int, target: Floats, settings: Settings
+) -> Rbf:
+    """An integer machine whose scores for `points` are close to `target`."""
+    assert original.vectors is not None
+    bits = settings.vector_bits
+    gaussian = Gaussian.design(original.gamma, max(point_bits, bits), settings.exp_bits)
+    vectors = place_vectors(original, original.vectors, point_bits, bits)
+    kernels = gaussian.apply(grid_distances(points, point_bits, vectors, bits)) / KERNEL_ONE
+
+    # An error matters most where it could change a decision.
+    weights = 1 / (1 + target**2)
+    weights /= weights.sum()
+    centred = (kernels - weights @ kernels) * np.sqrt(weights)[:, None]
+    gram = centred.T @ centred + RIDGE * np.eye(len(vectors))
+    moments = centred.T @ (np.sqrt(weights) * target) + RIDGE * original.coefficients
+    coefficients = np.linalg.solve(gram, moments)
+
+    whole_coefficients, term_shift, score_one = _round(coefficients, settings.coefficient_bits)
+    terms = kernels @ whole_coefficients * (KERNEL_ONE / 2**term_shift)
+    used = whole_coefficients != 0
+    used[0] |= not used.any()
+    return Rbf(
+        score_one=score_one,
+        bias=round(float(weights @ (target * score_one - terms))),
+        term_shift=term_shift,
+        vector_bits=bits,
+        gaussian=gaussian,
+        coefficients=whole_coefficients[used],
+        vectors=vectors[used],
+    )
+
+
+def place_vectors(original: FloatSvm, rows: Floats, point_bits: int, vector_bits: int) -> Ints:
+    """Rounds vectors to their grid, where the standardiser's truncation puts a point like them."""
+    exact = Standardiser.quantise(original.scaler, point_bits)
+    steps = (rows - exact.offsets) * exact.gains / 2**exact.shift - 0.5
+    on_grid = np.rint(steps * 2.0 ** (vector_bits - point_bits)).astype(np.int64)
+    return np.clip(on_grid, 0, 2**vector_bits - 1)
+
+
+def _round(coefficients: Floats, bits: int) -> tuple[Ints, int, int]:
+    """The whole coefficients, the shift of each term, and the score that stands for 1.0."""
+    scale = (2 ** (bits - 1) - 1) / max(np.abs(coefficients).max(), 1e-3)
+    # Half of int32 is left for the bias.
+    score_limit = min(2**29 / (np.abs(coefficients).sum() + 1), 2**20)
+    term_shift = max(0, math.ceil(math.log2(scale * KERNEL_ONE / score_limit)))
+    score_one = max(1, round(scale * KERNEL_ONE / 2**term_shift))
+    return np.rint(coefficients * scale).astype(np.int64), term_shift, score_one

@@ -1,0 +1,84 @@
+"""Standardisation, in floating point for fitting and in integers for the device."""
+
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from ictus_trainer.schema import (
+    INT16_MAX,
+    Features,
+    Floats,
+    Ints,
+    Part,
+    float_table,
+    int_table,
+    require,
+    rounded,
+    whole,
+)
+
+LIMIT_SIGMAS = 4
+"""Features are limited to this, so that one wild channel cannot outweigh all the others."""
+MIN_SIGMA = 16.0
+"""A sixteenth of an octave. A feature that never varied in training must not be magnified."""
+MAX_SIGMA = 2048.0
+
+
+def flat(features: Features) -> Features:
+    """One row for each decision: channel by channel, each channel's features together."""
+    return features.reshape(len(features), int(np.prod(features.shape[1:])))
+
+
+class Scaler(Part):
+    mean: Annotated[Floats, float_table(1)]
+    sigma: Annotated[Floats, float_table(1)]
+
+    @classmethod
+    def fit(cls, rows: Features) -> Self:
+        sigma = np.clip(rows.std(axis=0, dtype=np.float64), MIN_SIGMA, MAX_SIGMA)
+        return cls(mean=rounded(rows.mean(axis=0, dtype=np.float64)), sigma=rounded(sigma))
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        require(len(self.mean) == len(self.sigma), "mean and sigma differ in length")
+        require(np.all(self.sigma > 0), "sigma must be positive")
+        return self
+
+    def apply(self, rows: Features) -> Floats:
+        scaled: Floats = np.clip((rows - self.mean) / self.sigma, -LIMIT_SIGMAS, LIMIT_SIGMAS)
+        return scaled
+
+
+class Standardiser(Part):
+    """Maps mean - 4 sigma .. mean + 4 sigma onto the integers 0 .. 2^bits - 1."""
+
+    bits: int = whole(2, 12)
+    shift: int = whole(0, 31)
+    offsets: Annotated[Ints, int_table(1, -INT16_MAX, INT16_MAX)]
+    gains: Annotated[Ints, int_table(1, 0, 65535)]
+
+    @classmethod
+    def quantise(cls, scaler: Scaler, bits: int) -> Self:
+        steps_per_unit = 2**bits / (2 * LIMIT_SIGMAS * scaler.sigma)
+        shift = int(np.log2(65535 / steps_per_unit.max()))
+        return cls(
+            bits=bits,
+            shift=shift,
+            offsets=np.rint(scaler.mean - LIMIT_SIGMAS * scaler.sigma).astype(np.int64),
+            gains=np.rint(steps_per_unit * 2**shift).astype(np.int64),
+        )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        # No bound is needed: a 16-bit difference times a 16-bit gain always fits 32 bits.
+        require(len(self.offsets) == len(self.gains), "offsets and gains differ in length")
+        return self
+
+    def apply(self, rows: Features) -> Ints:
+        points: Ints = np.clip(((rows - self.offsets) * self.gains) >> self.shift, 0, self.top)
+        return points
+
+    @property
+    def top(self) -> int:
+        return (1 << self.bits) - 1

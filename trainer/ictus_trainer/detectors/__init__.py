@@ -1,0 +1,35 @@
+"""One module or package for each method. Each exports its class as DETECTOR.
+
+The name on the command line and in a model file is the module's, with hyphens.
+"""
+
+import importlib
+import pkgutil
+from collections.abc import Mapping
+from typing import Any
+
+from ictus_trainer.detectors._protocol import Detector
+from ictus_trainer.errors import IctusError
+from ictus_trainer.options import parse_options
+from ictus_trainer.settings import PRESETS, Settings
+
+__all__ = ["Detector", "detector_class", "detector_names", "resolve_settings"]
+
+
+def detector_names() -> list[str]:
+    modules = (module.name for module in pkgutil.iter_modules(__path__))
+    return [name.replace("_", "-") for name in modules if not name.startswith("_")]
+
+
+def detector_class(name: str) -> type[Detector]:
+    if name not in detector_names():
+        raise IctusError(f"There is no detector '{name}'. Choose from {', '.join(detector_names())}.")
+    cls: type[Detector] = importlib.import_module(f"{__name__}.{name.replace('-', '_')}").DETECTOR
+    return cls
+
+
+def resolve_settings(options: Mapping[str, Any]) -> Settings:
+    """The user's options over the preset's, over the detector's own defaults."""
+    given = parse_options(Settings, options)
+    defaults = detector_class(given.get("detector", Settings.detector)).defaults
+    return Settings(**{**defaults, **PRESETS.get(given.get("preset", ""), {}), **given})

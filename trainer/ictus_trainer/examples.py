@@ -1,0 +1,72 @@
+"""Which epochs a detector learns from, and as what."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ictus_trainer.errors import IctusError
+from ictus_trainer.features.front_end import FrontEnd
+from ictus_trainer.recordings.recording import Recording
+from ictus_trainer.sampling import Sampling
+from ictus_trainer.schema import Bools, Features
+from ictus_trainer.settings import Settings
+from ictus_trainer.tracks import Track, compute_tracks
+
+_SLACK_S = 1e-6
+
+
+@dataclass(frozen=True)
+class Examples:
+    sampling: Sampling
+    front_end: FrontEnd
+    tracks: Sequence[Track]
+
+    @classmethod
+    def compute(cls, recordings: Sequence[Recording], sampling: Sampling, front_end: FrontEnd) -> Self:
+        for recording in recordings:
+            if recording.seizures is None:
+                raise IctusError(
+                    f"{recording.path}: has no annotation, so it may hold seizures. "
+                    "Put its _events.tsv beside it."
+                )
+        return cls(sampling, front_end, compute_tracks(recordings, sampling, front_end))
+
+    def labels(self, track: Track, settings: Settings) -> tuple[Bools, Bools]:
+        """Which epochs are seizure and which background. One that straddles an edge is neither."""
+        ends_s = track.times_s
+        starts_s = ends_s - self.front_end.epoch_frames / self.sampling.rate_hz
+        seizure, background = np.zeros(len(ends_s), bool), np.ones(len(ends_s), bool)
+        for marked in track.recording.seizures or ():
+            last_s = min(marked.end_s, marked.onset_s + (settings.onset_s or np.inf))
+            seizure |= (starts_s >= marked.onset_s - _SLACK_S) & (ends_s <= last_s + _SLACK_S)
+            background &= (ends_s <= marked.onset_s + _SLACK_S) | (starts_s >= marked.end_s - _SLACK_S)
+        # Excerpts often begin at an onset. The filters' start-up must never be learnt as one.
+        settled_s = track.stretch.start_s + self.front_end.delay_frames / self.sampling.rate_hz
+        return seizure & (starts_s >= settled_s - _SLACK_S), background
+
+    def labelled(self, settings: Settings) -> tuple[Features, Bools]:
+        """The features of every usable epoch, and which of them are seizure."""
+        features, is_seizure = [], []
+        for track in self.tracks:
+            seizure, background = self.labels(track, settings)
+            features.append(track.features[seizure | background])
+            is_seizure.append(seizure[seizure | background])
+        labels = np.concatenate(is_seizure)
+        epoch_s = self.front_end.epoch_frames / self.sampling.rate_hz
+        if not labels.any():
+            raise IctusError(
+                f"{self.name}: no seizure to learn from. Add a recording with a marked seizure "
+                f"that holds a whole epoch of {epoch_s:g} s."
+            )
+        if labels.all():
+            raise IctusError(
+                f"{self.name}: no background to learn from. Add EEG from between seizures."
+            )
+        return np.concatenate(features), labels
+
+    @property
+    def name(self) -> str:
+        paths = list(dict.fromkeys(track.recording.path for track in self.tracks))
+        return f"{paths[0]}" + (f" and {len(paths) - 1} more" if len(paths) > 1 else "")

@@ -1,0 +1,1 @@
+"""Front ends: ADC counts to integer features, one row for each decision."""

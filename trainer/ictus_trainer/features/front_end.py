@@ -1,0 +1,46 @@
+"""What the rest of ictus needs from a front end."""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from ictus_trainer.schema import Counts, Features, Part
+
+
+class FrontEnd(Part):
+    """Turns each channel into a few features for each hop. Channels do not affect each other."""
+
+    kind: str
+    hop_frames: int
+    epoch_hops: int
+
+    @property
+    def epoch_frames(self) -> int:
+        """The first decision comes after this many frames, and then one after each hop."""
+        return self.hop_frames * self.epoch_hops
+
+    @property
+    def delay_frames(self) -> int:
+        """Epochs that begin sooner than this after a start mostly show the start-up."""
+        return 0
+
+    @abstractmethod
+    def feature_names(self, rate_hz: float) -> list[str]:
+        """One name for each feature of a channel."""
+
+    @abstractmethod
+    def extract(self, pieces: Iterable[Counts]) -> Iterator[Features]:
+        """The features of one unbroken stream, however it is cut into pieces."""
+
+
+def whole_hops(pieces: Iterable[Counts], hop_frames: int) -> Iterator[Counts]:
+    """Cuts a stream again at hop boundaries. What is left of the last hop is dropped."""
+    rest: Counts | None = None
+    for piece in pieces:
+        if rest is not None and rest.size:
+            piece = np.concatenate([rest, piece], axis=1)
+        usable = piece.shape[1] // hop_frames * hop_frames
+        rest = piece[:, usable:]
+        if usable:
+            yield piece[:, :usable]

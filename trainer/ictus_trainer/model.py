@@ -1,0 +1,115 @@
+"""A trained detector, and its file. docs/model-format.md describes the format."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import (
+    Field,
+    JsonValue,
+    SerializeAsAny,
+    ValidationError,
+    field_validator,
+    model_validator,
+)
+
+from ictus_trainer.alarms import AlarmRule
+from ictus_trainer.detectors import Detector, detector_class, detector_names
+from ictus_trainer.errors import IctusError
+from ictus_trainer.files import StrPath, read_bytes, write_files
+from ictus_trainer.sampling import Sampling
+from ictus_trainer.schema import Part, require, whole
+
+FORMAT_VERSION = 1
+MAX_FILE_BYTES = 256 << 20
+
+
+class Training(Part):
+    """How the model came about. It affects no decision, and names no file or person."""
+
+    recordings: int = whole(0, 2**31)
+    seizures: int = whole(0, 2**31)
+    hours: float = Field(ge=0)
+    settings: dict[str, JsonValue]
+
+
+class Model(Part):
+    format: Literal["ictus-model"] = "ictus-model"
+    format_version: int = whole(FORMAT_VERSION, FORMAT_VERSION)
+    sampling: Sampling
+    alarm: AlarmRule
+    training: Training
+    detector: SerializeAsAny[Detector]
+
+    @field_validator("detector", mode="before")
+    @classmethod
+    def _by_name(cls, value: Any) -> Any:
+        if isinstance(value, Detector):
+            return value
+        name = value.get("name") if isinstance(value, dict) else None
+        require(name in detector_names(), f"this release has no detector {name!r}")
+        return detector_class(str(name)).model_validate(value)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        fits = self.detector.channel_count == len(self.sampling.channels)
+        require(fits, "the detector was made for another number of channels")
+        return self
+
+    @property
+    def hop_s(self) -> float:
+        return self.detector.front_end.hop_frames / self.sampling.rate_hz
+
+    @property
+    def id(self) -> int:
+        """32 bits that tell this model from another. Generated C carries them too."""
+        # Leaving out defaults keeps the id when a later release adds an optional field.
+        content = self.model_dump(exclude={"training", "format_version"}, exclude_defaults=True)
+        return int(hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:8], 16)
+
+    def save(self, path: StrPath) -> None:
+        write_files({Path(path): _layout(self.model_dump(mode="json")) + "\n"})
+
+
+def load_model(source: StrPath | Model) -> Model:
+    """Reads and validates a model file. A model is passed through."""
+    if isinstance(source, Model):
+        return source
+    path, remedy = Path(source), "Restore it from a copy, or train again."
+    content = read_bytes(path, size=MAX_FILE_BYTES + 1)
+    if len(content) > MAX_FILE_BYTES:
+        raise IctusError(f"{path}: is over 256 MiB, so it is no model. Name one from `ictus train`.")
+    try:
+        fields = json.loads(content)
+    except (ValueError, RecursionError) as error:
+        raise IctusError(f"{path}: is not a model, or is damaged ({error}). {remedy}") from error
+    if not isinstance(fields, dict) or fields.get("format") != "ictus-model":
+        raise IctusError(f"{path}: is not an ictus model. Name a file from `ictus train`.")
+    version = fields.get("format_version")
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise IctusError(
+            f"{path}: has format version {version}, newer than the {FORMAT_VERSION} that this "
+            "release reads. Upgrade ictus."
+        )
+    try:
+        return Model.model_validate(fields)
+    except ValidationError as error:
+        raise IctusError(f"{path}: the model is damaged ({first_cause(error)}). {remedy}") from error
+
+
+def first_cause(error: ValidationError) -> str:
+    first = error.errors(include_input=False)[0]
+    place, cause = ".".join(map(str, first["loc"])), first["msg"].removeprefix("Value error, ")
+    return f"{place}: {cause}" if place else cause
+
+
+def _layout(value: Any, indent: str = "") -> str:
+    """JSON with each row of a table on one line, so that it reads and diffs well."""
+    inner = indent + "  "
+    if isinstance(value, dict) and value:
+        lines = (f"{inner}{json.dumps(key)}: {_layout(item, inner)}" for key, item in value.items())
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if isinstance(value, list) and value and isinstance(value[0], list | dict):
+        return "[\n" + ",\n".join(inner + _layout(item, inner) for item in value) + f"\n{indent}]"
+    return json.dumps(value)

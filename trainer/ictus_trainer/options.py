@@ -1,0 +1,96 @@
+"""Options as dataclass fields that carry their own help and limits.
+
+The command line and the Python API are both made from these, so they cannot drift apart.
+Only the standard library is imported here, which keeps `ictus --help` quick.
+"""
+
+import dataclasses
+import math
+import numbers
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ictus_trainer.errors import IctusError
+
+
+@dataclass(frozen=True)
+class Option:
+    group: str
+    help: str
+    metavar: str
+    parse: Callable[[Any], Any]
+    """Takes the text of a flag or a Python value. Raises ValueError with what was expected."""
+
+
+def option(default: Any, group: str, text: str, kind: tuple[str, Callable[[Any], Any]]) -> Any:
+    return dataclasses.field(default=default, metadata={"option": Option(group, text, *kind)})
+
+
+def options_of(cls: type[Any]) -> dict[str, Option]:
+    return {field.name: field.metadata["option"] for field in dataclasses.fields(cls)}
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def parse_options(cls: type[Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    """Checks and converts the options that were given. None stands for one that was not."""
+    known = options_of(cls)
+    parsed = {}
+    for name, value in given.items():
+        if name not in known:
+            raise IctusError(f"There is no option '{name}'. Choose from {', '.join(known)}.")
+        if value is not None:
+            try:
+                parsed[name] = known[name].parse(value)
+            except (ValueError, TypeError) as error:
+                raise IctusError(f"{flag(name)} {value}: {error}.") from error
+    return parsed
+
+
+def _as_float(value: Any) -> float:
+    try:
+        return float(value) if isinstance(value, str | numbers.Real) else math.nan
+    except (ValueError, OverflowError):
+        return math.nan
+
+
+def integer(low: int, high: int) -> tuple[str, Callable[[Any], int]]:
+    def parse(value: Any) -> int:
+        if not (low <= _as_float(value) <= high and _as_float(value).is_integer()):
+            raise ValueError(f"give a whole number from {low} to {high}")
+        return int(_as_float(value))
+
+    return "N", parse
+
+
+def number(low: float, high: float) -> tuple[str, Callable[[Any], float]]:
+    def parse(value: Any) -> float:
+        if not low <= _as_float(value) <= high:
+            raise ValueError(f"give a number from {low:g} to {high:g}")
+        return _as_float(value)
+
+    return "X", parse
+
+
+def choice(*choices: str) -> tuple[str, Callable[[Any], str]]:
+    def parse(value: Any) -> str:
+        if str(value).lower() not in choices:
+            raise ValueError(f"choose from {', '.join(choices)}")
+        return str(value).lower()
+
+    return "|".join(choices), parse
+
+
+def _names(value: Any) -> tuple[str, ...]:
+    parts = value.split(",") if isinstance(value, str) else value
+    names = tuple(name for part in parts if (name := str(part).strip()))
+    if not names:
+        raise ValueError("give one or more names, separated by commas")
+    return names
+
+
+NAME = ("NAME", str)
+NAMES = ("A,B,...", _names)

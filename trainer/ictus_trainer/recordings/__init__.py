@@ -1,0 +1,1 @@
+"""Files to microvolts, channel names and seizure times."""

@@ -1,0 +1,73 @@
+"""Everything that a user can choose about training."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ictus_trainer.options import NAME, NAMES, choice, integer, number, option
+
+PRESETS: dict[str, dict[str, Any]] = {
+    # The all-channel detector of Shoeb's 2003 thesis, on standardised features.
+    "shoeb2003": {
+        "high_hz": 16.0,
+        "hop_s": 2.0,
+        "onset_s": 0.0,
+        "gamma": 1.0,
+        "run_s": 6.0,
+        "threshold": 0.0,
+    },
+}
+
+_METHOD, _INPUT, _FEATURES = "Method", "The device's input", "Features"
+_ALARM, _WIDTHS = "Alarm", "Bit widths"
+
+
+@dataclass(frozen=True)
+class Settings:
+    detector: str = option("svm", _METHOD, "The method.", NAME)
+    preset: str | None = option(
+        None, _METHOD, "Published settings; other options override them.", choice(*PRESETS)
+    )
+    kernel: str = option("rbf", _METHOD, "The SVM's kernel.", choice("rbf", "linear"))
+    penalty: float = option(10.0, _METHOD, "The SVM's C.", number(1e-4, 1e4))
+    gamma: float = option(
+        0.3, _METHOD, "The RBF's gamma, times the number of features.", number(1e-3, 100)
+    )
+    onset_s: float = option(
+        20.0, _METHOD, "Learn from this much of each seizure; 0 for all of it.", number(0, 1e6)
+    )
+    seed: int = option(0, _METHOD, "Seeds every random choice.", integer(0, 2**32 - 1))
+
+    channels: tuple[str, ...] | None = option(
+        None, _INPUT, "Channels, in the order of a frame. Default: all EEG channels.", NAMES
+    )
+    rate: float | None = option(
+        None, _INPUT, "Sample rate in Hz. Default: the recordings' own.", number(32, 65536)
+    )
+    uv_per_count: float = option(
+        0.25, _INPUT, "Microvolts for one count of an int16 sample.", number(0.001, 1000)
+    )
+
+    wavelet: str = option("db4", _FEATURES, "8 taps or 4.", choice("db4", "db2"))
+    low_hz: float = option(1.0, _FEATURES, "Lower edge of the lowest band.", number(0.1, 4096))
+    high_hz: float = option(32.0, _FEATURES, "Upper edge of the highest band.", number(0.2, 8192))
+    epoch_s: float = option(2.0, _FEATURES, "EEG behind each decision.", number(0.1, 60))
+    hop_s: float = option(1.0, _FEATURES, "Time between decisions.", number(0.1, 60))
+
+    threshold: float | None = option(
+        None, _ALARM, "A score above this is positive.", number(-1000, 1000)
+    )
+    run_s: float | None = option(
+        None, _ALARM, "Positives in a row, in seconds, that raise an alarm.", number(0.1, 600)
+    )
+    hold_s: float = option(
+        10.0, _ALARM, "An alarm ends this long after its last positive.", number(0.1, 3600)
+    )
+
+    adc_bits: int = option(16, _WIDTHS, "ADC bits, left-justified in int16.", integer(4, 16))
+    tap_bits: int = option(16, _WIDTHS, "Filter taps.", integer(4, 16))
+    feature_bits: int | None = option(
+        None, _WIDTHS, "Standardised features. Default: 8, or 12 if linear.", integer(2, 12)
+    )
+    vector_bits: int = option(8, _WIDTHS, "Support vectors.", integer(2, 12))
+    coefficient_bits: int = option(16, _WIDTHS, "Coefficients and weights.", integer(3, 16))
+    exp_bits: int = option(5, _WIDTHS, "log2 of the exponential table's size.", integer(0, 8))
