@@ -38,7 +38,9 @@ def decide(model: Model, features: Features) -> Decisions:
 
 
 def detect(model: Model, recordings: Sequence[Recording]) -> list[Detection]:
-    return detect_tracks(model, compute_tracks(recordings, model.sampling, model.detector.front_end))
+    return detect_tracks(
+        model, compute_tracks(recordings, model.sampling, model.detector.front_end)
+    )
 
 
 def detect_tracks(model: Model, tracks: Sequence[Track]) -> list[Detection]:

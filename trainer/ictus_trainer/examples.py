@@ -24,7 +24,9 @@ class Examples:
     tracks: Sequence[Track]
 
     @classmethod
-    def compute(cls, recordings: Sequence[Recording], sampling: Sampling, front_end: FrontEnd) -> Self:
+    def compute(
+        cls, recordings: Sequence[Recording], sampling: Sampling, front_end: FrontEnd
+    ) -> Self:
         for recording in recordings:
             if recording.seizures is None:
                 raise IctusError(
@@ -41,7 +43,9 @@ class Examples:
         for marked in track.recording.seizures or ():
             last_s = min(marked.end_s, marked.onset_s + (settings.onset_s or np.inf))
             seizure |= (starts_s >= marked.onset_s - _SLACK_S) & (ends_s <= last_s + _SLACK_S)
-            background &= (ends_s <= marked.onset_s + _SLACK_S) | (starts_s >= marked.end_s - _SLACK_S)
+            background &= (ends_s <= marked.onset_s + _SLACK_S) | (
+                starts_s >= marked.end_s - _SLACK_S
+            )
         # Excerpts often begin at an onset. The filters' start-up must never be learnt as one.
         settled_s = track.stretch.start_s + self.front_end.delay_frames / self.sampling.rate_hz
         return seizure & (starts_s >= settled_s - _SLACK_S), background

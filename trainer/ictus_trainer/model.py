@@ -79,7 +79,9 @@ def load_model(source: StrPath | Model) -> Model:
     path, remedy = Path(source), "Restore it from a copy, or train again."
     content = read_bytes(path, size=MAX_FILE_BYTES + 1)
     if len(content) > MAX_FILE_BYTES:
-        raise IctusError(f"{path}: is over 256 MiB, so it is no model. Name one from `ictus train`.")
+        raise IctusError(
+            f"{path}: is over 256 MiB, so it is no model. Name one from `ictus train`."
+        )
     try:
         fields = json.loads(content)
     except (ValueError, RecursionError) as error:
@@ -95,7 +97,9 @@ def load_model(source: StrPath | Model) -> Model:
     try:
         return Model.model_validate(fields)
     except ValidationError as error:
-        raise IctusError(f"{path}: the model is damaged ({first_cause(error)}). {remedy}") from error
+        raise IctusError(
+            f"{path}: the model is damaged ({first_cause(error)}). {remedy}"
+        ) from error
 
 
 def first_cause(error: ValidationError) -> str:

@@ -53,7 +53,9 @@ class Sampling(Part):
                 )
         samples, step = stretch.samples(self.rate_hz), PIECE_SAMPLES // len(indices)
         for start in samples[::step]:
-            yield self.digitise(recording.source.read(indices, start, min(start + step, samples.stop)))
+            yield self.digitise(
+                recording.source.read(indices, start, min(start + step, samples.stop))
+            )
 
     def digitise(self, microvolts: Microvolts) -> Counts:
         step, half_range = 1 << (16 - self.adc_bits), 1 << (self.adc_bits - 1)

@@ -60,7 +60,7 @@ class Settings:
         None, _ALARM, "Positives in a row, in seconds, that raise an alarm.", number(0.1, 600)
     )
     hold_s: float = option(
-        10.0, _ALARM, "An alarm ends this long after its last positive.", number(0.1, 3600)
+        20.0, _ALARM, "An alarm ends this long after its last positive.", number(0.1, 3600)
     )
 
     adc_bits: int = option(16, _WIDTHS, "ADC bits, left-justified in int16.", integer(4, 16))

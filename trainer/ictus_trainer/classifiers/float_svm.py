@@ -41,7 +41,9 @@ class FloatSvm(Part):
     @model_validator(mode="after")
     def _check(self) -> Self:
         features, terms = len(self.scaler.mean), len(self.coefficients)
-        fits = terms == features if self.vectors is None else self.vectors.shape == (terms, features)
+        fits = (
+            terms == features if self.vectors is None else self.vectors.shape == (terms, features)
+        )
         require(fits, "the coefficients, vectors and scaler differ in size")
         return self
 

@@ -23,7 +23,9 @@ def detector_names() -> list[str]:
 
 def detector_class(name: str) -> type[Detector]:
     if name not in detector_names():
-        raise IctusError(f"There is no detector '{name}'. Choose from {', '.join(detector_names())}.")
+        raise IctusError(
+            f"There is no detector '{name}'. Choose from {', '.join(detector_names())}."
+        )
     cls: type[Detector] = importlib.import_module(f"{__name__}.{name.replace('-', '_')}").DETECTOR
     return cls
 

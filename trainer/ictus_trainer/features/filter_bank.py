@@ -30,6 +30,8 @@ from ictus_trainer.settings import Settings
 
 HISTORY = TAPS - 2
 MAGNITUDE_SHIFT = 12
+MIN_LAST_LEVEL = 4
+"""The C kernel always runs three levels on a block of frames, and at least one after it."""
 MAX_LEVEL = 17
 MAX_EPOCH_HOPS = 16
 
@@ -40,10 +42,10 @@ class FilterBank(FrontEnd):
     """log2 of each band's summed magnitudes. Level n spans rate / 2^(n+1) to rate / 2^n."""
 
     kind: Literal["filter_bank"] = "filter_bank"
-    hop_frames: int = whole(4, 1 << 22)
+    hop_frames: int = whole(16, 1 << 22)
     epoch_hops: int = whole(1, MAX_EPOCH_HOPS)
     first_level: int = whole(2, MAX_LEVEL)
-    last_level: int = whole(2, MAX_LEVEL)
+    last_level: int = whole(MIN_LAST_LEVEL, MAX_LEVEL)
     low_taps: Annotated[Ints, int_table(1, -INT16_MAX, INT16_MAX)]
     high_taps: Annotated[Ints, int_table(1, -INT16_MAX, INT16_MAX)]
 
@@ -53,11 +55,11 @@ class FilterBank(FrontEnd):
         top_level = round(math.log2(rate_hz / settings.high_hz))
         first_level = max(2, top_level)
         last_level = top_level + round(math.log2(settings.high_hz / settings.low_hz)) - 1
-        if not first_level <= last_level <= MAX_LEVEL:
+        if not max(first_level, MIN_LAST_LEVEL) <= last_level <= MAX_LEVEL:
             raise IctusError(
                 f"At {rate_hz:g} Hz the filter bank has no band from {settings.low_hz:g} to "
-                f"{settings.high_hz:g} Hz. Bands are octaves below a quarter of the rate: "
-                "change --low-hz, --high-hz or --rate."
+                f"{settings.high_hz:g} Hz. Bands are octaves below a quarter of the rate, and "
+                "the lowest lies below a sixteenth: change --low-hz, --high-hz or --rate."
             )
         hop_frames = max(1, round(settings.hop_s * rate_hz / 2**last_level)) * 2**last_level
         epoch_hops = max(1, round(settings.epoch_s * rate_hz / hop_frames))

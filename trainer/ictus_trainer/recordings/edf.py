@@ -24,7 +24,9 @@ class EdfSource:
         signals = edfio.read_edf(self.path, header_encoding="latin-1").signals
         rate_hz = signals[channels[0]].sampling_frequency
         span_s = start / rate_hz, stop / rate_hz
-        return np.array([signals[i].get_data_slice(*span_s) * self.uv_per_unit[i] for i in channels])
+        return np.array(
+            [signals[i].get_data_slice(*span_s) * self.uv_per_unit[i] for i in channels]
+        )
 
 
 def read_edf(path: Path) -> Recording:

@@ -34,7 +34,9 @@ class Stretch:
     """Where it starts among the stored samples, which leave the gaps out."""
 
     def samples(self, rate_hz: float) -> range:
-        return range(round(self.stored_s * rate_hz), round((self.stored_s + self.duration_s) * rate_hz))
+        return range(
+            round(self.stored_s * rate_hz), round((self.stored_s + self.duration_s) * rate_hz)
+        )
 
 
 class Source(Protocol):

@@ -37,7 +37,9 @@ class _Scalp:
 
     def bursts(self, mean_gap_s: float, shortest_s: float, longest_s: float) -> Iterator[slice]:
         length = self.microvolts.shape[1]
-        for start in self.rng.integers(length, size=self.rng.poisson(length / RATE_HZ / mean_gap_s)):
+        for start in self.rng.integers(
+            length, size=self.rng.poisson(length / RATE_HZ / mean_gap_s)
+        ):
             yield slice(start, start + int(self.rng.uniform(shortest_s, longest_s) * RATE_HZ))
 
     def add_rhythm(self, when: slice, field: Floats, peak_uv: float, hz: float) -> None:
@@ -83,7 +85,9 @@ def synthesise(
     slope = np.maximum(np.fft.rfftfreq(length, 1 / RATE_HZ), 0.5) ** -0.65
     noise = np.fft.irfft(np.fft.rfft(rng.standard_normal((len(CHANNELS), length))) * slope, length)
     minutes = np.arange(duration_s // 60 + 2)
-    level = np.interp(np.arange(length) / RATE_HZ / 60, minutes, rng.lognormal(0, 0.15, len(minutes)))
+    level = np.interp(
+        np.arange(length) / RATE_HZ / 60, minutes, rng.lognormal(0, 0.15, len(minutes))
+    )
     microvolts = 18 * level * noise / noise.std()
 
     bedtime = round(length * (1 - asleep))
