@@ -1,0 +1,37 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from ictus_trainer.recordings.synthetic import synthesise, write_edf
+from support import CHECKOUT
+
+# A busy machine must not fail a test, so nothing in hypothesis may depend on the clock.
+settings.register_profile(
+    "ictus",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("ictus")
+
+os.environ["ICTUS_CACHE"] = str(CHECKOUT / "build" / "test-cache")
+
+
+@pytest.fixture(scope="session")
+def patient():
+    """Three synthetic recordings of two minutes, each with a seizure of 30 s."""
+    return [
+        synthesise(120, [(onset_s, onset_s + 30)], seed)
+        for seed, onset_s in enumerate([40.0, 55.0, 30.0], start=1)
+    ]
+
+
+@pytest.fixture(scope="session")
+def patient_folder(patient, tmp_path_factory):
+    """`patient` as synthetic_1.edf to synthetic_3.edf, with events files. Do not write here."""
+    folder = tmp_path_factory.mktemp("patient")
+    for recording in patient:
+        write_edf(recording, folder / f"{recording.path.name}.edf")
+    return folder
