@@ -8,7 +8,7 @@ from ictus_trainer.schema import INT32_MAX, Bools, Ints, Part, whole
 
 
 class AlarmRule(Part):
-    """`run` positives in a row raise the alarm. It ends `hold` decisions after its last positive."""
+    """`run` positives in a row raise the alarm. `hold` negatives in a row end it."""
 
     threshold: int = whole(-INT32_MAX, INT32_MAX)
     run: int = whole(1, 65535)

@@ -64,8 +64,8 @@ class Model(Part):
     @property
     def id(self) -> int:
         """32 bits that tell this model from another. Generated C carries them too."""
-        # Leaving out defaults keeps the id when a later release adds an optional field.
-        content = self.model_dump(exclude={"training", "format_version"}, exclude_defaults=True)
+        # Leaving out nulls keeps the id when a later release adds an optional field.
+        content = self.model_dump(exclude={"training", "format_version"}, exclude_none=True)
         return int(hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:8], 16)
 
     def save(self, path: StrPath) -> None:

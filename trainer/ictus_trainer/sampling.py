@@ -25,7 +25,11 @@ class Sampling(Part):
 
     @classmethod
     def choose(cls, recordings: Sequence[Recording], settings: Settings) -> Self:
+        if not recordings:
+            raise IctusError("There is no recording to learn from. Name a file or a folder.")
         first = recordings[0].channels
+        if not first:
+            raise IctusError(f"{recordings[0].path}: has no channel. Leave it out.")
         return cls(
             channels=settings.channels or tuple(channel.label for channel in first),
             rate_millihz=round(1000 * (settings.rate or first[0].rate_hz)),
@@ -53,9 +57,14 @@ class Sampling(Part):
                 )
         samples, step = stretch.samples(self.rate_hz), PIECE_SAMPLES // len(indices)
         for start in samples[::step]:
-            yield self.digitise(
-                recording.source.read(indices, start, min(start + step, samples.stop))
-            )
+            microvolts = recording.source.read(indices, start, min(start + step, samples.stop))
+            is_finite = np.isfinite(microvolts).all(axis=1)
+            if not is_finite.all():
+                raise IctusError(
+                    f"{recording.path}: channel {self.channels[is_finite.argmin()]} has a sample "
+                    "that is not a finite number. Fill it in, or choose others with --channels."
+                )
+            yield self.digitise(microvolts)
 
     def digitise(self, microvolts: Microvolts) -> Counts:
         step, half_range = 1 << (16 - self.adc_bits), 1 << (self.adc_bits - 1)

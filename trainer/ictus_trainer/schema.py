@@ -59,6 +59,8 @@ def _table(dtype: type, kinds: str, dimensions: int, low: float, high: float) ->
         except ValueError as error:
             raise ValueError(wanted) from error
         require(table.ndim == dimensions and table.size > 0 and table.dtype.kind in kinds, wanted)
+        if not isinstance(value, np.ndarray):  # among numbers, numpy takes true for 1
+            require(bool not in map(type, np.array(value, dtype=object).flat), wanted)
         require(np.all((table >= low) & (table <= high)), wanted)
         table = table.astype(dtype)
         table.setflags(write=False)

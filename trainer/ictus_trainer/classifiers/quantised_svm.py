@@ -56,4 +56,5 @@ def _probes(rows: Features, original: FloatSvm, rng: np.random.Generator) -> Fea
     first, second = rows[rng.integers(len(rows), size=(2, PROBES))].astype(np.float64)
     blend = rng.beta(0.5, 1.5, size=(PROBES, 1))
     jitter = rng.normal(0, 0.4, first.shape) * rng.random((PROBES, 1)) * original.scaler.sigma
-    return np.rint(first + blend * (second - first) + jitter).astype(np.int64)
+    probes: Features = np.rint(first + blend * (second - first) + jitter).astype(np.int64)
+    return probes

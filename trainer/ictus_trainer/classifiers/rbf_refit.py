@@ -30,7 +30,7 @@ def refit_rbf(
     centred = (kernels - weights @ kernels) * np.sqrt(weights)[:, None]
     gram = centred.T @ centred + RIDGE * np.eye(len(vectors))
     moments = centred.T @ (np.sqrt(weights) * target) + RIDGE * original.coefficients
-    coefficients = np.linalg.solve(gram, moments)
+    coefficients = np.linalg.solve(gram, moments).astype(np.float64)
 
     whole_coefficients, term_shift, score_one = _round(coefficients, settings.coefficient_bits)
     terms = kernels @ whole_coefficients * (KERNEL_ONE / 2**term_shift)
@@ -51,7 +51,7 @@ def place_vectors(original: FloatSvm, rows: Floats, point_bits: int, vector_bits
     """Rounds vectors to their grid, where the standardiser's truncation puts a point like them."""
     exact = Standardiser.quantise(original.scaler, point_bits)
     steps = (rows - exact.offsets) * exact.gains / 2**exact.shift - 0.5
-    on_grid = np.rint(steps * 2.0 ** (vector_bits - point_bits)).astype(np.int64)
+    on_grid: Ints = np.rint(steps * 2.0 ** (vector_bits - point_bits)).astype(np.int64)
     return np.clip(on_grid, 0, 2**vector_bits - 1)
 
 

@@ -39,7 +39,7 @@ class Detector(Part):
 
     @abstractmethod
     def scores(self, features: Features) -> Ints:
-        """An int32 score for each decision of one unbroken stream. Higher is more like a seizure."""
+        """An int32 score for each decision of one unbroken stream. Seizures score higher."""
 
     def float_scores(self, features: Features) -> Floats:
         """What the classifier scored before quantisation, with 1.0 for `score_one`."""

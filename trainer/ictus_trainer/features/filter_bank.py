@@ -142,7 +142,7 @@ class FilterBank(FrontEnd):
             if not histories:
                 # As if the first frame had always been there, so that an offset is no event.
                 first = np.repeat(piece[:, :1], HISTORY, axis=1).astype(np.int32)
-                histories = {1: first} | {n: first >> 1 for n in range(2, self.last_level + 1)}
+                histories = {1: first} | dict.fromkeys(range(2, self.last_level + 1), first >> 1)
             signal: Samples | Counts = piece
             sums = []
             for level, history in histories.items():

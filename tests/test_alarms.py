@@ -1,0 +1,38 @@
+"""The alarm rule."""
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ictus_trainer.alarms import AlarmRule
+
+
+def one_at_a_time(rule, scores):
+    alarms, onsets = [], []
+    is_on, positives, negatives = False, 0, 0
+    for score in scores:
+        positives, negatives = (positives + 1, 0) if score > rule.threshold else (0, negatives + 1)
+        onsets.append(not is_on and positives >= rule.run)
+        is_on = onsets[-1] or (is_on and negatives < rule.hold)
+        alarms.append(is_on)
+    return alarms, onsets
+
+
+rules = st.builds(
+    AlarmRule, threshold=st.integers(-1, 1), run=st.integers(1, 5), hold=st.integers(1, 5)
+)
+runs_of_scores = st.lists(st.tuples(st.integers(-2, 2), st.integers(1, 6)), max_size=30)
+
+
+@given(rules, runs_of_scores)
+def test_the_rule_equals_a_plain_loop(rule, runs):
+    scores = [score for score, length in runs for _ in range(length)]
+    alarm, onset = rule.apply(np.array(scores, np.int64))
+    assert (alarm.tolist(), onset.tolist()) == one_at_a_time(rule, scores)
+
+
+def test_an_event_with_a_short_lull_raises_one_alarm():
+    scores = np.array([int(digit) for digit in "1101110100011100"])
+    alarm, onset = AlarmRule(threshold=0, run=3, hold=2).apply(scores)
+    assert "".join(map(str, alarm.astype(int))) == "0000011110000110"
+    assert np.flatnonzero(onset).tolist() == [5, 13]
