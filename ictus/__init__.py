@@ -1,1 +1,51 @@
+"""Per-patient seizure detectors as integer C, proven bit-exact against Python."""
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ictus.api.demo import demo
+    from ictus.api.detect import detect
+    from ictus.api.generate import generate
+    from ictus.api.inspect import inspect
+    from ictus.api.train import train
+    from ictus.api.verify import verify
+    from ictus_trainer.errors import IctusError, IctusWarning
+    from ictus_trainer.model import Model, load_model
+    from ictus_trainer.recordings.arrays import from_array
+    from ictus_trainer.recordings.recording import Recording
+
+__all__ = [
+    "IctusError",
+    "IctusWarning",
+    "Model",
+    "Recording",
+    "demo",
+    "detect",
+    "from_array",
+    "generate",
+    "inspect",
+    "load_model",
+    "train",
+    "verify",
+]
+
+_HOMES = {
+    "IctusError": "ictus_trainer.errors",
+    "IctusWarning": "ictus_trainer.errors",
+    "Model": "ictus_trainer.model",
+    "load_model": "ictus_trainer.model",
+    "Recording": "ictus_trainer.recordings.recording",
+    "from_array": "ictus_trainer.recordings.arrays",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Imports on first use, so that `ictus --help` need not wait for numpy."""
+    if name not in __all__:
+        raise AttributeError(f"module 'ictus' has no attribute '{name}'")
+    return getattr(importlib.import_module(_HOMES.get(name, f"ictus.api.{name}")), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

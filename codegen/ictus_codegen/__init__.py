@@ -1,1 +1,1 @@
-
+"""A model to a folder of C."""

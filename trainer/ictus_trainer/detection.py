@@ -1,6 +1,6 @@
 """Runs a model the way the device does."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,8 +8,8 @@ import numpy as np
 from ictus_trainer.alarms import Alarm
 from ictus_trainer.model import Model
 from ictus_trainer.recordings.recording import Recording
-from ictus_trainer.schema import Bools, Features, Floats, Ints
-from ictus_trainer.tracks import Track, compute_tracks
+from ictus_trainer.schema import Bools, Counts, Features, Floats, Ints
+from ictus_trainer.tracks import Track, compute_tracks, stream_features
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,11 @@ class Detection:
 def decide(model: Model, features: Features) -> Decisions:
     scores = model.detector.scores(features)
     return Decisions(features, scores, *model.alarm.apply(scores))
+
+
+def decide_counts(model: Model, pieces: Iterable[Counts]) -> Decisions:
+    """The reference for one stream of ADC counts."""
+    return decide(model, stream_features(pieces, model.sampling, model.detector.front_end))
 
 
 def detect(model: Model, recordings: Sequence[Recording]) -> list[Detection]:

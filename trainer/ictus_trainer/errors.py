@@ -6,6 +6,8 @@ import warnings
 class IctusError(Exception):
     """Bad input, or a missing tool. The command line exits with 2."""
 
+    exit_status = 2
+
 
 class IctusWarning(UserWarning):
     """The work went on, but the user should know how."""

@@ -7,8 +7,10 @@ Only the standard library is imported here, which keeps `ictus --help` quick.
 import dataclasses
 import math
 import numbers
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from ictus_trainer.errors import IctusError
@@ -94,3 +96,10 @@ def _names(value: Any) -> tuple[str, ...]:
 
 NAME = ("NAME", str)
 NAMES = ("A,B,...", _names)
+
+
+def _paths(value: Any) -> tuple[Path, ...]:
+    return (Path(value),) if isinstance(value, str | os.PathLike) else tuple(map(Path, value))
+
+
+PATHS = ("PATH...", _paths)

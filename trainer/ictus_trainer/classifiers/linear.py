@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 
 from ictus_trainer.classifiers.standardiser import LIMIT_SIGMAS
+from ictus_trainer.footprint import Footprint
 from ictus_trainer.schema import INT16_MAX, INT32_MAX, Floats, Ints, Part, int_table, require, whole
 
 
@@ -32,3 +33,6 @@ class Linear(Part):
 
     def scores(self, points: Ints, point_bits: int) -> Ints:
         return points @ self.weights + self.bias
+
+    def footprint(self) -> Footprint:
+        return Footprint(table_bytes=2 * len(self.weights), code_bytes=120)

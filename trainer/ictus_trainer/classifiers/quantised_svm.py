@@ -9,7 +9,8 @@ from ictus_trainer.classifiers.float_svm import FloatSvm
 from ictus_trainer.classifiers.linear import Linear
 from ictus_trainer.classifiers.rbf import Rbf
 from ictus_trainer.classifiers.rbf_refit import refit_rbf
-from ictus_trainer.classifiers.standardiser import Standardiser
+from ictus_trainer.classifiers.standardiser import Standardiser, padded_length
+from ictus_trainer.footprint import Footprint
 from ictus_trainer.schema import Features, Ints, Part, require
 from ictus_trainer.settings import Settings
 
@@ -46,6 +47,13 @@ class QuantisedSvm(Part):
     @property
     def dimensions(self) -> int:
         return len(self.standardiser.gains)
+
+    @property
+    def padded_length(self) -> int:
+        return padded_length(self.dimensions)
+
+    def footprint(self) -> Footprint:
+        return self.standardiser.footprint() + self.classifier.footprint()
 
     def scores(self, rows: Features) -> Ints:
         return self.classifier.scores(self.standardiser.apply(rows), self.standardiser.bits)

@@ -6,7 +6,8 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from ictus_trainer.classifiers.standardiser import LIMIT_SIGMAS
+from ictus_trainer.classifiers.standardiser import LIMIT_SIGMAS, padded_length
+from ictus_trainer.footprint import Footprint
 from ictus_trainer.schema import INT16_MAX, INT32_MAX, Floats, Ints, Part, int_table, require, whole
 
 KERNEL_ONE = 1 << 15
@@ -102,6 +103,14 @@ class Rbf(Part):
             terms = (self.gaussian.apply(distances) * self.coefficients) >> self.term_shift
             scores[rows] = terms.sum(axis=1) + self.bias
         return scores
+
+    def footprint(self) -> Footprint:
+        each = 2 + vector_bytes(self.vectors.shape[1], self.vector_bits)
+        return Footprint(2 * len(self.gaussian.table) + each * len(self.vectors), code_bytes=700)
+
+
+def vector_bytes(dimensions: int, bits: int) -> int:
+    return padded_length(dimensions) * (16 if bits > 8 else 8 if bits > 4 else 4) // 8
 
 
 def check_vectors(vectors: Ints, vector_bits: int, dimensions: int, point_bits: int) -> None:

@@ -5,6 +5,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import model_validator
 
+from ictus_trainer.footprint import Footprint
 from ictus_trainer.schema import (
     INT16_MAX,
     Features,
@@ -28,6 +29,11 @@ MAX_SIGMA = 2048.0
 def flat(features: Features) -> Features:
     """One row for each decision: channel by channel, each channel's features together."""
     return features.reshape(len(features), int(np.prod(features.shape[1:])))
+
+
+def padded_length(dimensions: int) -> int:
+    """The C takes features four at a time."""
+    return -(-dimensions // 4) * 4
 
 
 class Scaler(Part):
@@ -82,3 +88,7 @@ class Standardiser(Part):
     @property
     def top(self) -> int:
         return (1 << self.bits) - 1
+
+    def footprint(self) -> Footprint:
+        count = len(self.gains)
+        return Footprint(4 * count, code_bytes=120, scratch_bytes=2 * padded_length(count))

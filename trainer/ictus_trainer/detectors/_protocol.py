@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Self
 
 from ictus_trainer.examples import Examples
 from ictus_trainer.features.front_end import FrontEnd
+from ictus_trainer.footprint import Footprint
 from ictus_trainer.schema import Features, Floats, Ints, Part
 from ictus_trainer.settings import Settings
 
@@ -18,6 +19,8 @@ class Detector(Part):
 
     defaults: ClassVar[Mapping[str, Any]] = {}
     """Where this method's defaults differ from those of Settings."""
+    why_host_only: ClassVar[str] = ""
+    """Why no C can be generated for it. Empty if it has a template."""
 
     @classmethod
     @abstractmethod
@@ -48,3 +51,7 @@ class Detector(Part):
     @abstractmethod
     def summary(self) -> str:
         """A few words for a person, such as 'RBF SVM with 97 support vectors'."""
+
+    def footprint(self) -> Footprint:
+        """On a device, without the front end."""
+        return Footprint()

@@ -11,6 +11,7 @@ from ictus_trainer.classifiers.standardiser import Scaler, flat
 from ictus_trainer.detectors._protocol import Detector
 from ictus_trainer.examples import Examples
 from ictus_trainer.features.filter_bank import FilterBank
+from ictus_trainer.footprint import Footprint
 from ictus_trainer.schema import Features, Floats, Ints, require
 from ictus_trainer.settings import Settings
 
@@ -53,6 +54,9 @@ class Svm(Detector):
 
     def float_scores(self, features: Features) -> Floats:
         return self.svm.original.scores(flat(features))
+
+    def footprint(self) -> Footprint:
+        return self.svm.footprint()
 
     def summary(self) -> str:
         classifier, size = self.svm.classifier, f"{self.svm.dimensions} features"

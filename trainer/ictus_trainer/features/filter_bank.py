@@ -15,6 +15,7 @@ from ictus_trainer.errors import IctusError
 from ictus_trainer.features.front_end import FrontEnd, whole_hops
 from ictus_trainer.features.log2 import log2_q8
 from ictus_trainer.features.taps import ONE_Q15, TAPS, wavelet_taps_q15
+from ictus_trainer.footprint import Footprint, in_words
 from ictus_trainer.schema import (
     INT16_MAX,
     INT32_MAX,
@@ -124,6 +125,29 @@ class FilterBank(FrontEnd):
             gain = np.abs(self.impulse_response(level, self.low_taps)).sum()
             peaks.append(math.ceil(gain * 2**14 + truncation))
         return peaks
+
+    def footprint(self, channels: int) -> Footprint:
+        histories = 12 * self.last_level + 2 * (self.last_level - 3)
+        sums = 4 * self.epoch_hops * len(self.levels)
+        return Footprint(
+            table_bytes=64,
+            code_bytes=1900,
+            state_bytes=in_words(channels * (histories + sums)),
+            scratch_bytes=in_words(2 * channels * len(self.levels)),
+            stack_bytes=in_words(2 * channels),
+        )
+
+    def worst_cases(self) -> dict[str, Counts]:
+        cases = {}
+        for level in range(1, self.last_level + 1):
+            for name, taps in (("low", self.low_taps), ("high", self.high_taps)):
+                # A period of eight outputs holds the whole response, and ends on an output.
+                signs = np.zeros(TAPS << level)
+                response = self.impulse_response(level, taps)
+                signs[-len(response) :] = response[::-1]
+                up = np.where(signs >= 0, INT16_MAX, -INT16_MAX - 1).astype(np.int16)
+                cases[f"worst case of level {level}'s {name}-pass"] = np.append(up, ~up)[None]
+        return cases
 
     def extract(self, pieces: Iterable[Counts]) -> Iterator[Features]:
         earlier: Ints | None = None

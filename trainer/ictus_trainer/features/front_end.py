@@ -5,7 +5,11 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from ictus_trainer.footprint import Footprint
 from ictus_trainer.schema import Counts, Features, Part
+
+BLOCK_FRAMES = 8
+"""A device works on this many frames at once, so a hop must be a multiple of it."""
 
 
 class FrontEnd(Part):
@@ -32,6 +36,13 @@ class FrontEnd(Part):
     @abstractmethod
     def extract(self, pieces: Iterable[Counts]) -> Iterator[Features]:
         """The features of one unbroken stream, however it is cut into pieces."""
+
+    def footprint(self, channels: int) -> Footprint:
+        return Footprint()
+
+    def worst_cases(self) -> dict[str, Counts]:
+        """Named one-channel signals that drive this front end's sums to their extremes."""
+        return {}
 
 
 def whole_hops(pieces: Iterable[Counts], hop_frames: int) -> Iterator[Counts]:

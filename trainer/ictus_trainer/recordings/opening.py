@@ -8,19 +8,20 @@ from pathlib import Path
 from ictus_trainer.errors import IctusError
 from ictus_trainer.files import StrPath
 from ictus_trainer.recordings.edf import read_edf
+from ictus_trainer.recordings.reading import Reading
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.recordings.szcore import events_name, read_events
 
 Inputs = StrPath | Recording | Iterable[StrPath | Recording]
 
 
-def open_recordings(inputs: Inputs) -> list[Recording]:
+def open_recordings(inputs: Inputs, reading: Reading = Reading()) -> list[Recording]:
     """Recordings in memory as given, then files by name, so that the order typed has no effect."""
     items = [inputs] if isinstance(inputs, str | os.PathLike | Recording) else list(inputs)
     named = (Path(item) for item in items if not isinstance(item, Recording))
     files = {file.resolve(): file for path in named for file in _files(path)}
     in_memory = [item for item in items if isinstance(item, Recording)]
-    return in_memory + [_open(files[key]) for key in sorted(files)]
+    return in_memory + [_open(files[key], reading) for key in sorted(files)]
 
 
 def _files(path: Path) -> list[Path]:
@@ -34,6 +35,10 @@ def _files(path: Path) -> list[Path]:
     return files
 
 
-def _open(path: Path) -> Recording:
-    events = path.with_name(events_name(path))
-    return replace(read_edf(path), seizures=read_events(events) if events.exists() else None)
+def _open(path: Path, reading: Reading) -> Recording:
+    places = reading.annotations or [path.parent]
+    named = (place / events_name(path) if place.is_dir() else place for place in places)
+    events = next(
+        (file for file in named if file.name == events_name(path) and file.exists()), None
+    )
+    return replace(read_edf(path), seizures=read_events(events) if events else None)

@@ -1,0 +1,83 @@
+"""The self-test's signal and script, and what Python makes of them."""
+
+import math
+import zlib
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ictus_trainer.detection import Decisions, decide_counts
+from ictus_trainer.model import Model
+from ictus_trainer.schema import INT32_MAX, Bools, Counts, Ints
+
+_DECISIONS = 5
+_GAINS_Q15 = [round(32767 / 2 ** (half_octaves / 2)) for half_octaves in range(24)]
+
+
+@dataclass(frozen=True)
+class Answers:
+    frames: int
+    gain_q15: int
+    finest_octave: int
+    threshold: int
+    script: tuple[int, ...]
+    signal_crc: int
+    script_crc: int
+
+
+def answers_for(model: Model) -> Answers:
+    front_end, rule = model.detector.front_end, model.alarm
+    frames = front_end.epoch_frames + (_DECISIONS - 1) * front_end.hop_frames
+    finest_octave = max(0, round(math.log2(model.sampling.rate_hz / 256)))
+    noise = _noise(frames, len(model.sampling.channels), finest_octave)
+    last_hop = _full_scale(np.arange(frames - front_end.hop_frames, frames), len(noise))
+
+    def run(gain_q15: int) -> Decisions:
+        counts = ((noise * gain_q15) >> 15).astype(np.int16)
+        counts[:, -front_end.hop_frames :] = last_hop
+        return decide_counts(model, [counts])
+
+    # Far from the training data a score stands still, and would hide a fault in the classifier.
+    gain_q15 = max(_GAINS_Q15, key=lambda gain: int(np.abs(np.diff(run(gain).scores[:-1])).sum()))
+    decisions = run(gain_q15)
+    features = decisions.features.astype("<i2").reshape(_DECISIONS, -1).view(np.uint8)
+    rows = np.hstack([features, _rows(decisions.scores, decisions.alarm, decisions.onset)])
+
+    threshold = min(rule.threshold, INT32_MAX - 1)
+    script = (rule.run - 1, 1, rule.run + 1, rule.hold - 1, 1, rule.hold + 1)
+    scores = np.repeat([threshold + 1, threshold] * (len(script) // 2), script)
+    return Answers(
+        frames=frames,
+        gain_q15=gain_q15,
+        finest_octave=finest_octave,
+        threshold=threshold,
+        script=script,
+        signal_crc=zlib.crc32(rows.tobytes()),
+        script_crc=zlib.crc32(_rows(scores, *rule.apply(scores)).tobytes()),
+    )
+
+
+def _rows(scores: Ints, alarm: Bools, onset: Bools) -> NDArray[np.uint8]:
+    flags = (alarm + 2 * onset).astype(np.uint8)
+    return np.column_stack([scores.astype("<i4").view(np.uint8).reshape(-1, 4), flags])
+
+
+def _scramble(steps: Ints, channels: int) -> Ints:
+    x = steps.astype(np.uint32) ^ (np.arange(channels, dtype=np.uint32)[:, None] << 22)
+    x *= np.uint32(0x9E3779B1)
+    x ^= x >> 15
+    x *= np.uint32(0x85EBCA6B)
+    return (x ^ (x >> 13)).astype(np.int64)
+
+
+def _noise(frames: int, channels: int, finest_octave: int) -> Ints:
+    total = np.full((channels, frames), -32768)
+    for octave in range(8):
+        steps = np.arange(frames) >> (octave + finest_octave)
+        total += _scramble(steps * 8 + octave, channels) >> 19
+    return total
+
+
+def _full_scale(frames: Ints, channels: int) -> Counts:
+    return np.where(_scramble(frames, channels) >> 31, 32767, -32768).astype(np.int16)

@@ -1,0 +1,101 @@
+"""What a detector's template asks for as it renders: kernels, constants, tables and state."""
+
+import zlib
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ictus_codegen.c_text import c_list
+from ictus_trainer.schema import Ints
+
+_STORAGE = {
+    "int8_t": "<i1",
+    "uint8_t": "<u1",
+    "int16_t": "<i2",
+    "uint16_t": "<u2",
+    "int32_t": "<i4",
+    "uint32_t": "<u4",
+}
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    c_type: str
+    length: int
+    crc_kind: str
+    """Which of the self-test's CRC routines reads it."""
+    content: bytes
+
+
+@dataclass
+class Listing:
+    """Templates know it as `c`. Kernels are named without the prefix, as in `rbf.c`."""
+
+    prefix: str
+    kernels: list[str] = field(default_factory=list)
+    public_headers: list[str] = field(default_factory=list)
+    constants: dict[str, tuple[object, str]] = field(default_factory=dict)
+    tables: list[Table] = field(default_factory=list)
+    members: list[str] = field(default_factory=list)
+    has_point: bool = False
+
+    def use(self, *kernels: str) -> str:
+        self.kernels += [kernel for kernel in kernels if kernel not in self.kernels]
+        return ""
+
+    def use_in_state(self, header: str) -> str:
+        """A header whose types the public state is made of."""
+        self.public_headers.append(header)
+        return self.use(header)
+
+    def use_point(self) -> str:
+        self.has_point = True
+        return self.use("point.c") + self.use_in_state("point.h")
+
+    def remember(self, declaration: str) -> str:
+        """Adds a member to the state, for what a detector carries between decisions."""
+        self.members.append(declaration)
+        return ""
+
+    def define(self, name: str, value: object, comment: str = "") -> str:
+        self.constants[name] = value, comment
+        return ""
+
+    def table(self, c_type: str, name: str, values: Ints) -> str:
+        values = np.ravel(values)
+        stored = _stored(values, c_type)
+        table = Table(name, c_type, len(values), str(8 * stored.itemsize), stored.tobytes())
+        return self._define(table, c_list(values))
+
+    def taps(self, name: str, newest_first: Ints) -> str:
+        pairs = newest_first.reshape(-1, 2)[:, ::-1]
+        content = _stored(pairs, "int16_t").tobytes()
+        rows = (f"    {self.prefix.upper()}_PAIR({older}, {newer})" for older, newer in pairs)
+        table = Table(name, f"{self.prefix}_pair", len(pairs), "pairs", content)
+        return self._define(table, ",\n".join(rows))
+
+    def vectors(self, name: str, vectors: Ints, bits: int, padded_length: int) -> str:
+        entries = np.pad(vectors, ((0, 0), (0, padded_length - vectors.shape[1])))
+        if bits <= 4:
+            entries = entries[:, 0::2] | entries[:, 1::2] << 4
+        stored = _stored(entries, "uint16_t" if bits > 8 else "uint8_t")
+        kind = str(8 * stored.itemsize)
+        table = Table(name, f"{self.prefix}_vector", len(entries), kind, stored.tobytes())
+        rows = (c_list(row, "    {{", "      ") + "}}" for row in entries)
+        return self._define(table, ",\n".join(rows))
+
+    @property
+    def tables_crc(self) -> int:
+        return zlib.crc32(b"".join(table.content for table in self.tables))
+
+    def _define(self, table: Table, rows: str) -> str:
+        self.tables.append(table)
+        return f"const {table.c_type} {table.name}[{table.length}] = {{\n{rows}\n}};"
+
+
+def _stored(values: Ints, c_type: str) -> Ints:
+    stored: Ints = values.astype(_STORAGE[c_type])
+    if not np.array_equal(stored, values):
+        raise OverflowError(f"a table does not fit {c_type}")
+    return stored

@@ -1,0 +1,59 @@
+"""The hand-written C and the templates, under the user's prefix."""
+
+import re
+from importlib import resources
+from pathlib import Path
+
+import jinja2
+
+from ictus_codegen import c_text
+from ictus_trainer.errors import IctusError
+
+DEFAULT_PREFIX = "ictus"
+_TEMPLATES = Path(__file__).with_name("templates")
+_TAKEN = ("assert", "limits", "main", "math", "signal", "stdbool", "stddef", "stdint", "stdio")
+
+
+def firmware_folder() -> Path:
+    # An editable install holds a copy of firmware/ that goes stale, so a checkout's own wins.
+    checkout = Path(__file__).parents[2] / "firmware"
+    if (checkout / "ictus_fixed.h").is_file():
+        return checkout
+    return Path(str(resources.files("ictus_firmware").joinpath("ictus_fixed.h"))).parent
+
+
+class Sources:
+    def __init__(self, prefix: str) -> None:
+        if not re.fullmatch(r"[a-z][a-z0-9]*(_[a-z0-9]+)*", prefix) or len(prefix) > 24:
+            raise IctusError(
+                f"--prefix {prefix!r}: cannot begin a C name. Use a lower-case letter, then up to "
+                "23 lower-case letters, digits and single underscores, as in left_temporal."
+            )
+        if prefix in _TAKEN:
+            raise IctusError(f"--prefix {prefix}: C already uses that name. Choose another.")
+        self.prefix = prefix
+        # Renaming comes before rendering, so that it never touches a user's channel names.
+        self.templates = jinja2.Environment(
+            loader=jinja2.FunctionLoader(lambda name: self._read(_TEMPLATES / name)),
+            undefined=jinja2.StrictUndefined,
+            extensions=["jinja2.ext.do"],
+            trim_blocks=True,
+            lstrip_blocks=True,
+            keep_trailing_newline=True,
+        )
+        self.templates.filters.update(
+            string=c_text.c_string, int32=c_text.c_int32, uint32=c_text.c_uint32
+        )
+
+    def rename(self, text: str) -> str:
+        renamed = {"ictus": self.prefix, "ICTUS": self.prefix.upper()}
+        return re.sub(r"\b(ictus|ICTUS)(?=_|\.h\b)", lambda found: renamed[found[0]], text)
+
+    def firmware(self, name: str) -> str:
+        return self._read(firmware_folder() / name)
+
+    def render(self, template: str, /, **context: object) -> str:
+        return self.templates.get_template(template).render(prefix=self.prefix, **context)
+
+    def _read(self, path: Path) -> str:
+        return self.rename(path.read_text(encoding="utf-8"))

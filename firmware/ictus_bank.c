@@ -1,0 +1,172 @@
+/* The wavelet filter bank. Each level takes a pair of samples and gives the next level one.
+ *
+ * Samples are Q0, taps Q15 and sums Q15 in 32 bits. Level 1 floors its sums by 16 bits, which
+ * halves the scale, and the others by 15. With that headroom no sum can overflow and no output
+ * can leave int16, so nothing saturates: the model's own taps were checked for it. */
+#include "ictus_model.h"
+
+#define MAGNITUDE_SHIFT 12
+
+/* Taps for the newest pair of samples first. */
+typedef struct {
+    ictus_pair pair0, pair1, pair2, pair3;
+} filter;
+
+ICTUS_INLINE filter load_filter(const ictus_pair *taps)
+{
+    filter loaded;
+    loaded.pair0 = taps[0];
+    loaded.pair1 = taps[1];
+    loaded.pair2 = taps[2];
+    loaded.pair3 = taps[3];
+    return loaded;
+}
+
+/* The low-pass alone, in transposed form: each sample is loaded once and never stored. */
+ICTUS_INLINE int32_t smooth(ictus_level *level, ictus_pair input, const filter *low)
+{
+    const int32_t sum = ictus_dot_add(input, low->pair0, level->partial[0]);
+    level->partial[0] = ictus_dot_add(input, low->pair1, level->partial[1]);
+    level->partial[1] = ictus_dot_add(input, low->pair2, level->partial[2]);
+    level->partial[2] = ictus_dot(input, low->pair3);
+    return sum;
+}
+
+/* Stores `input` as one of a level's three remembered pairs, and returns the one it replaces. */
+ICTUS_INLINE ictus_pair exchange(ictus_level *level, unsigned place, ictus_pair input)
+{
+#if ICTUS_ARM_DSP
+    const ictus_pair replaced = level->packed[place];
+    level->packed[place] = input;
+#else
+    const ictus_pair replaced =
+        ictus_pair_of(level->sample[2 * place], level->sample[2 * place + 1]);
+    level->sample[2 * place] = (int16_t)input.older;
+    level->sample[2 * place + 1] = (int16_t)input.newer;
+#endif
+    return replaced;
+}
+
+/* Both filters, in direct form: they share one history. Returns the low-pass sum. */
+ICTUS_INLINE int32_t split(ictus_level *level, ictus_pair input, const filter *low,
+                           uint32_t *magnitude)
+{
+    int32_t low_sum = ictus_dot(input, low->pair0);
+    int32_t high_sum = ictus_dot(input, ictus_high_taps[0]);
+
+    input = exchange(level, 2, input);
+    low_sum = ictus_dot_add(input, low->pair1, low_sum);
+    high_sum = ictus_dot_add(input, ictus_high_taps[1], high_sum);
+    input = exchange(level, 1, input);
+    low_sum = ictus_dot_add(input, low->pair2, low_sum);
+    high_sum = ictus_dot_add(input, ictus_high_taps[2], high_sum);
+    input = exchange(level, 0, input);
+    low_sum = ictus_dot_add(input, low->pair3, low_sum);
+    high_sum = ictus_dot_add(input, ictus_high_taps[3], high_sum);
+
+    *magnitude = ictus_magnitude(high_sum) >> MAGNITUDE_SHIFT;
+    return low_sum;
+}
+
+/* Level 2 or 3. `number` is a constant, so only one of the two forms is compiled. */
+ICTUS_INLINE int32_t fast_step(ictus_front *bank, size_t channel, int number, ictus_level *level,
+                               ictus_pair input, const filter *low)
+{
+    uint32_t magnitude;
+    int32_t sum;
+
+    if (number < ICTUS_FIRST_LEVEL) {
+        return smooth(level, input, low);
+    }
+    sum = split(level, input, low, &magnitude);
+    bank->sums[0][number - ICTUS_FIRST_LEVEL][channel] += magnitude;
+    return sum;
+}
+
+/* Four frames of one channel through level 1. */
+ICTUS_INLINE ictus_pair first_level(ictus_level *level, const int16_t *x, const filter *low)
+{
+    const int32_t older = smooth(level, ictus_pair_of(x[0], x[ICTUS_CHANNELS]), low);
+    const int32_t newer =
+        smooth(level, ictus_pair_of(x[2 * ICTUS_CHANNELS], x[3 * ICTUS_CHANNELS]), low);
+    return ictus_pair_of_q16(older, newer);
+}
+
+ICTUS_NOINLINE void run_fast_levels(ictus_front *bank, const int16_t *frames, int16_t *outputs)
+{
+    const filter low = load_filter(ictus_low_taps);
+    size_t channel;
+
+    for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
+        ictus_level *const level = bank->fast[channel];
+        const ictus_pair early = first_level(&level[0], &frames[channel], &low);
+        const ictus_pair late = first_level(&level[0], &frames[4 * ICTUS_CHANNELS + channel], &low);
+        const int32_t older = fast_step(bank, channel, 2, &level[1], early, &low);
+        const int32_t newer = fast_step(bank, channel, 2, &level[1], late, &low);
+        const ictus_pair last = ictus_pair_of_q15(older, newer);
+
+        outputs[channel] =
+            (int16_t)ictus_floor_shift(fast_step(bank, channel, 3, &level[2], last, &low), 15);
+    }
+}
+
+/* One step of one slow level, for every channel. `outputs` may be `newer`. */
+ICTUS_NOINLINE void run_slow_level(ictus_front *bank, int slow, const int16_t *newer,
+                                   int16_t *outputs)
+{
+    const filter low = load_filter(ictus_low_taps);
+    const int band = slow + ICTUS_FAST_LEVELS + 1 - ICTUS_FIRST_LEVEL;
+    const bool is_band = ICTUS_FIRST_LEVEL <= ICTUS_FAST_LEVELS + 1 || band >= 0;
+    size_t channel;
+
+    for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
+        const ictus_pair input = ictus_pair_of(bank->waiting[slow][channel], newer[channel]);
+        uint32_t magnitude;
+        const int32_t sum = split(&bank->slow[slow][channel], input, &low, &magnitude);
+
+        outputs[channel] = (int16_t)ictus_floor_shift(sum, 15);
+        if (is_band) {
+            bank->sums[0][band][channel] += magnitude;
+        }
+    }
+}
+
+void ictus_front_block(ictus_front *bank, const int16_t *frames, uint32_t block)
+{
+    int16_t newer[ICTUS_CHANNELS];
+    int slow;
+
+    /* As in a binary counter, slow level n has a whole pair when bits 0 to n are all set. */
+    run_fast_levels(bank, frames, block & 1 ? newer : bank->waiting[0]);
+    for (slow = 0; slow < ICTUS_SLOW_LEVELS && (block & 1); slow++) {
+        block >>= 1;
+        run_slow_level(bank, slow, newer,
+                       (block & 1) || slow + 1 == ICTUS_SLOW_LEVELS ? newer : bank->waiting[slow + 1]);
+    }
+}
+
+void ictus_front_prime(ictus_front *bank, const int16_t *frame)
+{
+    size_t channel, place;
+    int number;
+
+    for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
+        for (number = 1; number <= ICTUS_LAST_LEVEL; number++) {
+            const bool is_fast = number <= ICTUS_FAST_LEVELS;
+            const int x = (int)ictus_floor_shift(frame[channel], number > 1 ? 1u : 0u);
+            ictus_level *const level = is_fast
+                                           ? &bank->fast[channel][number - 1]
+                                           : &bank->slow[number - 1 - ICTUS_FAST_LEVELS][channel];
+            int32_t sum = 0;
+
+            for (place = 3; place > 0; place--) {
+                if (is_fast && number < ICTUS_FIRST_LEVEL) {
+                    sum = ictus_dot_add(ictus_pair_of(x, x), ictus_low_taps[place], sum);
+                    level->partial[place - 1] = sum;
+                } else {
+                    level->sample[2 * place - 2] = level->sample[2 * place - 1] = (int16_t)x;
+                }
+            }
+        }
+    }
+}

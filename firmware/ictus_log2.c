@@ -1,0 +1,25 @@
+/* The integer logarithm. */
+#include "ictus_fixed.h"
+
+/* With x = 2^e * (1 + f), log2(1 + f) is taken as f + (89/256) * f * (1 - f).
+ * f is Q12, so the product is at most 2^22 * 89 < 2^29. */
+int16_t ictus_log2_q8(uint32_t x)
+{
+    uint32_t exponent = 31, fraction_q12, bend_q12;
+
+#if ICTUS_ARM_DSP
+    exponent -= (uint32_t)__builtin_clz(x);
+    x <<= 31 - exponent;
+#else
+    unsigned step;
+    for (step = 16; step > 0; step >>= 1) {
+        if (x >> (32 - step) == 0) {
+            x <<= step;
+            exponent -= step;
+        }
+    }
+#endif
+    fraction_q12 = (x >> 19) - 4096;
+    bend_q12 = (fraction_q12 * (4096 - fraction_q12) * 89) >> 20;
+    return (int16_t)(exponent * 256 + ((fraction_q12 + bend_q12 + 8) >> 4));
+}

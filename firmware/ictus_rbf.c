@@ -1,0 +1,15 @@
+/* The radial-basis-function classifier. */
+#include "ictus_rbf.h"
+
+int32_t ictus_rbf_sum(ictus_point *point, const ictus_vector *vectors, const int16_t *coefficients,
+                      size_t count, unsigned term_shift)
+{
+    int32_t sum = 0;
+
+    ictus_prepare(point);
+    for (; count > 0; count--) {
+        const int32_t kernel_q15 = (int32_t)ictus_gaussian_q15(ictus_distance(point, vectors++));
+        sum += ictus_floor_shift(kernel_q15 * *coefficients++, term_shift);
+    }
+    return sum;
+}

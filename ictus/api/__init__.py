@@ -1,0 +1,1 @@
+"""One module for each command. Use them through `ictus`, as in `ictus.train`."""

@@ -1,0 +1,52 @@
+"""`ictus.detect`."""
+
+from pathlib import Path
+from typing import Any
+
+from ictus.api.inputs import read_recordings
+from ictus_trainer import detection
+from ictus_trainer.detection import Detection
+from ictus_trainer.errors import IctusError
+from ictus_trainer.files import StrPath, write_files
+from ictus_trainer.model import Model, load_model
+from ictus_trainer.recordings.opening import Inputs
+from ictus_trainer.recordings.recording import Recording
+from ictus_trainer.recordings.szcore import events_name, format_events
+
+
+def detect(
+    model: Model | StrPath, recordings: Inputs, output: StrPath | None = None, **reading: Any
+) -> list[Detection]:
+    """The alarms that a device would raise in each recording. `output` gets SzCORE events files."""
+    model = load_model(model)
+    opened = read_recordings(recordings, reading)
+    paths = {} if output is None else _events_paths(opened, Path(output))
+    detections = detection.detect(model, opened)
+    if paths:
+        write_files({paths[found.recording]: _events(found) for found in detections})
+    return detections
+
+
+def _events(found: Detection) -> str:
+    alarms = [(alarm.onset_s, alarm.duration_s) for alarm in found.alarms]
+    return format_events(alarms, found.recording.duration_s)
+
+
+def _events_paths(recordings: list[Recording], folder: Path) -> dict[Recording, Path]:
+    neighbours = list(folder.iterdir()) if folder.is_dir() else []
+    annotated = {events_name(path): path for path in neighbours if path.suffix != ".json"}
+    taken: dict[Path, Recording] = {}
+    for recording in recordings:
+        path = folder / events_name(recording.path)
+        if path.name in annotated:
+            raise IctusError(
+                f"{path}: is where the annotations of {annotated[path.name].name} belong. "
+                "Name another folder for the alarms."
+            )
+        if path in taken:
+            raise IctusError(
+                f"{recording.path}: has the name of {taken[path].path}, so their alarms would "
+                "share a file. Run them separately, into different folders."
+            )
+        taken[path] = recording
+    return {recording: path for path, recording in taken.items()}

@@ -1,0 +1,23 @@
+"""`ictus.train`."""
+
+from typing import Any
+
+from ictus.api.inputs import check_model_output, read_for_training
+from ictus_trainer import training
+from ictus_trainer.detectors import resolve_settings
+from ictus_trainer.files import StrPath
+from ictus_trainer.model import Model
+from ictus_trainer.recordings.opening import Inputs
+
+
+def train(recordings: Inputs, output: StrPath | None = None, **options: Any) -> Model:
+    """Fits and quantises a model, and writes it to `output` if that is given.
+
+    The options are the flags of `ictus train`, as in `kernel="linear"` or `uv_per_count=0.5`.
+    """
+    check_model_output(output)
+    opened, about_training = read_for_training(recordings, options)
+    model = training.train(opened, resolve_settings(about_training))
+    if output is not None:
+        model.save(output)
+    return model

@@ -1,0 +1,39 @@
+"""`ictus demo`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import ictus
+from ictus.cli.detect import alarm_lines
+from ictus.cli.flags import Json
+from ictus.cli.inspect import model_text
+from ictus.cli.output import Result, finish
+from ictus.cli.verify import verification_text
+
+
+def command(
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="DIR", help="Where to leave the files.")
+    ] = Path("ictus-demo"),
+    as_json: Json = False,
+) -> None:
+    """Run the whole chain on a synthetic patient."""
+    result = ictus.demo(output)
+    finish(result, as_json, _text, result["verification"]["ok"])
+
+
+def _text(result: Result) -> Iterator[str]:
+    yield "The patient is synthetic: this shows the chain, and says nothing about real EEG."
+    yield ""
+    yield from model_text(result["model"])
+    yield ""
+    yield from verification_text(result["verification"])
+    yield ""
+    for onset_s, end_s in result["seizures"]:
+        yield f"The unseen recording has a seizure from {onset_s:g} to {end_s:g} s."
+    yield from (f"  {line}" for line in alarm_lines(result["alarms"]))
+    yield ""
+    yield f"The recordings, the model, the C and the alarms are in {result['folder']}."

@@ -1,0 +1,47 @@
+"""`ictus detect`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import ictus
+from ictus.cli.flags import Json, ModelPath, Paths, with_options
+from ictus.cli.output import Result, finish
+from ictus_trainer.recordings.reading import Reading
+
+
+@with_options(Reading)
+def command(
+    model: ModelPath,
+    paths: Paths,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="DIR", help="Write SzCORE events here.")
+    ] = None,
+    as_json: Json = False,
+    **reading: Any,
+) -> None:
+    """List the alarms that a device would raise."""
+    recordings = [
+        {
+            "path": str(found.recording.path),
+            "duration_s": found.recording.duration_s,
+            "alarms": [vars(alarm) for alarm in found.alarms],
+        }
+        for found in ictus.detect(model, paths, output, **reading)
+    ]
+    finish({"recordings": recordings}, as_json, _text)
+
+
+def _text(result: Result) -> Iterator[str]:
+    for recording in result["recordings"]:
+        for line in alarm_lines(recording["alarms"]):
+            yield f"{recording['path']}: {line}"
+
+
+def alarm_lines(alarms: list[Result]) -> list[str]:
+    lines = [
+        f"alarm at {alarm['onset_s']:.1f} s for {alarm['duration_s']:.1f} s" for alarm in alarms
+    ]
+    return lines or ["no alarm"]

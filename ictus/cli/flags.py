@@ -1,0 +1,71 @@
+"""Arguments that several commands share."""
+
+import dataclasses
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ictus_trainer.options import flag, options_of
+
+Command = Callable[..., None]
+
+ModelPath = Annotated[
+    Path, typer.Argument(metavar="MODEL", help="A model file from `ictus train`.")
+]
+Paths = Annotated[
+    list[Path], typer.Argument(metavar="PATH...", help="Recordings, or folders of them.")
+]
+OptionalPaths = Annotated[
+    list[Path] | None, typer.Argument(metavar="[PATH...]", help="Recordings, or folders of them.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+Target = Annotated[
+    str, typer.Option(metavar="NAME", help="host, or emulated: cortex-m0plus, cortex-m4, rv32imc.")
+]
+Source = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Use this folder of C, not freshly generated C.")
+]
+SourcePrefix = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Which detector, if --source holds several.")
+]
+Compiler = Annotated[
+    str | None, typer.Option(metavar="NAME", help="zig, gcc (the target's own) or a command.")
+]
+Cflags = Annotated[str, typer.Option(metavar="FLAGS", help="More compiler flags, such as -Os.")]
+
+
+def with_options(*classes: type[Any]) -> Callable[[Command], Command]:
+    """Gives a command a flag for each option of the classes. They arrive as `**options`."""
+
+    def decorate(command: Command) -> Command:
+        signature = inspect.signature(command)
+        parameters = {n: p for n, p in signature.parameters.items() if p.kind != p.VAR_KEYWORD}
+        for cls in classes:
+            for field, option in zip(
+                dataclasses.fields(cls), options_of(cls).values(), strict=True
+            ):
+                default = (
+                    f"{field.default:g}" if isinstance(field.default, float) else field.default
+                )
+                shown = "" if default is None else f" Default: {default}."
+                info = typer.Option(
+                    flag(field.name),
+                    metavar=option.metavar,
+                    help=option.help + shown,
+                    rich_help_panel=option.group,
+                )
+                kind = list[str] if option.metavar.endswith("PATH...") else str
+                parameter = inspect.Parameter(
+                    field.name,
+                    inspect.Parameter.KEYWORD_ONLY,
+                    default=None,
+                    annotation=Annotated[kind | None, info],
+                )
+                parameters.setdefault(field.name, parameter)
+        command.__signature__ = signature.replace(parameters=list(parameters.values()))  # type: ignore[attr-defined]
+        return command
+
+    return decorate

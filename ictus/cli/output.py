@@ -1,0 +1,47 @@
+"""Results go to stdout, and everything else to stderr."""
+
+import json
+import re
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import typer
+
+Result = dict[str, Any]
+
+
+def finish(
+    result: Result, as_json: bool, text: Callable[[Result], Iterable[str]], ok: bool = True
+) -> None:
+    """Prints the result. Exits with 1 if a check failed."""
+    if as_json:
+        print(json.dumps(result, indent=2, allow_nan=False))
+    else:
+        for line in text(result):
+            print(_printable(line))
+    if not ok:
+        raise typer.Exit(1)
+
+
+def tell(message: str) -> None:
+    print(_printable(message), file=sys.stderr)
+
+
+def show_warning(message: Warning | str, *_where: object, **_more: object) -> None:
+    tell(f"warning: {message}")
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]], indent: str = "") -> list[str]:
+    """Aligned columns that never wrap: the first to the left, the others to the right."""
+    cells = [["-" if cell is None else str(cell) for cell in row] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return [
+        indent + "  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]).rstrip()
+        for first, *rest in cells
+    ]
+
+
+def _printable(text: str) -> str:
+    """A name from a file must not be able to steer the terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda found: f"\\x{ord(found[0]):02x}", text)

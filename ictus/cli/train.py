@@ -1,0 +1,26 @@
+"""`ictus train`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import ictus
+from ictus.cli.flags import Json, Paths, with_options
+from ictus.cli.inspect import model_text
+from ictus.cli.output import finish
+from ictus_trainer.recordings.reading import Reading
+from ictus_trainer.settings import Settings
+
+
+@with_options(Settings, Reading)
+def command(
+    paths: Paths,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The model file.")],
+    as_json: Json = False,
+    **options: Any,
+) -> None:
+    """Fit a detector to annotated recordings, quantise it and write the model."""
+    from ictus.api.inspect import describe_model
+
+    finish(describe_model(ictus.train(paths, output, **options), output), as_json, model_text)

@@ -1,0 +1,51 @@
+"""`ictus verify`."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+import typer
+
+import ictus
+from ictus.cli import flags
+from ictus.cli.output import Result, finish
+from ictus_trainer.recordings.reading import Reading
+
+
+@flags.with_options(Reading)
+def command(
+    model: flags.ModelPath,
+    paths: flags.OptionalPaths = None,
+    target: flags.Target = "host",
+    source: flags.Source = None,
+    prefix: flags.SourcePrefix = None,
+    compiler: flags.Compiler = None,
+    cflags: flags.Cflags = "",
+    seed: Annotated[int, typer.Option(min=0, help="Seeds the noise and the push sizes.")] = 0,
+    as_json: flags.Json = False,
+    **reading: Any,
+) -> None:
+    """Prove the C equal to Python, bit for bit, on hard signals and on your recordings."""
+    result = ictus.verify(
+        model,
+        paths or (),
+        target=target,
+        source=source,
+        prefix=prefix,
+        compiler=compiler,
+        cflags=cflags,
+        seed=seed,
+        **reading,
+    )
+    finish(result.to_dict(), as_json, verification_text, result.ok)
+
+
+def verification_text(result: Result) -> Iterator[str]:
+    from ictus_sim.comparison import Mismatch
+
+    emulated = "" if result["target"] == "host" else "emulated "
+    where = f"{emulated}{result['target']} ({result['compiler']})"
+    if result["ok"]:
+        yield f"Bit-exact on {where}: {result['decisions']} decisions in {result['signals']} signals."
+    else:
+        yield f"MISMATCH on {where}"
+        yield f"  {Mismatch(**result['mismatch'])}"
