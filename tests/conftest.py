@@ -3,8 +3,10 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
+import ictus
+from ictus.cli import main
 from ictus_trainer.recordings.synthetic import synthesise, write_edf
-from support import CHECKOUT
+from support import CHECKOUT, Outcome
 
 # A busy machine must not fail a test, so nothing in hypothesis may depend on the clock.
 settings.register_profile(
@@ -35,3 +37,24 @@ def patient_folder(patient, tmp_path_factory):
     for recording in patient:
         write_edf(recording, folder / f"{recording.path.name}.edf")
     return folder
+
+
+@pytest.fixture(scope="session")
+def model_file(patient_folder, tmp_path_factory):
+    """The default detector for `patient`. Do not write to it."""
+    path = tmp_path_factory.mktemp("model") / "model.json"
+    ictus.train(patient_folder, path)
+    return path
+
+
+@pytest.fixture
+def cli(capfd):
+    """Runs the command line in this process."""
+
+    def run(*words):
+        capfd.readouterr()
+        with pytest.raises(SystemExit) as stop:
+            main([str(word) for word in words])
+        return Outcome(stop.value.code or 0, *capfd.readouterr())
+
+    return run

@@ -1,13 +1,35 @@
 """What tests need from outside the checkout. ICTUS_REQUIRE_ALL=1 turns each skip into a failure."""
 
+import json
 import os
 import shutil
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NoReturn
 
 import pytest
 
 CHECKOUT = Path(__file__).resolve().parents[1]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a run of the command line left."""
+
+    status: int
+    out: str
+    err: str
+
+    def json(self, status=0):
+        assert self.status == status, self.err
+        return json.loads(self.out)
+
+    def refusal(self, status=2):
+        """Its one error message."""
+        errors = [line for line in self.err.splitlines() if not line.startswith("warning: ")]
+        assert (self.status, self.out, len(errors)) == (status, "", 1), self
+        assert errors[0].startswith("error: ")
+        return errors[0]
 
 
 def shared(*parts: str) -> Path:

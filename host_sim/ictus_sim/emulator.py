@@ -25,7 +25,7 @@ class Emulator:
     def __init__(self, target: Target, image: bytes) -> None:
         self.target = target
         self.elf: Any = ELFFile(io.BytesIO(image))
-        table = self.elf.get_section_by_name(".symtab")
+        table: Any = self.elf.get_section_by_name(".symtab")
         self.symbols: dict[str, int] = {s.name: s["st_value"] for s in table.iter_symbols()}
         self.cpu: Any = self._arm() if target.is_arm else self._riscv()
 

@@ -45,7 +45,8 @@ def verification_text(result: Result) -> Iterator[str]:
     emulated = "" if result["target"] == "host" else "emulated "
     where = f"{emulated}{result['target']} ({result['compiler']})"
     if result["ok"]:
-        yield f"Bit-exact on {where}: {result['decisions']} decisions in {result['signals']} signals."
+        extent = f"{result['decisions']} decisions in {result['signals']} signals"
+        yield f"Bit-exact on {where}: {extent}."
     else:
         yield f"MISMATCH on {where}"
         yield f"  {Mismatch(**result['mismatch'])}"

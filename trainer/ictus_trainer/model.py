@@ -38,6 +38,8 @@ class Training(Part):
 
 
 class Model(Part):
+    """A trained detector: all that is needed to give the same bits in Python and in C."""
+
     format: Literal["ictus-model"] = "ictus-model"
     format_version: int = whole(FORMAT_VERSION, FORMAT_VERSION)
     sampling: Sampling

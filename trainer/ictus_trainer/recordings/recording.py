@@ -46,6 +46,8 @@ class Source(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Recording:
+    """EEG from a file or an array. Its samples are read only when they are needed."""
+
     path: Path
     channels: tuple[Channel, ...]
     stretches: tuple[Stretch, ...]

@@ -1,0 +1,44 @@
+"""Verifies every real patient, and compares integer with float decisions on held-out records."""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import ictus
+from excerpts import folds, patients
+from ictus_trainer.recordings.opening import open_recordings
+from ictus_trainer.schema import Bools
+from ictus_trainer.tracks import compute_tracks
+
+
+def agreement(model: ictus.Model, files: list[Path]) -> Bools:
+    detector = model.detector
+    tracks = compute_tracks(open_recordings(files), model.sampling, detector.front_end)
+    features = np.concatenate([track.features for track in tracks])
+    by_float = detector.float_scores(features) * detector.score_one > model.alarm.threshold
+    return by_float == (detector.scores(features) > model.alarm.threshold)
+
+
+def main() -> int:
+    failures = 0
+    for kernel in ("rbf", "linear"):
+        verified, agreed = [], []
+        for patient in patients("chbmit-18ch", "chbmit-2ch", "siena"):
+            verified.append(ictus.verify(ictus.train(patient, kernel=kernel), patient))
+            agreed += [agreement(ictus.train(a, kernel=kernel), b) for a, b in folds(patient)]
+        failed = [result.mismatch for result in verified if not result]
+        failures += len(failed)
+        same = np.concatenate(agreed)
+        print(
+            f"{kernel}: {len(failed)} mismatches in {len(verified)} patients and "
+            f"{sum(result.decisions for result in verified)} decisions; integer and float agree on "
+            f"{same.mean():.2%} of {len(same)} held-out decisions",
+            *failed,
+            sep="\n",
+        )
+    return 1 if failures else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
