@@ -8,14 +8,16 @@ if TYPE_CHECKING:
     from ictus.api.detect import detect
     from ictus.api.generate import generate
     from ictus.api.inspect import inspect
+    from ictus.api.profile import profile
     from ictus.api.train import train
     from ictus.api.verify import verify
-    from ictus_trainer.errors import IctusError, IctusWarning
+    from ictus_trainer.errors import BudgetError, IctusError, IctusWarning
     from ictus_trainer.model import Model, load_model
     from ictus_trainer.recordings.arrays import from_array
     from ictus_trainer.recordings.recording import Recording
 
 __all__ = [
+    "BudgetError",
     "IctusError",
     "IctusWarning",
     "Model",
@@ -26,11 +28,13 @@ __all__ = [
     "generate",
     "inspect",
     "load_model",
+    "profile",
     "train",
     "verify",
 ]
 
 _HOMES = {
+    "BudgetError": "ictus_trainer.errors",
     "IctusError": "ictus_trainer.errors",
     "IctusWarning": "ictus_trainer.errors",
     "Model": "ictus_trainer.model",

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from ictus_codegen.answers import answers_for
 from ictus_codegen.listing import Listing
 from ictus_codegen.sources import DEFAULT_PREFIX, Sources
-from ictus_trainer.errors import IctusError
 from ictus_trainer.model import Model
 
 _ALWAYS = ("fixed.h", "stream.c", "alarm.c", "self_test.h", "self_test.c")
@@ -20,11 +19,7 @@ class Library:
 
 
 def render_library(model: Model, prefix: str = DEFAULT_PREFIX) -> Library:
-    if model.detector.why_host_only:
-        raise IctusError(
-            f"The {model.detector.name} detector runs on the host only: "
-            f"{model.detector.why_host_only}. For a device, train another --detector."
-        )
+    model.detector.require_device()
     sources, listing = Sources(prefix), Listing(prefix)
     listing.use(*_ALWAYS)
     context = {

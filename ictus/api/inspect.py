@@ -24,6 +24,7 @@ def inspect(inputs: Inputs | Model, **reading: Any) -> dict[str, list[dict[str, 
 
 def describe_model(model: Model, path: object) -> dict[str, Any]:
     front_end, sampling = model.detector.front_end, model.sampling
+    on_host = bool(model.detector.why_host_only)
     return {
         "path": None if isinstance(path, Model) else str(path),
         "id": f"{model.id:08x}",
@@ -39,6 +40,8 @@ def describe_model(model: Model, path: object) -> dict[str, Any]:
         "threshold": model.alarm.threshold / model.detector.score_one,
         "run_s": model.alarm.run * model.hop_s,
         "hold_s": model.alarm.hold * model.hop_s,
+        "max_flash_bytes": None if on_host else model.footprint.flash_bytes,
+        "max_ram_bytes": None if on_host else model.footprint.ram_bytes,
         "training": model.training.model_dump(mode="json"),
     }
 

@@ -7,12 +7,12 @@ from typing import Annotated
 
 import typer
 
-from ictus.cli import demo, detect, generate, inspect, train, verify
+from ictus.cli import demo, detect, generate, inspect, profile, train, verify
 from ictus.cli.output import show_warning, tell
 from ictus_trainer.errors import IctusError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for module in (demo, inspect, train, detect, generate, verify):
+for module in (demo, inspect, train, detect, generate, verify, profile):
     app.command(module.__name__.rpartition(".")[2])(module.command)
 
 

@@ -46,3 +46,6 @@ def model_text(model: Result) -> Iterator[str]:
     yield f"  features    {', '.join(model['features'])}"
     yield f"  decisions   every {model['hop_s']:.4g} s, on {model['epoch_s']:.4g} s"
     yield f"  alarm       after {model['run_s']:.4g} s above {model['threshold']:.3g}"
+    if model["max_flash_bytes"]:
+        flash, ram = model["max_flash_bytes"], model["max_ram_bytes"]
+        yield f"  size        at most {flash:,} bytes of flash and {ram:,} of RAM (an estimate)"

@@ -15,3 +15,17 @@ class IctusWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, IctusWarning, stacklevel=2)
+
+
+class BudgetError(IctusError):
+    """No detector fits the flash and RAM given. The command line exits with 1."""
+
+    exit_status = 1
+
+    def __init__(self, message: str, smallest_flash_bytes: int, smallest_ram_bytes: int) -> None:
+        super().__init__(message, smallest_flash_bytes, smallest_ram_bytes)
+        self.smallest_flash_bytes = smallest_flash_bytes
+        self.smallest_ram_bytes = smallest_ram_bytes
+
+    def __str__(self) -> str:
+        return str(self.args[0])

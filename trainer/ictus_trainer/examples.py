@@ -1,7 +1,7 @@
 """Which epochs a detector learns from, and as what."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -10,11 +10,25 @@ from ictus_trainer.errors import IctusError
 from ictus_trainer.features.front_end import FrontEnd
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.sampling import Sampling
-from ictus_trainer.schema import Bools, Features
+from ictus_trainer.schema import Bools, Features, Ints
 from ictus_trainer.settings import Settings
 from ictus_trainer.tracks import Track, compute_tracks
 
 _SLACK_S = 1e-6
+
+
+@dataclass(frozen=True)
+class Labelled:
+    """Every epoch that is wholly seizure or wholly background."""
+
+    features: Features
+    is_seizure: Bools
+
+    def sample(self, seizure: int, background: int, rng: np.random.Generator) -> Ints:
+        """The places of at most so many epochs of each class."""
+        classes = (self.is_seizure, seizure), (~self.is_seizure, background)
+        drawn = [rng.permutation(np.flatnonzero(members))[:most] for members, most in classes]
+        return np.sort(np.concatenate(drawn))
 
 
 @dataclass(frozen=True)
@@ -35,6 +49,16 @@ class Examples:
                 )
         return cls(sampling, front_end, compute_tracks(recordings, sampling, front_end))
 
+    def with_channels(self, indices: Sequence[int]) -> Self:
+        if list(indices) == list(range(len(self.sampling.channels))):
+            return self
+        names = tuple(self.sampling.channels[index] for index in indices)
+        return replace(
+            self,
+            sampling=self.sampling.model_copy(update={"channels": names}),
+            tracks=[track.with_channels(indices) for track in self.tracks],
+        )
+
     def labels(self, track: Track, settings: Settings) -> tuple[Bools, Bools]:
         """Which epochs are seizure and which background. One that straddles an edge is neither."""
         ends_s = track.times_s
@@ -50,8 +74,7 @@ class Examples:
         settled_s = track.stretch.start_s + self.front_end.delay_frames / self.sampling.rate_hz
         return seizure & (starts_s >= settled_s - _SLACK_S), background
 
-    def labelled(self, settings: Settings) -> tuple[Features, Bools]:
-        """The features of every usable epoch, and which of them are seizure."""
+    def labelled(self, settings: Settings) -> Labelled:
         features, is_seizure = [], []
         for track in self.tracks:
             seizure, background = self.labels(track, settings)
@@ -68,7 +91,7 @@ class Examples:
             raise IctusError(
                 f"{self.name}: no background to learn from. Add EEG from between seizures."
             )
-        return np.concatenate(features), labels
+        return Labelled(np.concatenate(features), labels)
 
     @property
     def name(self) -> str:

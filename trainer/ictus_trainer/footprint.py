@@ -1,6 +1,12 @@
-"""What a model takes on a 32-bit device, worked out without a compiler."""
+"""What a model takes on a 32-bit device, worked out without a compiler.
 
-from dataclasses import dataclass
+Training must give the same file whichever compilers are installed, so budgets rest on this.
+"""
+
+from dataclasses import astuple, dataclass
+
+BLOCK_FRAMES = 8
+"""A device works on this many frames at once, so a hop must be a multiple of it."""
 
 
 @dataclass(frozen=True)
@@ -9,15 +15,36 @@ class Footprint:
 
     table_bytes: int = 0
     code_bytes: int = 0
-    state_bytes: int = 0
+    kept_bytes: int = 0
+    """State that lasts from one decision to the next."""
     scratch_bytes: int = 0
-    """Needed only during a decision, so it shares its place with the frames that await a block."""
+    """State that is needed only during a decision."""
+    staging_bytes: int = 0
+    """Frames that await a whole block. They share their place with the scratch."""
     stack_bytes: int = 0
 
     def __add__(self, other: "Footprint") -> "Footprint":
-        return Footprint(
-            *(a + b for a, b in zip(vars(self).values(), vars(other).values(), strict=True))
-        )
+        return Footprint(*(a + b for a, b in zip(astuple(self), astuple(other), strict=True)))
+
+    @property
+    def flash_bytes(self) -> int:
+        return self.table_bytes + self.code_bytes
+
+    @property
+    def state_bytes(self) -> int:
+        """The size of `ictus_state` where int32 is aligned to four bytes. Elsewhere it is less."""
+        return self.kept_bytes + max(self.scratch_bytes, self.staging_bytes)
+
+    @property
+    def ram_bytes(self) -> int:
+        return self.state_bytes + self.stack_bytes
+
+
+def stream_footprint(channels: int) -> Footprint:
+    """What every detector needs: pushes, blocks and the alarm."""
+    return Footprint(
+        code_bytes=600, kept_bytes=12, staging_bytes=2 * BLOCK_FRAMES * channels, stack_bytes=240
+    )
 
 
 def in_words(size_bytes: int) -> int:

@@ -17,15 +17,13 @@ from pydantic import (
 from ictus_trainer.alarms import AlarmRule
 from ictus_trainer.detectors import Detector, detector_class, detector_names
 from ictus_trainer.errors import IctusError
-from ictus_trainer.features.front_end import BLOCK_FRAMES
 from ictus_trainer.files import StrPath, read_bytes, write_files
-from ictus_trainer.footprint import Footprint
+from ictus_trainer.footprint import Footprint, stream_footprint
 from ictus_trainer.sampling import Sampling
 from ictus_trainer.schema import Part, require, whole
 
 FORMAT_VERSION = 1
 MAX_FILE_BYTES = 256 << 20
-_STREAM = Footprint(code_bytes=600, state_bytes=12, stack_bytes=240)
 
 
 class Training(Part):
@@ -68,14 +66,9 @@ class Model(Part):
 
     @property
     def footprint(self) -> Footprint:
-        front_end = self.detector.front_end.footprint(len(self.sampling.channels))
-        return _STREAM + front_end + self.detector.footprint()
-
-    @property
-    def state_bytes(self) -> int:
-        """The size of `ictus_state` where int32 is aligned to four bytes. Elsewhere it is less."""
-        block_bytes = 2 * BLOCK_FRAMES * len(self.sampling.channels)
-        return self.footprint.state_bytes + max(block_bytes, self.footprint.scratch_bytes)
+        channels = len(self.sampling.channels)
+        shared = stream_footprint(channels) + self.detector.front_end.footprint(channels)
+        return shared + self.detector.footprint()
 
     @property
     def id(self) -> int:

@@ -8,6 +8,7 @@ import dataclasses
 import math
 import numbers
 import os
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -103,3 +104,17 @@ def _paths(value: Any) -> tuple[Path, ...]:
 
 
 PATHS = ("PATH...", _paths)
+
+
+def _scaled(thousand: int, example: str) -> Callable[[Any], int]:
+    def parse(value: Any) -> int:
+        found = re.fullmatch(r"\s*(\d{1,12}\.?\d*)\s*(?:([km])i?)?b?\s*", str(value).lower())
+        if not found:
+            raise ValueError(f"give a number such as {example}")
+        return int(float(found[1]) * thousand ** {None: 0, "k": 1, "m": 2}[found[2]])
+
+    return parse
+
+
+SIZE = ("BYTES", _scaled(1024, "8192 or 8K"))
+AMOUNT = ("N", _scaled(1000, "60000 or 60k"))

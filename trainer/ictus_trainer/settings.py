@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ictus_trainer.options import NAME, NAMES, choice, integer, number, option
+from ictus_trainer.options import NAME, NAMES, SIZE, choice, integer, number, option
 
 PRESETS: dict[str, dict[str, Any]] = {
     # The all-channel detector of Shoeb's 2003 thesis, on standardised features.
@@ -18,7 +18,7 @@ PRESETS: dict[str, dict[str, Any]] = {
 }
 
 _METHOD, _INPUT, _FEATURES = "Method", "The device's input", "Features"
-_ALARM, _WIDTHS = "Alarm", "Bit widths"
+_BUDGET, _ALARM, _WIDTHS = "Budget", "Alarm", "Bit widths"
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,9 @@ class Settings:
     preset: str | None = option(
         None, _METHOD, "Published settings; other options override them.", choice(*PRESETS)
     )
-    kernel: str = option("rbf", _METHOD, "The SVM's kernel.", choice("rbf", "linear"))
+    kernel: str | None = option(
+        None, _METHOD, "The SVM's kernel. Default: rbf, if it fits.", choice("rbf", "linear")
+    )
     penalty: float = option(10.0, _METHOD, "The SVM's C.", number(1e-4, 1e4))
     gamma: float = option(
         0.3, _METHOD, "The RBF's gamma, times the number of features.", number(1e-3, 100)
@@ -46,6 +48,13 @@ class Settings:
     uv_per_count: float = option(
         0.25, _INPUT, "Microvolts for one count of an int16 sample.", number(0.001, 1000)
     )
+
+    max_channels: int | None = option(
+        None, _BUDGET, "Keep only this many channels, the most useful.", integer(1, 1024)
+    )
+    flash: int | None = option(None, _BUDGET, "For code and tables, as in 8K.", SIZE)
+    ram: int | None = option(None, _BUDGET, "For state and stack, as in 1K.", SIZE)
+    max_vectors: int = option(256, _BUDGET, "Support vectors at most.", integer(1, 4096))
 
     wavelet: str = option("db4", _FEATURES, "8 taps or 4.", choice("db4", "db2"))
     low_hz: float = option(1.0, _FEATURES, "Lower edge of the lowest band.", number(0.1, 4096))

@@ -1,7 +1,8 @@
 """The features of recordings, computed once."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -21,9 +22,12 @@ class Track:
     """When each decision falls due, from the start of the recording."""
     features: Features
 
+    def with_channels(self, indices: Sequence[int]) -> Self:
+        return replace(self, features=self.features[:, list(indices)])
+
 
 def stream_features(pieces: Iterable[Counts], sampling: Sampling, front_end: FrontEnd) -> Features:
-    shape = 0, len(sampling.channels), len(front_end.feature_names(sampling.rate_hz))
+    shape = 0, len(sampling.channels), front_end.feature_count
     return np.concatenate([np.empty(shape, np.int16), *front_end.extract(pieces)])
 
 

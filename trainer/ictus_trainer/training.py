@@ -8,6 +8,7 @@ from pydantic import ValidationError
 from threadpoolctl import threadpool_limits
 
 from ictus_trainer.alarms import AlarmRule
+from ictus_trainer.budget import plan_within_budget
 from ictus_trainer.detectors import detector_class
 from ictus_trainer.errors import IctusError
 from ictus_trainer.examples import Examples
@@ -21,6 +22,7 @@ def train(recordings: Sequence[Recording], settings: Settings) -> Model:
     try:
         sampling = Sampling.choose(recordings, settings)
         front_end = detector_class(settings.detector).design_front_end(settings, sampling.rate_hz)
+        plan_within_budget(settings, front_end, len(sampling.channels))  # fails before the work
         return fit_model(Examples.compute(recordings, sampling, front_end), settings)
     except ValidationError as error:
         raise IctusError(
@@ -30,9 +32,13 @@ def train(recordings: Sequence[Recording], settings: Settings) -> Model:
 
 
 def fit_model(examples: Examples, settings: Settings) -> Model:
+    cls = detector_class(settings.detector)
+    plan = plan_within_budget(settings, examples.front_end, len(examples.sampling.channels))
     # One BLAS thread, so that the sums, and with them the file, do not depend on the core count.
     with threadpool_limits(1):
-        detector = detector_class(settings.detector).fit(examples, settings)
+        channels = cls.choose_channels(examples, plan.settings, plan.channel_count)
+        examples = examples.with_channels(channels)
+        detector = cls.fit(examples, plan.settings)
     hop_s = examples.front_end.hop_frames / examples.sampling.rate_hz
     recordings = dict.fromkeys(track.recording for track in examples.tracks)
     return Model(

@@ -25,7 +25,7 @@ class FloatSvm(Part):
         from sklearn.svm import SVC
 
         gamma = settings.gamma / rows.shape[1]
-        svm = SVC(C=settings.penalty, kernel=settings.kernel, gamma=gamma)
+        svm = SVC(C=settings.penalty, kernel=settings.kernel or "rbf", gamma=gamma)
         svm.fit(scaler.apply(rows), is_seizure)
         intercept = float(rounded(svm.intercept_)[0])
         if settings.kernel == "linear":

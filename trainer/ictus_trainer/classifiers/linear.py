@@ -35,4 +35,8 @@ class Linear(Part):
         return points @ self.weights + self.bias
 
     def footprint(self) -> Footprint:
-        return Footprint(table_bytes=2 * len(self.weights), code_bytes=120)
+        return linear_footprint(len(self.weights))
+
+
+def linear_footprint(dimensions: int) -> Footprint:
+    return Footprint(table_bytes=2 * dimensions, code_bytes=120)

@@ -7,20 +7,30 @@ from pydantic import Field, model_validator
 
 from ictus_trainer.classifiers.float_svm import FloatSvm
 from ictus_trainer.classifiers.linear import Linear
+from ictus_trainer.classifiers.mining import fit_with_mining
 from ictus_trainer.classifiers.rbf import Rbf
 from ictus_trainer.classifiers.rbf_refit import refit_rbf
-from ictus_trainer.classifiers.standardiser import Standardiser, padded_length
+from ictus_trainer.classifiers.standardiser import Standardiser, flat, padded_length
+from ictus_trainer.examples import Labelled
 from ictus_trainer.footprint import Footprint
 from ictus_trainer.schema import Features, Ints, Part, require
 from ictus_trainer.settings import Settings
 
 PROBES = 4000
+FIRST_SEIZURE_ROWS, FIRST_BACKGROUND_ROWS = 1500, 2500
 
 
 class QuantisedSvm(Part):
     standardiser: Standardiser
     classifier: Rbf | Linear = Field(discriminator="kernel")
     original: FloatSvm
+
+    @classmethod
+    def fit(cls, labelled: Labelled, settings: Settings) -> Self:
+        rng, rows = np.random.default_rng(settings.seed), flat(labelled.features)
+        sample = labelled.sample(FIRST_SEIZURE_ROWS, FIRST_BACKGROUND_ROWS, rng)
+        original, used = fit_with_mining(rows, labelled.is_seizure, sample, settings)
+        return cls.quantise(original, rows[used], settings)
 
     @classmethod
     def quantise(cls, original: FloatSvm, rows: Features, settings: Settings) -> Self:
@@ -53,16 +63,18 @@ class QuantisedSvm(Part):
         return padded_length(self.dimensions)
 
     def footprint(self) -> Footprint:
-        return self.standardiser.footprint() + self.classifier.footprint()
+        return Standardiser.footprint(self.dimensions) + self.classifier.footprint()
 
     def scores(self, rows: Features) -> Ints:
         return self.classifier.scores(self.standardiser.apply(rows), self.standardiser.bits)
 
 
 def _probes(rows: Features, original: FloatSvm, rng: np.random.Generator) -> Features:
-    """Training rows, blended and jittered. The original scores them, so they need no label."""
+    """Training rows, blended and jittered, and the support vectors. They need no label."""
     first, second = rows[rng.integers(len(rows), size=(2, PROBES))].astype(np.float64)
     blend = rng.beta(0.5, 1.5, size=(PROBES, 1))
     jitter = rng.normal(0, 0.4, first.shape) * rng.random((PROBES, 1)) * original.scaler.sigma
-    probes: Features = np.rint(first + blend * (second - first) + jitter).astype(np.int64)
+    blends = first + blend * (second - first) + jitter
+    exact = blends if original.vectors is None else np.vstack([blends, original.vectors])
+    probes: Features = np.rint(exact).astype(np.int64)
     return probes

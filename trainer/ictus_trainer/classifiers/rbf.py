@@ -105,8 +105,13 @@ class Rbf(Part):
         return scores
 
     def footprint(self) -> Footprint:
-        each = 2 + vector_bytes(self.vectors.shape[1], self.vector_bits)
-        return Footprint(2 * len(self.gaussian.table) + each * len(self.vectors), code_bytes=700)
+        vectors, dimensions = self.vectors.shape
+        return rbf_footprint(vectors, dimensions, self.vector_bits, self.gaussian.table_bits)
+
+
+def rbf_footprint(vectors: int, dimensions: int, vector_bits: int, exp_bits: int) -> Footprint:
+    each = 2 + vector_bytes(dimensions, vector_bits)
+    return Footprint(table_bytes=2 * (2**exp_bits + 1) + vectors * each, code_bytes=700)
 
 
 def vector_bytes(dimensions: int, bits: int) -> int:

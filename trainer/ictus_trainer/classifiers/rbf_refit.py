@@ -1,4 +1,4 @@
-"""Quantises an RBF machine: rounds the vectors, then fits the coefficients to make up for it."""
+"""Quantises an RBF machine: rounds the vectors, keeps the best, and refits the coefficients."""
 
 import math
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from ictus_trainer.classifiers.float_svm import FloatSvm
 from ictus_trainer.classifiers.rbf import KERNEL_ONE, Gaussian, Rbf, grid_distances
+from ictus_trainer.classifiers.reduction import choose_columns
 from ictus_trainer.classifiers.standardiser import Standardiser
 from ictus_trainer.schema import Floats, Ints
 from ictus_trainer.settings import Settings
@@ -28,8 +29,17 @@ def refit_rbf(
     weights = 1 / (1 + target**2)
     weights /= weights.sum()
     centred = (kernels - weights @ kernels) * np.sqrt(weights)[:, None]
+    weighted_target, prior = np.sqrt(weights) * target, original.coefficients
+    if len(vectors) > settings.max_vectors:
+        kept = choose_columns(centred, weighted_target, settings.max_vectors)
+        vectors, kernels, centred, prior = (
+            vectors[kept],
+            kernels[:, kept],
+            centred[:, kept],
+            prior[kept],
+        )
     gram = centred.T @ centred + RIDGE * np.eye(len(vectors))
-    moments = centred.T @ (np.sqrt(weights) * target) + RIDGE * original.coefficients
+    moments = centred.T @ weighted_target + RIDGE * prior
     coefficients = np.linalg.solve(gram, moments).astype(np.float64)
 
     whole_coefficients, term_shift, score_one = _round(coefficients, settings.coefficient_bits)

@@ -89,6 +89,7 @@ class Standardiser(Part):
     def top(self) -> int:
         return (1 << self.bits) - 1
 
-    def footprint(self) -> Footprint:
-        count = len(self.gains)
-        return Footprint(4 * count, code_bytes=120, scratch_bytes=2 * padded_length(count))
+    @staticmethod
+    def footprint(dimensions: int) -> Footprint:
+        scratch_bytes = 2 * padded_length(dimensions)
+        return Footprint(4 * dimensions, code_bytes=120, scratch_bytes=scratch_bytes)

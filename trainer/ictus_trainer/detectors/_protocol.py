@@ -1,14 +1,27 @@
 """All that training, detection, evaluation and code generation know about a method."""
 
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
+from ictus_trainer.channel_choice import rank_channels
+from ictus_trainer.errors import IctusError
 from ictus_trainer.examples import Examples
 from ictus_trainer.features.front_end import FrontEnd
 from ictus_trainer.footprint import Footprint
 from ictus_trainer.schema import Features, Floats, Ints, Part
 from ictus_trainer.settings import Settings
+
+
+@dataclass(frozen=True)
+class Size:
+    """Settings that bound a detector, and the most that it can then take."""
+
+    settings: Settings
+    footprint: Footprint
+    is_ample: bool = True
+    """False where dropping a channel costs less accuracy than shrinking this far."""
 
 
 class Detector(Part):
@@ -26,6 +39,25 @@ class Detector(Part):
     @abstractmethod
     def design_front_end(cls, settings: Settings, rate_hz: float) -> FrontEnd:
         """Depends on no data, so features can be computed once and shared by all folds."""
+
+    @classmethod
+    def require_device(cls) -> None:
+        if cls.why_host_only:
+            raise IctusError(
+                f"The {cls.model_fields['name'].default} detector runs on the host only: "
+                f"{cls.why_host_only}. For a device, train another --detector."
+            )
+
+    @classmethod
+    def sizes(cls, settings: Settings, front_end: FrontEnd, channels: int) -> Iterator[Size]:
+        """The ways to make it smaller, the best first. Footprints leave out the front end."""
+        yield Size(settings, Footprint())
+
+    @classmethod
+    def choose_channels(cls, examples: Examples, settings: Settings, at_most: int) -> list[int]:
+        if at_most >= len(examples.sampling.channels):
+            return list(range(at_most))
+        return sorted(rank_channels(examples.labelled(settings), at_most, settings.seed))
 
     @classmethod
     @abstractmethod

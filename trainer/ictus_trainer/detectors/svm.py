@@ -1,19 +1,24 @@
 """One SVM over the band energies of all channels: Shoeb's spatially dependent architecture."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Literal, Self
 
 from pydantic import model_validator
 
-from ictus_trainer.classifiers.float_svm import FloatSvm
-from ictus_trainer.classifiers.linear import Linear
+from ictus_trainer.classifiers.linear import Linear, linear_footprint
 from ictus_trainer.classifiers.quantised_svm import QuantisedSvm
-from ictus_trainer.classifiers.standardiser import Scaler, flat
-from ictus_trainer.detectors._protocol import Detector
+from ictus_trainer.classifiers.rbf import rbf_footprint
+from ictus_trainer.classifiers.standardiser import Standardiser, flat
+from ictus_trainer.detectors._protocol import Detector, Size
 from ictus_trainer.examples import Examples
 from ictus_trainer.features.filter_bank import FilterBank
+from ictus_trainer.features.front_end import FrontEnd
 from ictus_trainer.footprint import Footprint
 from ictus_trainer.schema import Features, Floats, Ints, require
 from ictus_trainer.settings import Settings
+
+AMPLE_VECTORS = 32
 
 
 class Svm(Detector):
@@ -26,13 +31,26 @@ class Svm(Detector):
         return FilterBank.design(settings, rate_hz)
 
     @classmethod
+    def sizes(cls, settings: Settings, front_end: FrontEnd, channels: int) -> Iterator[Size]:
+        dimensions = channels * front_end.feature_count
+        scaling = Standardiser.footprint(dimensions)
+        linear = replace(settings, kernel="linear"), scaling + linear_footprint(dimensions)
+        if settings.kernel == "linear":
+            yield Size(*linear)
+            return
+        ample = min(AMPLE_VECTORS, settings.max_vectors)
+        for vectors in range(settings.max_vectors, 0, -1):
+            if vectors == ample - 1 and settings.kernel is None:
+                yield Size(*linear, is_ample=False)  # better than a starved RBF
+                return
+            rbf = rbf_footprint(vectors, dimensions, settings.vector_bits, settings.exp_bits)
+            yield Size(replace(settings, max_vectors=vectors), scaling + rbf, vectors >= ample)
+
+    @classmethod
     def fit(cls, examples: Examples, settings: Settings) -> Self:
-        features, is_seizure = examples.labelled(settings)
-        rows = flat(features)
-        original = FloatSvm.fit(rows, is_seizure, Scaler.fit(rows), settings)
         return cls(
             front_end=cls.design_front_end(settings, examples.sampling.rate_hz),
-            svm=QuantisedSvm.quantise(original, rows, settings),
+            svm=QuantisedSvm.fit(examples.labelled(settings), settings),
         )
 
     @model_validator(mode="after")

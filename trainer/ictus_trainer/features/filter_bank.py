@@ -132,7 +132,7 @@ class FilterBank(FrontEnd):
         return Footprint(
             table_bytes=64,
             code_bytes=1900,
-            state_bytes=in_words(channels * (histories + sums)),
+            kept_bytes=in_words(channels * (histories + sums)),
             scratch_bytes=in_words(2 * channels * len(self.levels)),
             stack_bytes=in_words(2 * channels),
         )

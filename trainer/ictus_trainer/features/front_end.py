@@ -8,9 +8,6 @@ import numpy as np
 from ictus_trainer.footprint import Footprint
 from ictus_trainer.schema import Counts, Features, Part
 
-BLOCK_FRAMES = 8
-"""A device works on this many frames at once, so a hop must be a multiple of it."""
-
 
 class FrontEnd(Part):
     """Turns each channel into a few features for each hop. Channels do not affect each other."""
@@ -28,6 +25,11 @@ class FrontEnd(Part):
     def delay_frames(self) -> int:
         """Epochs that begin sooner than this after a start mostly show the start-up."""
         return 0
+
+    @property
+    def feature_count(self) -> int:
+        """For each channel."""
+        return len(self.feature_names(rate_hz=1))
 
     @abstractmethod
     def feature_names(self, rate_hz: float) -> list[str]:

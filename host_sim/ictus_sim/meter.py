@@ -1,0 +1,88 @@
+"""Counts what an emulated processor executes."""
+
+import bisect
+from collections import Counter
+from pathlib import PurePath
+from typing import Any
+
+import unicorn
+
+from ictus_sim.emulator import FLASH, STACK_BYTES, STACK_TOP, Emulator
+
+_PAINT = b"\xa5"
+
+
+class Meter:
+    """Counts by basic block. A hook on each instruction would miss those that an IT block skips."""
+
+    def __init__(self, emulator: Emulator) -> None:
+        self._emulator = emulator
+        self._lengths: dict[tuple[int, int], int] = {}
+        self._next_address, self._lowest_sp = 0, STACK_TOP
+        self.reset()
+        emulator.cpu.mem_write(STACK_TOP - STACK_BYTES, _PAINT * STACK_BYTES)
+        emulator.cpu.hook_add(unicorn.UC_HOOK_BLOCK, self._on_block)
+        emulator.cpu.hook_add(unicorn.UC_HOOK_MEM_READ | unicorn.UC_HOOK_MEM_WRITE, self._on_access)
+
+    def reset(self) -> None:
+        """Starts the counts again. The stack's peak is kept."""
+        self.instructions = self.accesses = self.branches = 0
+        self._by_address: Counter[int] = Counter()
+
+    @property
+    def estimated_cycles(self) -> int:
+        """One for each instruction, one more for each word moved, and a refill for each branch."""
+        return (
+            self.instructions + self.accesses + self._emulator.target.branch_cycles * self.branches
+        )
+
+    @property
+    def stack_bytes(self) -> int:
+        """Paint finds the deepest write, and the stack pointer any room reserved beyond it."""
+        stack = bytes(self._emulator.cpu.mem_read(STACK_TOP - STACK_BYTES, STACK_BYTES))
+        return max(len(stack.lstrip(_PAINT)), STACK_TOP - self._lowest_sp)
+
+    def instructions_by_file(self) -> Counter[str]:
+        """By the stem of the source file; '' for code without debugging information."""
+        functions = sorted(_functions(self._emulator.elf))
+        counts: Counter[str] = Counter()
+        for address, count in self._by_address.items():
+            place = bisect.bisect(functions, address, key=lambda function: function[0]) - 1
+            is_known = place >= 0 and address < functions[place][1]
+            counts[functions[place][2] if is_known else ""] += count
+        return counts
+
+    def _on_block(self, cpu: Any, address: int, size: int, _data: object) -> None:
+        length = self._lengths.get((address, size))
+        if length is None:
+            length = self._lengths[address, size] = self._count(bytes(cpu.mem_read(address, size)))
+            self._lowest_sp = min(self._lowest_sp, cpu.reg_read(self._emulator.sp))
+        self.instructions += length
+        self._by_address[address] += length
+        self.branches += address != self._next_address
+        self._next_address = address + size
+
+    def _on_access(self, _cpu: Any, _kind: int, _address: int, size: int, *_rest: object) -> None:
+        self.accesses += (size + 3) // 4
+
+    def _count(self, code: bytes) -> int:
+        place = count = 0
+        while place < len(code):
+            is_arm = self._emulator.target.is_arm
+            is_wide = code[place + 1] >= 0xE8 if is_arm else code[place] & 3 == 3
+            place, count = place + (4 if is_wide else 2), count + 1
+        return count
+
+
+def _functions(elf: Any) -> list[tuple[int, int, str]]:
+    """The start, end and source file of each function that was linked."""
+    found = []
+    for unit in elf.get_dwarf_info().iter_CUs():
+        top = unit.get_top_DIE()
+        stem = PurePath(top.attributes["DW_AT_name"].value.decode(errors="replace")).stem
+        for entry in top.iter_children():
+            if entry.tag == "DW_TAG_subprogram" and "DW_AT_high_pc" in entry.attributes:
+                start = entry.attributes["DW_AT_low_pc"].value & ~1
+                if start >= FLASH:
+                    found.append((start, start + entry.attributes["DW_AT_high_pc"].value, stem))
+    return found

@@ -1,0 +1,106 @@
+"""`ictus.profile`."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from ictus.api.inputs import read_recordings
+from ictus.profile_options import ProfileOptions
+from ictus_codegen.library import render_library
+from ictus_sim.cost import Cost, measure_cost
+from ictus_sim.power import ASSUMPTIONS, CHIPS, Chip, PowerEstimate, estimate_power
+from ictus_sim.source import generated_source, kept_source
+from ictus_sim.targets import TARGETS, target_named
+from ictus_sim.toolchain import find_toolchain
+from ictus_trainer.errors import IctusError
+from ictus_trainer.files import StrPath
+from ictus_trainer.model import Model, load_model
+from ictus_trainer.options import flag, options_of, parse_options
+from ictus_trainer.recordings.opening import Inputs
+
+
+@dataclass(frozen=True)
+class Profile(Cost):
+    """True if no limit was exceeded."""
+
+    estimated_clock_hz: float
+    """At this clock even the worst push ends before the next is due."""
+    estimated_power: tuple[PowerEstimate, ...]
+    assumptions: tuple[str, ...]
+    exceeded: tuple[str, ...]
+
+    @property
+    def ok(self) -> bool:
+        return not self.exceeded
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"ok": self.ok, "emulated": True, **asdict(self)}
+
+
+def profile(
+    model: Model | StrPath,
+    recordings: Inputs = (),
+    *,
+    target: str = "cortex-m4",
+    source: StrPath | None = None,
+    prefix: str | None = None,
+    compiler: str | None = None,
+    cflags: str = "",
+    **options: Any,
+) -> Profile:
+    """Instructions, flash, RAM and stack under emulation, and estimates of power.
+
+    It runs on the start of the first recording or, without one, on synthetic noise.
+    The options are the flags of `ictus profile`, as in `flash="8K"`.
+    """
+    own = {name: options.pop(name) for name in options_of(ProfileOptions) if name in options}
+    chosen = ProfileOptions(**parse_options(ProfileOptions, own))
+    if target_named(target).is_host:
+        emulated = ", ".join(name for name in TARGETS if name != target)
+        raise IctusError(f"Instructions are counted under emulation. Choose from {emulated}.")
+    chips = [*_own_chip(chosen), *CHIPS.get(target, ())]
+    model = load_model(model)
+    library = render_library(model, prefix or "ictus")
+    code = generated_source(library) if source is None else kept_source(Path(source), prefix)
+    toolchain = find_toolchain(target_named(target), compiler, cflags)
+    opened = read_recordings(recordings, options)
+    cost = measure_cost(model, code, toolchain, chosen.push_frames, opened)
+
+    cycles_per_s, pushes_per_s = (
+        cost.estimated_cycles_per_s,
+        model.sampling.rate_hz / cost.push_frames,
+    )
+    amplifiers_ua = chosen.amplifier_ua * len(model.sampling.channels)
+    measured = {
+        "max_instructions": cost.instructions_per_s,
+        "flash": cost.flash_bytes,
+        "ram": cost.ram_bytes,
+    }
+    return Profile(
+        **vars(cost),
+        estimated_clock_hz=max(cycles_per_s, cost.estimated_worst_push_cycles * pushes_per_s),
+        estimated_power=tuple(
+            estimate_power(chip, cycles_per_s, amplifiers_ua, chosen.battery_mah) for chip in chips
+        ),
+        assumptions=(
+            *ASSUMPTIONS,
+            f"Amplifiers draw {chosen.amplifier_ua:g} uA a channel (--amplifier-ua), and the "
+            f"battery holds {chosen.battery_mah:g} mAh (--battery-mah).",
+        ),
+        exceeded=tuple(
+            f"{value:,.0f} is over {flag(name)} {limit:,}"
+            for name, value in measured.items()
+            if (limit := getattr(chosen, name)) is not None and value > limit
+        ),
+    )
+
+
+def _own_chip(chosen: ProfileOptions) -> list[Chip]:
+    if chosen.ua_per_mhz is not None:
+        return [Chip("your part", chosen.ua_per_mhz, chosen.sleep_ua or 0.0)]
+    if chosen.sleep_ua is not None:
+        raise IctusError("--sleep-ua describes your own part. Give its --ua-per-mhz too.")
+    return []

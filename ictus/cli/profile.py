@@ -1,0 +1,70 @@
+"""`ictus profile`."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+import typer
+
+import ictus
+from ictus.cli import flags
+from ictus.cli.output import Result, finish, table
+from ictus.profile_options import ProfileOptions
+from ictus_trainer.recordings.reading import Reading
+
+
+@flags.with_options(ProfileOptions, Reading)
+def command(
+    model: flags.ModelPath,
+    paths: flags.OptionalPaths = None,
+    target: Annotated[
+        str, typer.Option(metavar="NAME", help="cortex-m0plus, cortex-m4 or rv32imc.")
+    ] = "cortex-m4",
+    source: flags.Source = None,
+    prefix: flags.SourcePrefix = None,
+    compiler: flags.Compiler = None,
+    cflags: flags.Cflags = "",
+    as_json: flags.Json = False,
+    **options: Any,
+) -> None:
+    """Measure instructions, flash, RAM and stack under emulation, and estimate power."""
+    options |= {"source": source, "prefix": prefix, "compiler": compiler, "cflags": cflags}
+    result = ictus.profile(model, paths or (), target=target, **options)
+    finish(result.to_dict(), as_json, _text, result.ok)
+
+
+def _text(result: Result) -> Iterator[str]:
+    total, per_sample = result["instructions_per_s"], result["instructions_per_sample"]
+    stages = {**result["instructions_per_s_by_stage"], "total": total}
+    yield "Emulated {target}, {compiler}, pushes of {push_frames} frames".format_map(result)
+    yield ""
+    yield from table(
+        ("instructions", "a second", "a sample and channel"),
+        ((name, f"{n:,.0f}", f"{n / total * per_sample:.2f}") for name, n in stages.items()),
+    )
+    yield ""
+    yield f"worst push  {result['worst_push_instructions']:,} instructions"
+    yield f"flash       {result['flash_bytes']:,} bytes"
+    yield (
+        f"RAM         {result['ram_bytes']:,} bytes: {result['static_ram_bytes']:,} static and "
+        f"{result['stack_bytes']:,} of stack"
+    )
+    yield ""
+    yield (
+        f"Estimates: {result['estimated_cycles_per_s']:,.0f} cycles a second, and a clock of "
+        f"{result['estimated_clock_hz'] / 1e6:.3g} MHz to end each push before the next."
+    )
+    rows = [
+        (
+            p["part"],
+            p["ua_per_mhz"],
+            p["sleep_ua"],
+            f"{p['average_ua']:.1f}",
+            f"{p['battery_days']:,.0f}",
+        )
+        for p in result["estimated_power"]
+    ]
+    header = ("part", "uA/MHz", "sleep uA", "average uA", "battery days")
+    yield from table(header, rows) if rows else ["For current and battery life, give --ua-per-mhz."]
+    yield "They assume:"
+    yield from (f"- {assumption}" for assumption in result["assumptions"])
+    yield from (f"FAILED: {excess}" for excess in result["exceeded"])

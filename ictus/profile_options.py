@@ -1,0 +1,25 @@
+"""The options of `profile`. Only the standard library is imported, which keeps --help quick."""
+
+from dataclasses import dataclass
+
+from ictus_trainer.options import AMOUNT, SIZE, integer, number, option
+
+_GATE, _POWER = "Limits: exit with 1 above any", "Power estimate"
+
+
+@dataclass(frozen=True)
+class ProfileOptions:
+    push_frames: int = option(128, "Options", "Frames in each push.", integer(1, 16384))
+
+    max_instructions: int | None = option(None, _GATE, "For each second of EEG, as in 60k.", AMOUNT)
+    flash: int | None = option(None, _GATE, "Code and tables, as in 8K.", SIZE)
+    ram: int | None = option(None, _GATE, "State and stack, as in 1K.", SIZE)
+
+    ua_per_mhz: float | None = option(
+        None, _POWER, "Your own part's current while it runs.", number(0.001, 1e5)
+    )
+    sleep_ua: float | None = option(
+        None, _POWER, "Your own part's current while it sleeps.", number(0, 1e6)
+    )
+    amplifier_ua: float = option(0.0, _POWER, "For each channel's amplifier.", number(0, 1e6))
+    battery_mah: float = option(225.0, _POWER, "The battery's capacity.", number(0.001, 1e6))

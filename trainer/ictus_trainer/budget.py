@@ -1,0 +1,51 @@
+"""How many channels, and how large a classifier, fit a user's flash and RAM."""
+
+from dataclasses import dataclass
+
+from ictus_trainer.detectors import detector_class
+from ictus_trainer.errors import BudgetError
+from ictus_trainer.features.front_end import FrontEnd
+from ictus_trainer.footprint import Footprint, stream_footprint
+from ictus_trainer.settings import Settings
+from ictus_trainer.words import count
+
+
+@dataclass(frozen=True)
+class Plan:
+    channel_count: int
+    settings: Settings
+
+
+def plan_within_budget(settings: Settings, front_end: FrontEnd, available_channels: int) -> Plan:
+    """The most channels that leave room for an ample classifier or, failing that, for any."""
+    most = min(available_channels, settings.max_channels or available_channels)
+    if settings.flash is None and settings.ram is None:
+        return Plan(most, settings)
+    # Channels that a user named are wired that way, unless --max-channels invites a choice.
+    fewest = most if settings.channels and not settings.max_channels else 1
+    detector = detector_class(settings.detector)
+    detector.require_device()
+
+    def needs(channels: int) -> list[tuple[Footprint, bool, Settings]]:
+        shared = stream_footprint(channels) + front_end.footprint(channels)
+        sizes = detector.sizes(settings, front_end, channels)
+        return [(shared + size.footprint, size.is_ample, size.settings) for size in sizes]
+
+    for wants_ample in (True, False):
+        for channels in range(most, fewest - 1, -1):
+            for footprint, is_ample, smaller in needs(channels):
+                if (is_ample or not wants_ample) and _fits(footprint, settings):
+                    return Plan(channels, smaller)
+
+    least = min((need[0] for need in needs(fewest)), key=lambda footprint: footprint.flash_bytes)
+    raise BudgetError(
+        f"No {settings.detector} detector fits that budget. The smallest, with "
+        f"{count(fewest, 'channel')}, needs --flash {least.flash_bytes} --ram {least.ram_bytes}.",
+        least.flash_bytes,
+        least.ram_bytes,
+    )
+
+
+def _fits(footprint: Footprint, settings: Settings) -> bool:
+    limits = (footprint.flash_bytes, settings.flash), (footprint.ram_bytes, settings.ram)
+    return all(limit is None or needed <= limit for needed, limit in limits)
