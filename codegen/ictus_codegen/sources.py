@@ -11,7 +11,12 @@ from ictus_trainer.errors import IctusError
 
 DEFAULT_PREFIX = "ictus"
 _TEMPLATES = Path(__file__).with_name("templates")
-_TAKEN = ("assert", "limits", "main", "math", "signal", "stdbool", "stddef", "stdint", "stdio")
+# PREFIX.h would hide a system header of that name, and `sim_` begins the simulator's own names.
+_TAKEN = re.compile(
+    "assert|complex|ctype|endian|errno|features|fenv|float|inttypes|iso646|limits|locale|main|math"
+    "|setjmp|signal|sim|std(align|arg|atomic|bool|def|int|io|lib|noreturn)|strings?|tgmath|threads"
+    "|time|uchar|unistd|wchar|wctype"
+)
 
 
 def firmware_folder() -> Path:
@@ -29,8 +34,8 @@ class Sources:
                 f"--prefix {prefix!r}: cannot begin a C name. Use a lower-case letter, then up to "
                 "23 lower-case letters, digits and single underscores, as in left_temporal."
             )
-        if prefix in _TAKEN:
-            raise IctusError(f"--prefix {prefix}: C already uses that name. Choose another.")
+        if _TAKEN.fullmatch(prefix):
+            raise IctusError(f"--prefix {prefix}: C or ictus already uses it. Choose another.")
         self.prefix = prefix
         # Renaming comes before rendering, so that it never touches a user's channel names.
         self.templates = jinja2.Environment(

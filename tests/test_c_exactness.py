@@ -1,0 +1,121 @@
+"""The C gives Python's bits, whatever the model, signal, pushes and processor."""
+
+import numpy as np
+import pytest
+
+import ictus
+from c_support import SHAPES, run, shaped, small_model
+from ictus_sim.signals import hard_signals
+from ictus_trainer.detection import decide_counts
+from support import shared, tool
+
+EMULATED = ["cortex-m0plus", "cortex-m4", "rv32imc"]
+GCC = dict.fromkeys(EMULATED, "arm-none-eabi-gcc") | {"rv32imc": "riscv64-unknown-elf-gcc"}
+FIRST_LEVELS = {64: 2, 128: 2, 250: 3, 500: 4, 1024: 5, 2000: 6}
+
+# Each push has a heap block of its own size, so that ASan sees a read past either end.
+DRIVER = """#include <stdio.h>
+#include <stdlib.h>
+#include "ictus.h"
+
+int main(int argc, char **argv)
+{
+    for (int signal = 1; signal < argc; signal++) {
+        FILE *file = fopen(argv[signal], "rb");
+        ictus_state state;
+
+        ictus_init(&state);
+        while (!feof(file)) {
+            size_t room = 1 + rand() % 40, taken = 0;
+            int16_t *frames = malloc(room * 2 * ICTUS_CHANNELS);
+            size_t count = fread(frames, 2 * ICTUS_CHANNELS, room, file);
+
+            while (taken < count) {
+                ictus_decision made;
+
+                taken += ictus_push(&state, frames + taken * ICTUS_CHANNELS, count - taken, &made);
+                if (made.ready) {
+                    printf("%ld\\n", (long)made.score);
+                }
+            }
+            free(frames);
+        }
+        fclose(file);
+    }
+    return !ictus_self_test();
+}
+"""
+
+
+def assert_exact(model, recordings=(), **options):
+    result = ictus.verify(model, recordings, **options)
+    assert result, str(result.mismatch)
+    assert result.decisions > 50
+    return result
+
+
+def random_model(seed):
+    """Eleven seeds in a row meet every shape, and every feature and vector width."""
+    rng = np.random.default_rng(seed)
+    rate_hz, epoch_hops = list(FIRST_LEVELS)[seed % 6], 1 + seed % 4
+    model = small_model(
+        1 + seed % 7,
+        rate_hz,
+        kernel="rbf" if seed < 11 else "linear",
+        epoch_s=epoch_hops,
+        low_hz=int(rng.choice([1, 2])),
+        wavelet=str(rng.choice(["db2", "db4"])),
+        feature_bits=2 + (5 * seed + 3) % 11,
+        vector_bits=2 + seed % 11,
+        exp_bits=seed % 9,
+        coefficient_bits=3 + 5 * seed % 14,
+        adc_bits=16 - 3 * seed % 13,
+        tap_bits=16 - 7 * seed % 13,
+        run_s=int(rng.integers(1, 4)),
+        hold_s=int(rng.integers(1, 6)),
+    )
+    front_end = model.detector.front_end
+    assert (front_end.first_level, front_end.epoch_hops) == (FIRST_LEVELS[rate_hz], epoch_hops)
+    return model
+
+
+@pytest.mark.parametrize("seed", range(14))
+def test_random_models_signals_and_pushes_on_the_host(seed):
+    assert_exact(random_model(seed), seed=seed)
+
+
+@pytest.mark.parametrize("seed", [0, 3, 4, 8, 13])
+def test_random_models_on_the_dsp_kernels(seed):
+    assert_exact(random_model(seed), target="cortex-m4", compiler=tool(GCC["cortex-m4"]), seed=seed)
+
+
+@pytest.mark.parametrize("target", EMULATED)
+@pytest.mark.parametrize("compiler", ["gcc", "zig"])
+def test_every_emulated_target(target, compiler):
+    named = tool(GCC[target]) if compiler == "gcc" else compiler
+    assert compiler in assert_exact(shaped("rbf"), target=target, compiler=named).compiler
+
+
+@pytest.fixture(scope="module")
+def chb01():
+    folder = shared("chbmit-18ch", "chb01")
+    return ictus.train(folder), folder
+
+
+@pytest.mark.parametrize("target", ["host", *EMULATED])
+def test_real_eeg(chb01, target):
+    assert assert_exact(*chb01, target=target).decisions > 500
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_hard_signals_under_the_sanitizers(tmp_path, shape):
+    model, files, scores = shaped(shape), [], []
+    ictus.generate(model, tmp_path)
+    (tmp_path / "main.c").write_text(DRIVER)
+    flags = ["-std=c99", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+    run(tool("gcc"), *flags, *tmp_path.glob("*.c"), cwd=tmp_path)
+    for number, (_, counts) in enumerate(hard_signals(model, np.random.default_rng(0))):
+        files.append(tmp_path / f"{number}.raw")
+        counts.T.tofile(files[-1])
+        scores += decide_counts(model, [counts]).scores.tolist()
+    assert list(map(int, run(tmp_path / "a.out", *files).split())) == scores
