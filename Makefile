@@ -25,5 +25,5 @@ $(INSTALLED): pyproject.toml
 			echo "ictus needs Python 3.11 or newer. Install it, or name it with PYTHON=..." >&2; \
 			exit 2; }; \
 		"$(PYTHON)" -m venv --clear .venv; }
-	$(BIN)/python -m pip install --quiet -e '.[mcu,dev]'
+	$(BIN)/python -m pip install --quiet -e '.[mcu,cluster,dev]'
 	touch $@

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from ictus.api.generate import generate
     from ictus.api.inspect import inspect
     from ictus.api.profile import profile
+    from ictus.api.study import study
     from ictus.api.train import train
     from ictus.api.verify import verify
     from ictus_trainer.errors import BudgetError, IctusError, IctusWarning
@@ -29,6 +30,7 @@ __all__ = [
     "inspect",
     "load_model",
     "profile",
+    "study",
     "train",
     "verify",
 ]

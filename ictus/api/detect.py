@@ -9,6 +9,7 @@ from ictus_trainer.detection import Detection
 from ictus_trainer.errors import IctusError
 from ictus_trainer.files import StrPath, write_files
 from ictus_trainer.model import Model, load_model
+from ictus_trainer.parallel import workers
 from ictus_trainer.recordings.opening import Inputs
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.recordings.szcore import events_name, format_events
@@ -21,7 +22,8 @@ def detect(
     model = load_model(model)
     opened = read_recordings(recordings, reading)
     paths = {} if output is None else _events_paths(opened, Path(output))
-    detections = detection.detect(model, opened)
+    with workers():
+        detections = detection.detect(model, opened)
     if paths:
         write_files({paths[found.recording]: _events(found) for found in detections})
     return detections

@@ -1,32 +1,44 @@
 """What every command does with its arguments."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from ictus_trainer.errors import IctusError
+from ictus_trainer.evaluation.options import Workers
 from ictus_trainer.files import StrPath, read_bytes
 from ictus_trainer.options import options_of, parse_options
+from ictus_trainer.parallel import workers
 from ictus_trainer.recordings.opening import Inputs, open_recordings
 from ictus_trainer.recordings.reading import Reading
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.settings import Settings
+
+Options = TypeVar("Options")
+
+
+def take(cls: type[Options], options: dict[str, Any]) -> Options:
+    """Removes from `options` those that are `cls`'s. Any that training shares are left in too."""
+    own = {name: options[name] for name in options_of(cls) if name in options}
+    for name in own.keys() - (options_of(Settings).keys() if cls is Reading else set()):
+        del options[name]
+    return cls(**parse_options(cls, own))
 
 
 def read_recordings(inputs: Inputs, options: dict[str, Any]) -> list[Recording]:
     return open_recordings(inputs, Reading(**parse_options(Reading, options)))
 
 
-def read_for_training(
-    inputs: Inputs, options: dict[str, Any]
-) -> tuple[list[Recording], dict[str, Any]]:
-    """The recordings, and those of the options that are about training."""
-    about_reading, about_training = options_of(Reading), options_of(Settings)
-    reading = {name: value for name, value in options.items() if name in about_reading}
-    training = {n: v for n, v in options.items() if n in about_training or n not in about_reading}
-    recordings = read_recordings(inputs, reading)
+@contextmanager
+def training_run(inputs: Inputs, options: dict[str, Any]) -> Iterator[list[Recording]]:
+    """Opens the recordings and starts the workers, taking their options out of `options`."""
+    where = take(Workers, options)
+    recordings = open_recordings(inputs, take(Reading, options))
     if not recordings:
         raise IctusError("There is no recording to learn from. Name a file or a folder.")
-    return recordings, training
+    with workers(where.jobs, where.scheduler):
+        yield recordings
 
 
 def check_model_output(output: StrPath | None) -> None:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ictus.api.inputs import check_model_output, read_for_training
+from ictus.api.inputs import check_model_output, training_run
 from ictus_trainer import training
 from ictus_trainer.detectors import resolve_settings
 from ictus_trainer.files import StrPath
@@ -16,8 +16,8 @@ def train(recordings: Inputs, output: StrPath | None = None, **options: Any) -> 
     The options are the flags of `ictus train`, as in `kernel="linear"` or `uv_per_count=0.5`.
     """
     check_model_output(output)
-    opened, about_training = read_for_training(recordings, options)
-    model = training.train(opened, resolve_settings(about_training))
+    with training_run(recordings, options) as opened:
+        model = training.train(opened, resolve_settings(options))
     if output is not None:
         model.save(output)
     return model

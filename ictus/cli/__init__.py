@@ -7,12 +7,13 @@ from typing import Annotated
 
 import typer
 
-from ictus.cli import demo, detect, generate, inspect, profile, train, verify
+from ictus.cli import demo, detect, generate, inspect, profile, study, train, verify
 from ictus.cli.output import show_warning, tell
+from ictus.cli.progress import showing_progress
 from ictus_trainer.errors import IctusError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for module in (demo, inspect, train, detect, generate, verify, profile):
+for module in (demo, inspect, train, detect, generate, verify, profile, study):
     app.command(module.__name__.rpartition(".")[2])(module.command)
 
 
@@ -40,7 +41,7 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), showing_progress():
         warnings.showwarning = show_warning
         try:
             app(arguments, prog_name="ictus")

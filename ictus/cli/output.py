@@ -32,7 +32,7 @@ def show_warning(message: Warning | str, *_where: object, **_more: object) -> No
     tell(f"warning: {message}")
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[object]], indent: str = "") -> list[str]:
+def table(header: Sequence[str], rows: Iterable[Iterable[object]], indent: str = "") -> list[str]:
     """Aligned columns that never wrap: the first to the left, the others to the right."""
     cells = [["-" if cell is None else str(cell) for cell in row] for row in (header, *rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]

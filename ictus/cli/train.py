@@ -9,11 +9,12 @@ import ictus
 from ictus.cli.flags import Json, Paths, with_options
 from ictus.cli.inspect import model_text
 from ictus.cli.output import finish
+from ictus_trainer.evaluation.options import Workers
 from ictus_trainer.recordings.reading import Reading
 from ictus_trainer.settings import Settings
 
 
-@with_options(Settings, Reading)
+@with_options(Settings, Reading, Workers)
 def command(
     paths: Paths,
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The model file.")],

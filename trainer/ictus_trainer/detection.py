@@ -55,7 +55,7 @@ def detect_tracks(model: Model, tracks: Sequence[Track]) -> list[Detection]:
     return [
         Detection(
             recording,
-            tuple(alarm for part in parts for alarm in _alarms(*part, model.hop_s)),
+            tuple(alarm for track, d in parts for alarm in alarms_of(track, d.alarm, model.hop_s)),
             np.concatenate([track.times_s for track, _ in parts]),
             np.concatenate([decisions.scores for _, decisions in parts]),
         )
@@ -63,9 +63,9 @@ def detect_tracks(model: Model, tracks: Sequence[Track]) -> list[Detection]:
     ]
 
 
-def _alarms(track: Track, decisions: Decisions, hop_s: float) -> list[Alarm]:
-    edges = np.flatnonzero(np.diff(decisions.alarm, prepend=False, append=False))
-    times_s = np.append(track.times_s, track.stretch.start_s + track.stretch.duration_s)
+def alarms_of(track: Track, alarm: Bools, hop_s: float) -> list[Alarm]:
+    edges = np.flatnonzero(np.diff(alarm, prepend=False, append=False))
+    times_s = np.append(track.times_s, track.end_s)
     # One raised at the very last sample still lasts a hop: SzCORE mis-scores an empty alarm.
     return [
         Alarm(float(onset_s), max(float(end_s - onset_s), hop_s))

@@ -17,6 +17,10 @@ def warn(message: str) -> None:
     warnings.warn(message, IctusWarning, stacklevel=2)
 
 
+class NothingToLearnError(IctusError):
+    """The recordings lack one of the two classes."""
+
+
 class BudgetError(IctusError):
     """No detector fits the flash and RAM given. The command line exits with 1."""
 

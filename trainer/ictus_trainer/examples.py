@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from ictus_trainer.errors import IctusError
+from ictus_trainer.errors import IctusError, NothingToLearnError
 from ictus_trainer.features.front_end import FrontEnd
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.sampling import Sampling
@@ -49,6 +49,10 @@ class Examples:
                 )
         return cls(sampling, front_end, compute_tracks(recordings, sampling, front_end))
 
+    @property
+    def hop_s(self) -> float:
+        return self.front_end.hop_frames / self.sampling.rate_hz
+
     def with_channels(self, indices: Sequence[int]) -> Self:
         if list(indices) == list(range(len(self.sampling.channels))):
             return self
@@ -58,6 +62,9 @@ class Examples:
             sampling=self.sampling.model_copy(update={"channels": names}),
             tracks=[track.with_channels(indices) for track in self.tracks],
         )
+
+    def named(self, channels: Sequence[str]) -> Self:
+        return self.with_channels([self.sampling.channels.index(name) for name in channels])
 
     def labels(self, track: Track, settings: Settings) -> tuple[Bools, Bools]:
         """Which epochs are seizure and which background. One that straddles an edge is neither."""
@@ -83,12 +90,12 @@ class Examples:
         labels = np.concatenate(is_seizure)
         epoch_s = self.front_end.epoch_frames / self.sampling.rate_hz
         if not labels.any():
-            raise IctusError(
+            raise NothingToLearnError(
                 f"{self.name}: no seizure to learn from. Add a recording with a marked seizure "
                 f"that holds a whole epoch of {epoch_s:g} s."
             )
         if labels.all():
-            raise IctusError(
+            raise NothingToLearnError(
                 f"{self.name}: no background to learn from. Add EEG from between seizures."
             )
         return Labelled(np.concatenate(features), labels)

@@ -103,6 +103,14 @@ def _paths(value: Any) -> tuple[Path, ...]:
     return (Path(value),) if isinstance(value, str | os.PathLike) else tuple(map(Path, value))
 
 
+def _pattern(value: Any) -> str:
+    try:
+        return re.compile(str(value)).pattern
+    except re.error as error:
+        raise ValueError(f"give a regular expression ({error})") from error
+
+
+PATTERN = ("REGEX", _pattern)
 PATHS = ("PATH...", _paths)
 
 

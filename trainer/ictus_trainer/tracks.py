@@ -7,23 +7,45 @@ from typing import Self
 import numpy as np
 
 from ictus_trainer.features.front_end import FrontEnd
-from ictus_trainer.recordings.recording import Recording, Stretch
+from ictus_trainer.parallel import parallel_map
+from ictus_trainer.recordings.recording import Recording, Seizure, Stretch
 from ictus_trainer.sampling import Sampling
 from ictus_trainer.schema import Counts, Features, Floats
 
 
 @dataclass(frozen=True)
 class Track:
-    """The features of one unbroken stream."""
+    """The features of one unbroken stream, or of the part of it from `start_s` to `end_s`."""
 
     recording: Recording
     stretch: Stretch
+    start_s: float
+    end_s: float
     times_s: Floats
     """When each decision falls due, from the start of the recording."""
     features: Features
 
+    @property
+    def seizures(self) -> list[Seizure]:
+        """Those that it is the first to show, so that each counts once, gaps or not."""
+        earlier = [s.start_s + s.duration_s for s in self.recording.stretches]
+        since_s = max((end_s for end_s in earlier if end_s <= self.stretch.start_s), default=0.0)
+        since_s = self.start_s if self.start_s > self.stretch.start_s else since_s
+        marked = self.recording.seizures or ()
+        return [s for s in marked if since_s <= s.onset_s < self.end_s and s.end_s > self.start_s]
+
     def with_channels(self, indices: Sequence[int]) -> Self:
         return replace(self, features=self.features[:, list(indices)])
+
+    def part(self, start_s: float, end_s: float) -> Self:
+        rows = slice(*np.searchsorted(self.times_s, [start_s, end_s], side="right"))
+        return replace(
+            self,
+            start_s=start_s,
+            end_s=end_s,
+            times_s=self.times_s[rows],
+            features=self.features[rows],
+        )
 
 
 def stream_features(pieces: Iterable[Counts], sampling: Sampling, front_end: FrontEnd) -> Features:
@@ -34,11 +56,20 @@ def stream_features(pieces: Iterable[Counts], sampling: Sampling, front_end: Fro
 def compute_tracks(
     recordings: Sequence[Recording], sampling: Sampling, front_end: FrontEnd
 ) -> list[Track]:
+    streams = [(each, stretch) for each in recordings for stretch in each.stretches]
+    arguments = [(*stream, sampling, front_end) for stream in streams]
     tracks = []
-    for recording in recordings:
-        for stretch in recording.stretches:
-            features = stream_features(sampling.counts(recording, stretch), sampling, front_end)
-            frames = front_end.epoch_frames + front_end.hop_frames * np.arange(len(features))
-            times_s = stretch.start_s + frames / sampling.rate_hz
-            tracks.append(Track(recording, stretch, times_s, features))
+    for (recording, stretch), features in zip(
+        streams, parallel_map(_features, arguments, "Computing features"), strict=True
+    ):
+        frames = front_end.epoch_frames + front_end.hop_frames * np.arange(len(features))
+        times_s = stretch.start_s + frames / sampling.rate_hz
+        end_s = stretch.start_s + stretch.duration_s
+        tracks.append(Track(recording, stretch, stretch.start_s, end_s, times_s, features))
     return tracks
+
+
+def _features(
+    recording: Recording, stretch: Stretch, sampling: Sampling, front_end: FrontEnd
+) -> Features:
+    return stream_features(sampling.counts(recording, stretch), sampling, front_end)

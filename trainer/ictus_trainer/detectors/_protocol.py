@@ -32,6 +32,8 @@ class Detector(Part):
 
     defaults: ClassVar[Mapping[str, Any]] = {}
     """Where this method's defaults differ from those of Settings."""
+    learns_from_cohort: ClassVar[bool] = False
+    """True if it is meant for patients whom it has never seen."""
     why_host_only: ClassVar[str] = ""
     """Why no C can be generated for it. Empty if it has a template."""
 

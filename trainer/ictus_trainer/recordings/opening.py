@@ -8,6 +8,7 @@ from pathlib import Path
 from ictus_trainer.errors import IctusError
 from ictus_trainer.files import StrPath
 from ictus_trainer.recordings.edf import read_edf
+from ictus_trainer.recordings.grouping import grouped
 from ictus_trainer.recordings.reading import Reading
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.recordings.szcore import events_name, read_events
@@ -21,7 +22,7 @@ def open_recordings(inputs: Inputs, reading: Reading = Reading()) -> list[Record
     named = (Path(item) for item in items if not isinstance(item, Recording))
     files = {file.resolve(): file for path in named for file in _files(path)}
     in_memory = [item for item in items if isinstance(item, Recording)]
-    return in_memory + [_open(files[key], reading) for key in sorted(files)]
+    return in_memory + grouped([_open(files[key], reading) for key in sorted(files)], reading)
 
 
 def _files(path: Path) -> list[Path]:

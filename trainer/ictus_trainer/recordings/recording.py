@@ -54,6 +54,11 @@ class Recording:
     source: Source
     seizures: tuple[Seizure, ...] | None = None
     """None when nobody has said; empty when it is known to have none."""
+    clock_s: float | None = None
+    """When it began, on a clock that a patient's recordings share. It never reaches an output."""
+    patient: str = "patient"
+    record: str = ""
+    """Recordings that share this were cut from one record, and are held out together."""
 
     @property
     def duration_s(self) -> float:

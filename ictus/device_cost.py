@@ -1,0 +1,41 @@
+"""What a model costs, for the tables of evaluations and studies."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ictus_trainer.errors import IctusError, warn
+from ictus_trainer.evaluation.cross_validation import Trial
+from ictus_trainer.model import Model
+
+
+def largest_model(trials: Sequence[Trial]) -> Model:
+    return max((trial.model for trial in trials), key=lambda model: model.footprint.flash_bytes)
+
+
+def device_cost(model: Model, target: str, compiler: str | None) -> dict[str, Any] | None:
+    """Measured under emulation or, without the tools for that, estimated. None if host-only."""
+    if model.detector.why_host_only:
+        return None
+    fields = ("flash_bytes", "ram_bytes", "instructions_per_s", "target", "compiler")
+    try:
+        from ictus.api.profile import profile
+
+        measured = profile(model, target=target, compiler=compiler)
+    except IctusError as error:
+        warn(f"Sizes are estimates, and instructions are not counted. {error}")
+        footprint = model.footprint
+        estimated = {"flash_bytes": footprint.flash_bytes, "ram_bytes": footprint.ram_bytes}
+        return {"measured": False, **dict.fromkeys(fields), **estimated}
+    return {"measured": True, **{name: getattr(measured, name) for name in fields}}
+
+
+def cost_note(cost: dict[str, Any] | None) -> str:
+    if cost is None:
+        return "This detector runs on the host only."
+    if not cost["measured"]:
+        return "Sizes are estimated upper bounds for the largest fold's model."
+    return (
+        "Costs are of the largest fold's model, on an emulated {target} ({compiler}).".format_map(
+            cost
+        )
+    )

@@ -1,0 +1,3 @@
+"""One module for each study. Each exports `run(request) -> Study`."""
+
+NAMES = ("channels",)

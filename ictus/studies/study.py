@@ -1,0 +1,65 @@
+"""What every study is given, and what it gives back."""
+
+import csv
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ictus.cost_options import CostOptions
+from ictus_trainer.evaluation.cross_validation import Trial, spans_of
+from ictus_trainer.evaluation.options import Protocol
+from ictus_trainer.evaluation.scoring import Tally
+from ictus_trainer.recordings.recording import Recording
+from ictus_trainer.settings import Settings
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Request:
+    recordings: Sequence[Recording]
+    settings: Settings
+    protocol: Protocol
+    cost: CostOptions
+
+
+@dataclass(frozen=True)
+class Plot:
+    """A panel for each of the `y` columns, with a line for each value of the column `series`."""
+
+    x: str
+    y: Sequence[str]
+    series: str | None = None
+
+
+@dataclass(frozen=True)
+class Study:
+    name: str
+    rows: list[Row]
+    notes: list[str]
+    plot: Plot
+    findings: dict[str, Any] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"study": self.name, "rows": self.rows, **self.findings, "notes": self.notes}
+
+    def to_csv(self) -> str:
+        writer = csv.writer(text := io.StringIO(), lineterminator="\n")
+        writer.writerow(self.rows[0])
+        writer.writerows([_cell(value) for value in row.values()] for row in self.rows)
+        return text.getvalue()
+
+
+def detection_columns(trials: Sequence[Trial]) -> Row:
+    summary = Tally.of(spans_of(trials)).to_dict()
+    names = "seizures found false_alarms background_hours latency_mean_s latency_median_s"
+    return {name: summary[name] for name in names.split()}
+
+
+def _cell(value: object) -> object:
+    """A spreadsheet would run text that begins like a formula."""
+    if isinstance(value, list):
+        value = " ".join(value)
+    is_risky = isinstance(value, str) and value.lstrip(" ")[:1] in tuple("=+-@\t\r")
+    return f"'{value}" if is_risky else value

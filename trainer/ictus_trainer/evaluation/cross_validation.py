@@ -1,0 +1,129 @@
+"""Trains on each fold, and runs the integer detector on what the fold held out."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from ictus_trainer.detection import alarms_of, decide
+from ictus_trainer.detectors import detector_class
+from ictus_trainer.errors import IctusError, NothingToLearnError, warn
+from ictus_trainer.evaluation.folds import Fold, chronological, hold_out
+from ictus_trainer.evaluation.options import Protocol
+from ictus_trainer.evaluation.scoring import Tested
+from ictus_trainer.examples import Examples
+from ictus_trainer.model import Model
+from ictus_trainer.parallel import parallel_map
+from ictus_trainer.progress import with_progress
+from ictus_trainer.recordings.recording import Recording
+from ictus_trainer.settings import Settings
+from ictus_trainer.tracks import Track
+from ictus_trainer.training import fit_model, prepare_examples
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One fold's model, and what it made of the EEG that it never saw."""
+
+    model: Model
+    spans: list[Tested]
+
+
+@dataclass(frozen=True)
+class Split:
+    """One patient's features or, if patients are held out, everyone's."""
+
+    examples: Examples
+    folds: Sequence[Fold]
+
+
+def protocol_name(protocol: Protocol, settings: Settings) -> str:
+    return protocol.protocol or (
+        "patient" if detector_class(settings.detector).learns_from_cohort else "record"
+    )
+
+
+def by_patient(recordings: Sequence[Recording]) -> dict[str, list[Recording]]:
+    patients: dict[str, list[Recording]] = {}
+    for recording in recordings:
+        patients.setdefault(recording.patient, []).append(recording)
+    return patients
+
+
+def splits(
+    recordings: Sequence[Recording], settings: Settings, protocol: Protocol
+) -> Iterator[Split]:
+    """One at a time, so that a cohort's features need not all be in memory."""
+    name = protocol_name(protocol, settings)
+    groups = [recordings] if name == "patient" else list(by_patient(recordings).values())
+    for group in with_progress(groups, "Patients", len(groups)):
+        examples = prepare_examples(group, settings)
+        if name == "chronological":
+            train_s, test_s = 3600 * protocol.train_hours, 3600 * protocol.test_hours
+            folds = chronological(examples.tracks, train_s, test_s)
+        else:
+            key = _patient if name == "patient" else _record
+            folds = hold_out(examples.tracks, key, protocol.folds)
+        yield Split(examples, [fold for fold in folds if fold.train])
+
+
+def cross_validate(split: Split, settings: Settings) -> list[Trial]:
+    """A fold with nothing to learn from is left out, with a warning."""
+    arguments = [(replace(split.examples, tracks=fold.train), settings) for fold in split.folds]
+    trials = []
+    for fold, model in zip(split.folds, parallel_map(_fit, arguments, "Folds"), strict=True):
+        if model is None:
+            warn(
+                f"{fold.test[0].recording.path}: was not tested, because the rest has no seizure "
+                "or no background to learn from."
+            )
+        else:
+            trials.append(Trial(model, run_on(model, replace(split.examples, tracks=fold.test))))
+    if not split.folds:
+        warn(f"{split.examples.name}: too little to split into training and test, so not tested.")
+    return trials
+
+
+def run_on(model: Model, examples: Examples) -> list[Tested]:
+    spans = []
+    for track in examples.named(model.sampling.channels).tracks:
+        decisions = decide(model, track.features)
+        spans.append(
+            Tested(
+                track.recording,
+                track.start_s,
+                track.end_s,
+                track.seizures,
+                alarms_of(track, decisions.alarm, model.hop_s),
+                track.times_s,
+                (decisions.scores - model.alarm.threshold) / model.detector.score_one,
+            )
+        )
+    return spans
+
+
+def spans_of(trials: Sequence[Trial]) -> list[Tested]:
+    return [span for trial in trials for span in trial.spans]
+
+
+def require_trials(trials: Sequence[Trial], recordings: Sequence[Recording], protocol: str) -> None:
+    remedy = {
+        "record": "Give at least two records of one patient, or use --protocol chronological.",
+        "chronological": "It needs more than --train-hours of EEG, and some after a first seizure.",
+        "patient": "Give at least two patients, each in a folder.",
+    }
+    if not trials:
+        raise IctusError(f"{recordings[0].path}: nothing could be tested. {remedy[protocol]}")
+
+
+def _fit(examples: Examples, settings: Settings) -> Model | None:
+    try:
+        return fit_model(examples, settings)
+    except NothingToLearnError:
+        return None
+
+
+def _patient(track: Track) -> str:
+    return track.recording.patient
+
+
+def _record(track: Track) -> object:
+    return track.recording.record or track.recording

@@ -1,0 +1,136 @@
+"""Which seizures were found and how soon, and which alarms were false."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from ictus_trainer.alarms import Alarm
+from ictus_trainer.recordings.recording import Recording, Seizure
+from ictus_trainer.schema import Bools, Floats
+
+EARLY_S = 5
+"""An alarm this long before a marked onset still finds the seizure: marks are no more exact."""
+LATE_S = 60
+"""An alarm this long after a seizure is not false: the EEG has yet to recover."""
+HOURS_FOR_A_RATE = 4
+"""On less background than this, a daily rate is given only as an interval."""
+
+
+@dataclass(frozen=True)
+class Tested:
+    """What a model that never saw it made of an unbroken span of a recording."""
+
+    recording: Recording
+    start_s: float
+    end_s: float
+    seizures: Sequence[Seizure]
+    alarms: Sequence[Alarm]
+    times_s: Floats
+    margins: Floats
+    """Each score less the threshold, with 1.0 for `score_one`. Above 0 is positive."""
+
+    def latency_s(self, seizure: Seizure) -> float | None:
+        """None if it was missed."""
+        for alarm in self.alarms:
+            if seizure.onset_s - EARLY_S <= alarm.onset_s <= seizure.end_s:
+                return max(0.0, alarm.onset_s - seizure.onset_s)
+        return None
+
+    @property
+    def false_alarms(self) -> list[Alarm]:
+        excused = near_seizures(self.recording, np.array([alarm.onset_s for alarm in self.alarms]))
+        return [alarm for alarm, is_near in zip(self.alarms, excused, strict=True) if not is_near]
+
+    @property
+    def background_s(self) -> float:
+        """The time in which an alarm would have been false."""
+        free_s, since_s = 0.0, self.start_s
+        for seizure in self.recording.seizures or ():
+            free_s += max(0.0, min(seizure.onset_s - EARLY_S, self.end_s) - since_s)
+            since_s = max(since_s, seizure.end_s + LATE_S)
+        return free_s + max(0.0, self.end_s - since_s)
+
+
+def near_seizures(recording: Recording, times_s: Floats) -> Bools:
+    near = np.zeros(len(times_s), bool)
+    for seizure in recording.seizures or ():
+        near |= (seizure.onset_s - EARLY_S <= times_s) & (times_s <= seizure.end_s + LATE_S)
+    return near
+
+
+@dataclass(frozen=True)
+class Tally:
+    latencies_s: Sequence[float | None]
+    false_alarms: int
+    background_hours: float
+
+    @classmethod
+    def of(cls, spans: Sequence[Tested]) -> Self:
+        return cls(
+            [span.latency_s(seizure) for span in spans for seizure in span.seizures],
+            sum(len(span.false_alarms) for span in spans),
+            sum(span.background_s for span in spans) / 3600,
+        )
+
+    @property
+    def found_s(self) -> list[float]:
+        return [latency_s for latency_s in self.latencies_s if latency_s is not None]
+
+    def daily_interval(self) -> list[float] | None:
+        """The exact 95% interval of the false alarms a day, if they come as a Poisson process."""
+        from scipy.special import gammaincinv
+
+        if self.background_hours == 0:
+            return None
+        low = gammaincinv(self.false_alarms, 0.025) if self.false_alarms else 0.0
+        high = gammaincinv(self.false_alarms + 1, 0.975)
+        return [round(float(bound) * 24 / self.background_hours, 2) for bound in (low, high)]
+
+    def to_dict(self) -> dict[str, Any]:
+        found_s, seizures, hours = self.found_s, len(self.latencies_s), self.background_hours
+        return {
+            "seizures": seizures,
+            "found": len(found_s),
+            "sensitivity": len(found_s) / seizures if seizures else None,
+            "false_alarms": self.false_alarms,
+            "background_hours": round(hours, 4),
+            "false_alarms_per_day": (
+                round(24 * self.false_alarms / hours, 2) if hours >= HOURS_FOR_A_RATE else None
+            ),
+            "false_alarms_per_day_interval": self.daily_interval(),
+            "latency_mean_s": round(float(np.mean(found_s)), 2) if found_s else None,
+            "latency_median_s": round(float(np.median(found_s)), 2) if found_s else None,
+        }
+
+
+def szcore_scores(spans: Sequence[Tested]) -> dict[str, Any]:
+    """Event scores by SzCORE's rules, which are more lenient than ours and ignore latency."""
+    from timescoring.annotations import Annotation
+    from timescoring.scoring import EventScoring
+
+    rate_hz, events, found, false = 10, 0, 0, 0
+    for span in spans:
+        length_s = span.end_s - span.start_s
+        marked = [(seizure.onset_s, seizure.end_s) for seizure in span.seizures]
+        raised = [(alarm.onset_s, alarm.onset_s + alarm.duration_s) for alarm in span.alarms]
+        # A last second is added, or an alarm at the very end would be empty and mis-scored.
+        reference, hypothesis = (
+            Annotation(
+                [(max(a - span.start_s, 0), min(b - span.start_s, length_s + 1)) for a, b in times],
+                rate_hz,
+                round((length_s + 1) * rate_hz),
+            )
+            for times in (marked, raised)
+        )
+        scored = EventScoring(reference, hypothesis)
+        events, found, false = events + scored.refTrue, found + scored.tp, false + scored.fp
+    return {
+        "events": int(events),
+        "true_positives": int(found),
+        "false_positives": int(false),
+        "sensitivity": found / events if events else None,
+        "precision": found / (found + false) if found + false else None,
+        "f1": 2 * found / (events + found + false) if events + false else None,
+    }
