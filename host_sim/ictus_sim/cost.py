@@ -66,19 +66,19 @@ def measure_cost(
     image = toolchain.build(source.with_driver("state.c"), source.origin, (push, init, "sim_state"))
     emulator = Emulator(toolchain.target, image)
     meter, state = Meter(emulator), emulator.symbols["sim_state"]
-    calls: list[tuple[int, int]] = []
+    pushes: list[tuple[int, int]] = []
 
     def send(counts: Counts) -> None:
         for start in range(0, counts.shape[1], push_frames):
             rest = counts[:, start : start + push_frames].T.astype("<i2")
-            while len(rest):
+            instructions, cycles = meter.instructions, meter.estimated_cycles
+            while len(rest):  # a call returns at each decision, so one push may take several
                 emulator.cpu.mem_write(INPUT, rest.tobytes())
-                instructions, cycles = meter.instructions, meter.estimated_cycles
                 used = emulator.run(push, state, INPUT, len(rest), OUTPUT)
-                calls.append((meter.instructions - instructions, meter.estimated_cycles - cycles))
                 if used == 0:
                     raise CrashError("it takes no frames")
                 rest = rest[used:]
+            pushes.append((meter.instructions - instructions, meter.estimated_cycles - cycles))
 
     try:
         emulator.run(init, state)
@@ -100,13 +100,13 @@ def measure_cost(
         instructions_per_s=meter.instructions / duration_s,
         instructions_per_sample=meter.instructions / (frames * channels),
         instructions_per_s_by_stage={name: n / duration_s for name, n in stages.most_common()},
-        worst_push_instructions=max(instructions for instructions, _ in calls),
+        worst_push_instructions=max(instructions for instructions, _ in pushes),
         flash_bytes=emulator.flash_bytes,
         static_ram_bytes=emulator.static_ram_bytes,
         stack_bytes=meter.stack_bytes,
         ram_bytes=emulator.static_ram_bytes + meter.stack_bytes,
         estimated_cycles_per_s=meter.estimated_cycles / duration_s,
-        estimated_worst_push_cycles=max(cycles for _, cycles in calls),
+        estimated_worst_push_cycles=max(cycles for _, cycles in pushes),
     )
 
 

@@ -26,6 +26,8 @@ class Emulator:
         self.target = target
         self.elf: Any = ELFFile(io.BytesIO(image))
         table: Any = self.elf.get_section_by_name(".symtab")
+        if table is None:
+            raise IctusError("The image was stripped of its symbols. Take -s out of --cflags.")
         self.symbols: dict[str, int] = {s.name: s["st_value"] for s in table.iter_symbols()}
         self.cpu: Any = self._arm() if target.is_arm else self._riscv()
 

@@ -23,6 +23,7 @@ class Meter:
         emulator.cpu.mem_write(STACK_TOP - STACK_BYTES, _PAINT * STACK_BYTES)
         emulator.cpu.hook_add(unicorn.UC_HOOK_BLOCK, self._on_block)
         emulator.cpu.hook_add(unicorn.UC_HOOK_MEM_READ | unicorn.UC_HOOK_MEM_WRITE, self._on_access)
+        emulator.cpu.ctl_flush_tb()  # code that has already run was translated without the hooks
 
     def reset(self) -> None:
         """Starts the counts again. The stack's peak is kept."""

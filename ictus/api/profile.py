@@ -1,5 +1,6 @@
 """`ictus.profile`."""
 
+import math
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -75,7 +76,7 @@ def profile(
     )
     amplifiers_ua = chosen.amplifier_ua * len(model.sampling.channels)
     measured = {
-        "max_instructions": cost.instructions_per_s,
+        "max_instructions": math.ceil(cost.instructions_per_s),
         "flash": cost.flash_bytes,
         "ram": cost.ram_bytes,
     }
@@ -91,7 +92,7 @@ def profile(
             f"battery holds {chosen.battery_mah:g} mAh (--battery-mah).",
         ),
         exceeded=tuple(
-            f"{value:,.0f} is over {flag(name)} {limit:,}"
+            f"{value:,} is over {flag(name)} {limit:,}"
             for name, value in measured.items()
             if (limit := getattr(chosen, name)) is not None and value > limit
         ),

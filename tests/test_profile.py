@@ -1,0 +1,175 @@
+import math
+
+import pytest
+
+import ictus
+from ictus_sim.emulator import INPUT, Emulator
+from ictus_sim.meter import Meter
+from ictus_sim.power import Chip, estimate_power
+from ictus_sim.targets import TARGETS
+from ictus_sim.toolchain import find_toolchain
+from support import tool
+
+M0, M4, RV = "cortex-m0plus", "cortex-m4", "rv32imc"
+
+
+def assemble(target, code):
+    """An emulator holding `code` as the function `routine`."""
+    mode = ".option rvc" if target == RV else ".syntax unified; .thumb_func"
+    lines = f".text; .global routine; {mode}; routine: {code}".replace("; ", "\\n")
+    files = {"routine.c": f'__asm__("{lines}");\n'.encode()}
+    image = find_toolchain(TARGETS[target]).build(files, "a test", ["routine"])
+    return Emulator(TARGETS[target], image)
+
+
+def metered(target, code, *arguments):
+    emulator = assemble(target, code)
+    meter = Meter(emulator)
+    return meter, emulator.run("routine", *arguments)
+
+
+THUMB_LOOP = "movs r1, #0; 1: adds r1, #2; subs r0, #1; bne 1b; movs r0, r1; bx lr"
+IT_BLOCK = "cmp r0, #0; itte eq; ldreq r0, [r1]; addeq r0, #7; addne.w r0, r0, #256; bx lr"
+RISCV_LOOP = "c.li a1, 0; 1: addi a1, a1, 1000; c.addi a0, -1; c.bnez a0, 1b; c.mv a0, a1; c.jr ra"
+
+
+@pytest.mark.parametrize(
+    ("target", "code", "argument", "result", "instructions"),
+    [
+        (M0, THUMB_LOOP, 1, 2, 6),
+        (M0, THUMB_LOOP, 100, 200, 303),
+        (M0, "push {lr}; bl 1f; pop {pc}; 1: adds r0, #1; bx lr", 1, 2, 5),
+        # The narrow branch and strd lie on either side of the first wide encoding.
+        (
+            M4,
+            "movw r2, #999; b.n 1f; nop; 1: strd r0, r2, [r1]; mla r0, r0, r2, r0; bx lr",
+            2,
+            2000,
+            5,
+        ),
+        (M4, IT_BLOCK, 0, 7, 6),
+        (M4, IT_BLOCK, 1, 257, 6),
+        (RV, RISCV_LOOP, 10, 10_000, 33),
+    ],
+)
+def test_counts_routines_of_known_length(target, code, argument, result, instructions):
+    meter, returned = metered(target, code, argument, INPUT)
+    assert (returned, meter.instructions) == (result, instructions)
+
+
+def test_counts_code_that_ran_before_the_meter_came():
+    emulator = assemble(M0, THUMB_LOOP)
+    emulator.run("routine", 10)
+    meter = Meter(emulator)
+    emulator.run("routine", 10)
+    assert meter.instructions == 33
+
+
+@pytest.mark.parametrize(("target", "refill"), [(M0, 1), (M4, 2)])
+def test_cycles_add_words_moved_and_taken_branches(target, refill):
+    meter, _ = metered(
+        target, "push {r4, lr}; 1: ldrh r4, [r1]; subs r0, #1; bne 1b; pop {r4, pc}", 5, INPUT
+    )
+    words, branches = 2 + 5 + 2, 1 + 4  # the call, and four times round
+    assert meter.estimated_cycles == 17 + words + refill * branches
+
+
+RESERVE = "sub sp, #200; b 2f; 2: add sp, #200; bx lr"
+
+
+@pytest.mark.parametrize(
+    ("target", "code", "stack_bytes"),
+    [
+        (M0, THUMB_LOOP, 0),
+        (M0, "push {r4-r7, lr}; pop {r4-r7, pc}", 20),
+        (M0, "push {lr}; subs r0, #1; beq 1f; bl routine; 1: pop {pc}", 12),
+        (M0, RESERVE, 200),
+        (RV, "addi sp, sp, -48; sw ra, 0(sp); addi sp, sp, 48; ret", 48),
+    ],
+)
+def test_stack_is_what_was_written_or_reserved(target, code, stack_bytes):
+    assert metered(target, code, 3)[0].stack_bytes == stack_bytes
+
+
+@pytest.fixture(scope="module")
+def small_model(patient_folder, model_file, tmp_path_factory):
+    """Two channels, which keeps each profile short."""
+    path = tmp_path_factory.mktemp("small") / "model.json"
+    channels = ictus.load_model(model_file).sampling.channels[:2]
+    ictus.train(patient_folder, path, channels=channels, max_vectors=8)
+    return path
+
+
+@pytest.fixture(scope="module")
+def usual(small_model):
+    return ictus.profile(small_model)
+
+
+@pytest.mark.parametrize("target", [M0, M4, RV])
+def test_figures_add_up(small_model, target):
+    cost = ictus.profile(small_model, target=target)
+    stages = cost.instructions_per_s_by_stage
+    assert sum(stages.values()) == pytest.approx(cost.instructions_per_s)
+    assert {"filter bank", "features", "classifier", "alarm"} <= set(stages)
+    assert max(stages, key=stages.get) == "filter bank"
+    assert cost.instructions_per_sample * 2 * 256 == pytest.approx(cost.instructions_per_s)
+    assert cost.worst_push_instructions * 2 > cost.instructions_per_s
+    assert cost.ram_bytes == cost.static_ram_bytes + cost.stack_bytes > cost.static_ram_bytes > 0
+    assert cost.estimated_clock_hz > cost.estimated_cycles_per_s > cost.instructions_per_s
+
+
+def test_a_push_that_spans_decisions_counts_whole(small_model):
+    cost = ictus.profile(small_model, push_frames=1024)
+    assert cost.worst_push_instructions >= 4 * cost.instructions_per_s
+
+
+def test_gates_pass_at_the_figure_and_fail_just_under_it(cli, small_model, usual):
+    figures = {
+        "--max-instructions": math.ceil(usual.instructions_per_s),
+        "--flash": usual.flash_bytes,
+        "--ram": usual.ram_bytes,
+    }
+    at_limits = [word for pair in figures.items() for word in pair]
+    assert cli("profile", small_model, *at_limits, "--json").json()["ok"]
+    for flag, figure in figures.items():
+        outcome = cli("profile", small_model, flag, figure - 1)
+        assert (outcome.status, outcome.out.count("FAILED")) == (1, 1)
+        assert f"FAILED: {figure:,} is over {flag} {figure - 1:,}" in outcome.out
+
+
+def test_power_arithmetic():
+    estimate = estimate_power(Chip("a part", 40, 2), 200_000, amplifiers_ua=15, battery_mah=60)
+    assert (estimate.average_ua, estimate.battery_days) == pytest.approx((8 + 2 + 15, 100))
+
+
+def test_own_part_and_amplifiers(cli, small_model, usual):
+    options = ["--ua-per-mhz", 40, "--sleep-ua", 2, "--amplifier-ua", 1.5, "--battery-mah", 24]
+    own, named, *_ = cli("profile", small_model, *options, "--json").json()["estimated_power"]
+    average_ua = 40e-6 * usual.estimated_cycles_per_s + 2 + 2 * 1.5
+    assert own["part"] == "your part"
+    assert (own["average_ua"], own["battery_days"]) == pytest.approx(
+        (average_ua, 1000 / average_ua)
+    )
+    assert named["average_ua"] == pytest.approx(usual.estimated_power[0].average_ua + 2 * 1.5)
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["--target", "host"], "under emulation"),
+        (["--target", "z80"], "no target 'z80'"),
+        (["--push-frames", 0], "--push-frames"),
+        (["--flash", "lots"], "--flash"),
+        (["--ua-per-mhz", "nan"], "--ua-per-mhz"),
+        (["--battery-mah", 0], "--battery-mah"),
+        (["--sleep-ua", 1], "--ua-per-mhz too"),
+        (["--compiler", "no-such-cc"], "no such compiler"),
+    ],
+)
+def test_bad_options_are_refused(cli, small_model, words, cause):
+    assert cause in cli("profile", small_model, *words).refusal()
+
+
+def test_a_stripped_image_is_refused(cli, small_model):
+    words = "--compiler", tool("arm-none-eabi-gcc"), "--cflags=-O0 -s"
+    assert "stripped" in cli("profile", small_model, *words).refusal()
