@@ -1,0 +1,35 @@
+"""Instructions for each sample and channel, by the number of frames in a push. Emulated."""
+
+from typing import Any
+
+import ictus
+from excerpts import DATA
+from peers import markdown_table
+
+PATIENT = DATA / "chbmit-18ch" / "chb01"
+PUSH_FRAMES = (1, 8, 32, 128)
+TARGETS = ("cortex-m4", "cortex-m0plus", "rv32imc")
+MODELS: dict[str, dict[str, Any]] = {
+    "`shoeb2003`, linear": {"preset": "shoeb2003", "kernel": "linear"},
+    "`shoeb2003`, RBF": {"preset": "shoeb2003"},
+    "Default": {},
+}
+
+
+def main() -> None:
+    models = {name: ictus.train(PATIENT, **options) for name, options in MODELS.items()}
+    rows, compilers = [], {}
+    for target in TARGETS:
+        for name, model in models.items():
+            costs = [
+                ictus.profile(model, PATIENT, target=target, compiler="gcc", push_frames=frames)
+                for frames in PUSH_FRAMES
+            ]
+            rows.append([target, name, *(f"{c.instructions_per_sample:.1f}" for c in costs)])
+            compilers[costs[0].compiler] = None
+    print(markdown_table(["Target", "Model", *map(str, PUSH_FRAMES)], rows, labels=2))
+    print(f"\nCompilers: {', '.join(compilers)}.")
+
+
+if __name__ == "__main__":
+    main()
