@@ -4,7 +4,7 @@
 
 #include "ictus_model.h"
 
-#define ICTUS_SCRIPT_STEPS 6
+#define ICTUS_SCRIPT_STEPS 8
 
 typedef struct {
     uint32_t tables_crc, signal_crc, script_crc;

@@ -16,10 +16,13 @@ void ictus_init(ictus_state *state)
 
 void ictus_resume(ictus_state *state)
 {
-    const uint16_t hold = state->alarm.hold;
+    const uint16_t positives = state->alarm.positives, hold = state->alarm.hold;
 
     ictus_init(state);
-    state->alarm.hold = hold;
+    if (hold > 0) {
+        state->alarm.positives = positives;
+        state->alarm.hold = hold;
+    }
 }
 
 const int16_t *ictus_features(const ictus_state *state)

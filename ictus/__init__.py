@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from ictus.api.demo import demo
     from ictus.api.detect import detect
+    from ictus.api.evaluate import evaluate
     from ictus.api.generate import generate
     from ictus.api.inspect import inspect
     from ictus.api.profile import profile
@@ -25,6 +26,7 @@ __all__ = [
     "Recording",
     "demo",
     "detect",
+    "evaluate",
     "from_array",
     "generate",
     "inspect",

@@ -72,6 +72,7 @@ def random_model(seed):
         adc_bits=16 - 3 * seed % 13,
         tap_bits=16 - 7 * seed % 13,
         run_s=int(rng.integers(1, 4)),
+        min_hold_s=1,
         hold_s=int(rng.integers(1, 6)),
     )
     front_end = model.detector.front_end

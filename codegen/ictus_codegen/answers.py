@@ -45,7 +45,8 @@ def answers_for(model: Model) -> Answers:
     rows = np.hstack([features, _rows(decisions.scores, decisions.alarm, decisions.onset)])
 
     threshold = min(rule.threshold, INT32_MAX - 1)
-    script = (rule.run - 1, 1, rule.run + 1, rule.hold - 1, 1, rule.hold + 1)
+    brief, long = (rule.run + 1, rule.hold + 1), (rule.run + 2 * rule.hold + 2, rule.hold - 1)
+    script = (rule.run - 1, 1, *brief, *long, 1, rule.hold + 1)
     scores = np.repeat([threshold + 1, threshold] * (len(script) // 2), script)
     return Answers(
         frames=frames,

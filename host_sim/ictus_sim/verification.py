@@ -101,6 +101,7 @@ def _differing_constants(model: Model, tables_crc: int, found: list[int]) -> Ite
         "score of 1.0": model.detector.score_one,
         "threshold": rule.threshold,
         "run": rule.run,
+        "least hold": rule.min_hold,
         "hold": rule.hold,
         "model id": model.id,
         "CRC of the tables": tables_crc,

@@ -39,6 +39,7 @@ def describe_model(model: Model, path: object) -> dict[str, Any]:
         "hop_s": model.hop_s,
         "threshold": model.alarm.threshold / model.detector.score_one,
         "run_s": model.alarm.run * model.hop_s,
+        "min_hold_s": model.alarm.min_hold * model.hop_s,
         "hold_s": model.alarm.hold * model.hop_s,
         "max_flash_bytes": None if on_host else model.footprint.flash_bytes,
         "max_ram_bytes": None if on_host else model.footprint.ram_bytes,

@@ -7,13 +7,13 @@ from typing import Annotated
 
 import typer
 
-from ictus.cli import demo, detect, generate, inspect, profile, study, train, verify
+from ictus.cli import demo, detect, evaluate, generate, inspect, profile, study, train, verify
 from ictus.cli.output import show_warning, tell
 from ictus.cli.progress import showing_progress
 from ictus_trainer.errors import IctusError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for module in (demo, inspect, train, detect, generate, verify, profile, study):
+for module in (demo, inspect, train, detect, generate, verify, profile, evaluate, study):
     app.command(module.__name__.rpartition(".")[2])(module.command)
 
 

@@ -1,31 +1,54 @@
 """From scores to alarms: one alarm for each event."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
+from pydantic import model_validator
 
-from ictus_trainer.schema import INT32_MAX, Bools, Ints, Part, whole
+from ictus_trainer.schema import INT16_MAX, INT32_MAX, Bools, Ints, Part, require, whole
 
 
 class AlarmRule(Part):
-    """`run` positives in a row raise the alarm. `hold` negatives in a row end it."""
+    """`run` positives in a row raise the alarm, and a long enough lull ends it.
+
+    That lull is half as many decisions as the alarm has had positives, from `min_hold` to `hold`.
+    So a seizure that falters stays one event, yet a brief false alarm cannot hide the next seizure.
+    """
 
     threshold: int = whole(-INT32_MAX, INT32_MAX)
-    run: int = whole(1, 65535)
-    hold: int = whole(1, 65535)
+    run: int = whole(1, INT16_MAX)
+    min_hold: int = whole(1, INT16_MAX)
+    hold: int = whole(1, INT16_MAX)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        require(self.min_hold <= self.hold, "min_hold is above hold")
+        return self
+
+    def spans(self, scores: Ints) -> list[list[int]]:
+        """For each alarm in an unbroken stream: its first decision, and the first after it."""
+        edges = np.flatnonzero(np.diff(scores > self.threshold, prepend=False, append=False))
+        spans: list[list[int]] = []
+        positives = 0
+        for start, stop in edges.reshape(-1, 2).tolist():
+            if spans and start <= spans[-1][1]:
+                positives += stop - start
+            elif stop - start >= self.run:
+                positives = stop - start
+                spans.append([start + self.run - 1, stop])
+            else:
+                continue
+            lull = min(max(positives // 2, self.min_hold), self.hold)
+            spans[-1][1] = min(stop + lull - 1, len(scores))
+        return spans
 
     def apply(self, scores: Ints) -> tuple[Bools, Bools]:
         """For each decision of an unbroken stream: is the alarm on, and did it just start?"""
-        index = np.arange(len(scores))
-        positive = scores > self.threshold
-
-        def latest(happened: Bools) -> Ints:
-            return np.maximum.accumulate(np.where(happened, index, -INT32_MAX))
-
-        run_is_complete = index - np.maximum(latest(~positive), -1) >= self.run
-        has_lapsed = index - latest(positive) >= self.hold
-        alarm = latest(run_is_complete) > latest(has_lapsed)
-        return alarm, np.diff(alarm.astype(np.int8), prepend=0) > 0
+        alarm, onset = np.zeros((2, len(scores)), bool)
+        for first, after in self.spans(scores):
+            alarm[first:after] = onset[first] = True
+        return alarm, onset
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "gamma": 1.0,
         "run_s": 6.0,
         "threshold": 0.0,
+        "min_hold_s": 20.0,
     },
 }
 
@@ -62,15 +63,17 @@ class Settings:
     epoch_s: float = option(2.0, _FEATURES, "EEG behind each decision.", number(0.1, 60))
     hop_s: float = option(1.0, _FEATURES, "Time between decisions.", number(0.1, 60))
 
+    max_false_alarms: float | None = option(
+        None, _ALARM, "A day. Tunes for speed within it. Default: a balance.", number(0.01, 1e5)
+    )
     threshold: float | None = option(
-        None, _ALARM, "A score above this is positive.", number(-1000, 1000)
+        None, _ALARM, "A score above this is positive. Default: tuned.", number(-1000, 1000)
     )
     run_s: float | None = option(
-        None, _ALARM, "Positives in a row, in seconds, that raise an alarm.", number(0.1, 600)
+        None, _ALARM, "Positives in a row that raise an alarm. Default: tuned.", number(0.1, 600)
     )
-    hold_s: float = option(
-        20.0, _ALARM, "An alarm ends this long after its last positive.", number(0.1, 3600)
-    )
+    min_hold_s: float = option(5.0, _ALARM, "The lull that ends a brief alarm.", number(0.1, 3600))
+    hold_s: float = option(30.0, _ALARM, "The lull that ends a long alarm.", number(0.1, 3600))
 
     adc_bits: int = option(16, _WIDTHS, "ADC bits, left-justified in int16.", integer(4, 16))
     tap_bits: int = option(16, _WIDTHS, "Filter taps.", integer(4, 16))

@@ -7,7 +7,6 @@ from contextlib import contextmanager
 
 from pydantic import ValidationError
 
-from ictus_trainer.alarms import AlarmRule
 from ictus_trainer.budget import plan_within_budget
 from ictus_trainer.detectors import detector_class
 from ictus_trainer.errors import IctusError
@@ -17,6 +16,7 @@ from ictus_trainer.parallel import one_blas_thread
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.sampling import Sampling
 from ictus_trainer.settings import Settings
+from ictus_trainer.tuning import check_background, choose_alarm
 
 
 def train(recordings: Sequence[Recording], settings: Settings) -> Model:
@@ -29,7 +29,9 @@ def prepare_examples(recordings: Sequence[Recording], settings: Settings) -> Exa
         sampling = Sampling.choose(recordings, settings)
         front_end = detector_class(settings.detector).design_front_end(settings, sampling.rate_hz)
     plan_within_budget(settings, front_end, len(sampling.channels))  # fails before the long part
-    return Examples.compute(recordings, sampling, front_end)
+    examples = Examples.compute(recordings, sampling, front_end)
+    check_background(examples, settings)
+    return examples
 
 
 def fit_model(examples: Examples, settings: Settings) -> Model:
@@ -39,16 +41,11 @@ def fit_model(examples: Examples, settings: Settings) -> Model:
         channels = cls.choose_channels(examples, plan.settings, plan.channel_count)
         examples = examples.with_channels(channels)
         detector = cls.fit(examples, plan.settings)
-        hop_s = examples.hop_s
         return Model(
             format_version=FORMAT_VERSION,
             sampling=examples.sampling,
             detector=detector,
-            alarm=AlarmRule(
-                threshold=round((settings.threshold or 0) * detector.score_one),
-                run=max(1, round((settings.run_s or 4) / hop_s)),
-                hold=max(1, round(settings.hold_s / hop_s)),
-            ),
+            alarm=choose_alarm(detector, examples, plan.settings),
             training=_provenance(examples, settings),
         )
 

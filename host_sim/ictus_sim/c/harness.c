@@ -18,6 +18,7 @@ uint32_t sim_describe(const uint32_t *in, int32_t *out)
     *out++ = ICTUS_SCORE_ONE;
     *out++ = ICTUS_THRESHOLD;
     *out++ = ICTUS_RUN_DECISIONS;
+    *out++ = ICTUS_MIN_HOLD_DECISIONS;
     *out++ = ICTUS_HOLD_DECISIONS;
     *out++ = (int32_t)ICTUS_MODEL_ID;
     *out++ = (int32_t)ictus_tables_crc();

@@ -34,4 +34,11 @@ def resolve_settings(options: Mapping[str, Any]) -> Settings:
     """The user's options over the preset's, over the detector's own defaults."""
     given = parse_options(Settings, options)
     defaults = detector_class(given.get("detector", Settings.detector)).defaults
-    return Settings(**{**defaults, **PRESETS.get(given.get("preset", ""), {}), **given})
+    inherited = {**defaults, **PRESETS.get(given.get("preset", ""), {})}
+    if "max_false_alarms" in given:
+        if "threshold" in given and "run_s" in given:
+            raise IctusError(
+                "--threshold and --run-s leave --max-false-alarms nothing to tune. Drop one."
+            )
+        inherited.pop("threshold", None)
+    return Settings(**{**inherited, **given})

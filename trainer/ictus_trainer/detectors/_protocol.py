@@ -32,6 +32,8 @@ class Detector(Part):
 
     defaults: ClassVar[Mapping[str, Any]] = {}
     """Where this method's defaults differ from those of Settings."""
+    usual_alarm: ClassVar[tuple[float, float]] = (0.0, 4.0)
+    """The threshold, and the run in seconds, where there are too few seizures to tune them."""
     learns_from_cohort: ClassVar[bool] = False
     """True if it is meant for patients whom it has never seen."""
     why_host_only: ClassVar[str] = ""
@@ -77,6 +79,15 @@ class Detector(Part):
     @abstractmethod
     def scores(self, features: Features) -> Ints:
         """An int32 score for each decision of one unbroken stream. Seizures score higher."""
+
+    def runs_s(self, boldness: float) -> list[float]:
+        """What tuning may choose from. Each step of `boldness` allows twice the false alarms."""
+        return [2.0] * (boldness >= 2) + [3.0, 4.0, 5.0, 6.0] + [8.0] * (boldness < 0)
+
+    def thresholds(self, run_s: float, boldness: float) -> list[float]:
+        """The same for thresholds, lowest first. These suit a margin: the classes lie at +-1."""
+        lowest = max(-0.2, 0.5 if run_s < 3 else 0.7 - 0.2 * run_s) - 0.1 * boldness
+        return [tenths / 10 for tenths in range(round(10 * lowest), 13)]
 
     def float_scores(self, features: Features) -> Floats:
         """What the classifier scored before quantisation, with 1.0 for `score_one`."""

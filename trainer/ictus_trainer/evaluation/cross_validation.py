@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from ictus_trainer.detection import alarms_of, decide
 from ictus_trainer.detectors import detector_class
 from ictus_trainer.errors import IctusError, NothingToLearnError, warn
-from ictus_trainer.evaluation.folds import Fold, chronological, hold_out
+from ictus_trainer.evaluation.folds import Fold, chronological, hold_out, patient_of, record_of
 from ictus_trainer.evaluation.options import Protocol
 from ictus_trainer.evaluation.scoring import Tested
 from ictus_trainer.examples import Examples
@@ -15,7 +15,6 @@ from ictus_trainer.parallel import parallel_map
 from ictus_trainer.progress import with_progress
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.settings import Settings
-from ictus_trainer.tracks import Track
 from ictus_trainer.training import fit_model, prepare_examples
 
 
@@ -60,7 +59,7 @@ def splits(
             train_s, test_s = 3600 * protocol.train_hours, 3600 * protocol.test_hours
             folds = chronological(examples.tracks, train_s, test_s)
         else:
-            key = _patient if name == "patient" else _record
+            key = patient_of if name == "patient" else record_of
             folds = hold_out(examples.tracks, key, protocol.folds)
         yield Split(examples, [fold for fold in folds if fold.train])
 
@@ -119,11 +118,3 @@ def _fit(examples: Examples, settings: Settings) -> Model | None:
         return fit_model(examples, settings)
     except NothingToLearnError:
         return None
-
-
-def _patient(track: Track) -> str:
-    return track.recording.patient
-
-
-def _record(track: Track) -> object:
-    return track.recording.record or track.recording

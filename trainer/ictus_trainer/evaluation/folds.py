@@ -14,6 +14,14 @@ class Fold:
     test: Sequence[Track]
 
 
+def patient_of(track: Track) -> Hashable:
+    return track.recording.patient
+
+
+def record_of(track: Track) -> Hashable:
+    return track.recording.record or track.recording
+
+
 def hold_out(
     tracks: Sequence[Track], group: Callable[[Track], Hashable], at_most: int | None
 ) -> list[Fold]:

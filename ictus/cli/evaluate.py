@@ -1,0 +1,47 @@
+"""`ictus evaluate`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import ictus
+from ictus.cli.flags import Json, Paths, with_options
+from ictus.cli.output import Result, finish, table
+from ictus.cost_options import CostOptions
+from ictus.wording import PATIENT_HEADER, patient_row, summary_lines
+from ictus_trainer.evaluation.options import Protocol, Workers
+from ictus_trainer.recordings.reading import Reading
+from ictus_trainer.settings import Settings
+
+
+@with_options(Protocol, Settings, Reading, CostOptions, Workers)
+def command(
+    paths: Paths,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a self-contained HTML page.")
+    ] = None,
+    as_json: Json = False,
+    **options: Any,
+) -> None:
+    """Cross-validate: seizures found, false alarms and latency, on EEG that was held out."""
+    finish(ictus.evaluate(paths, report=report, **options).to_dict(), as_json, _text)
+
+
+def _text(result: Result) -> Iterator[str]:
+    patients = result["patients"]
+    if len(patients) > 1:
+        yield from table(PATIENT_HEADER, map(patient_row, patients))
+    else:
+        rows = (
+            (Path(each["path"]).name, f"{each['onset_s']:g}", _latency(each["latency_s"]))
+            for each in patients[0]["each_seizure"]
+        )
+        yield from table(("seizure in", "onset s", "latency s"), rows)
+    yield ""
+    yield from (f"{label:13}{text}" for label, text in summary_lines(result).items())
+
+
+def _latency(latency_s: float | None) -> str:
+    return "missed" if latency_s is None else f"{latency_s:.1f}"

@@ -1,0 +1,70 @@
+"""The result of `evaluate`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ictus_trainer.evaluation.cross_validation import Trial, spans_of
+from ictus_trainer.evaluation.scoring import Tally, Tested, szcore_scores
+from ictus_trainer.settings import Settings
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """How one detector did on EEG that its models never saw."""
+
+    settings: Settings
+    protocol: str
+    trials: Sequence[Trial]
+    untested_seizures: int
+    """Those that the protocol could only train on."""
+    cost: dict[str, Any] | None
+
+    @property
+    def spans(self) -> list[Tested]:
+        return spans_of(self.trials)
+
+    @property
+    def by_patient(self) -> dict[str, list[Tested]]:
+        patients: dict[str, list[Tested]] = {}
+        for span in self.spans:
+            patients.setdefault(span.recording.patient, []).append(span)
+        return dict(sorted(patients.items()))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "detector": self.settings.detector,
+            "protocol": self.protocol,
+            "folds": len(self.trials),
+            **_summary(self.spans),
+            "untested_seizures": self.untested_seizures,
+            "cost": self.cost,
+            "patients": [
+                {"patient": name, **_summary(spans), **_events(spans)}
+                for name, spans in self.by_patient.items()
+            ],
+        }
+
+
+def _summary(spans: Sequence[Tested]) -> dict[str, Any]:
+    return {**Tally.of(spans).to_dict(), "szcore": szcore_scores(spans)}
+
+
+def _events(spans: Sequence[Tested]) -> dict[str, Any]:
+    spans = sorted(spans, key=lambda span: (span.recording.path, span.start_s))
+    return {
+        "each_seizure": [
+            {
+                "path": str(span.recording.path),
+                **vars(seizure),
+                "latency_s": span.latency_s(seizure),
+            }
+            for span in spans
+            for seizure in span.seizures
+        ],
+        "each_false_alarm": [
+            {"path": str(span.recording.path), **vars(alarm)}
+            for span in spans
+            for alarm in span.false_alarms
+        ],
+    }

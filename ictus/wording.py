@@ -1,0 +1,66 @@
+"""An evaluation in words, for the terminal and the report alike."""
+
+from typing import Any
+
+from ictus_trainer.words import count
+
+Summary = dict[str, Any]
+
+PATIENT_HEADER = ("patient", "found", "false alarms", "background h", "mean latency s", "median s")
+_PROTOCOLS = {
+    "record": "each record held out",
+    "chronological": "trained on the past and tested on what follows",
+    "patient": "each patient held out",
+}
+
+
+def patient_row(summary: Summary) -> tuple[object, ...]:
+    return (
+        summary["patient"],
+        f"{summary['found']}/{summary['seizures']}",
+        summary["false_alarms"],
+        f"{summary['background_hours']:.2f}",
+        summary["latency_mean_s"],
+        summary["latency_median_s"],
+    )
+
+
+def summary_lines(result: Summary) -> dict[str, str]:
+    szcore, untested = result["szcore"], result["untested_seizures"]
+    lines = {
+        "Protocol": f"{_PROTOCOLS[result['protocol']]}, in {count(result['folds'], 'fold')}",
+        "Found": f"{result['found']} of {count(result['seizures'], 'seizure')}"
+        + (f"; {untested} more could not be tested" if untested else ""),
+        "False alarms": _false_alarms(result),
+        "Latency": "mean {latency_mean_s} s, median {latency_median_s} s".format_map(result),
+        "SzCORE": f"{szcore['true_positives']} of {count(szcore['events'], 'event')}, "
+        + count(szcore["false_positives"], "false positive"),
+        "Cost": _cost(result["cost"]),
+    }
+    if not result["found"]:
+        del lines["Latency"]
+    return lines
+
+
+def _false_alarms(summary: Summary) -> str:
+    hours, interval = summary["background_hours"], summary["false_alarms_per_day_interval"]
+    if interval is None:
+        return "unknown: there is no background away from the seizures"
+    length = f"{hours:.1f} h" if hours >= 1 else f"{60 * hours:.1f} min"
+    seen = f"{summary['false_alarms']} in {length} of background"
+    bounds = " to ".join(f"{bound:,.0f}" if bound >= 100 else f"{bound:.3g}" for bound in interval)
+    if (rate := summary["false_alarms_per_day"]) is None:
+        return f"{seen}: too little for a daily rate (its 95% interval is {bounds})"
+    return f"{seen}: {rate:g} a day (95% interval {bounds})"
+
+
+def _cost(cost: Summary | None) -> str:
+    if cost is None:
+        return "this detector runs on the host only"
+    sizes = "{flash_bytes:,} bytes of flash, {ram_bytes:,} of RAM".format_map(cost)
+    if not cost["measured"]:
+        return f"at most {sizes} (an estimate, for the largest fold's model)"
+    return (
+        f"{sizes}, {cost['instructions_per_s']:,.0f} instructions a second "
+        f"(the largest fold's model; emulated {cost['target']}, {cost['compiler']})"
+    )
