@@ -6,6 +6,30 @@
 #include "ictus_model.h"
 
 #define MAGNITUDE_SHIFT 12
+#define ALL_SLOW_ARE_BANDS (ICTUS_FIRST_LEVEL <= ICTUS_FAST_LEVELS + 1)
+
+/* One band's running sum for each channel. */
+typedef uint32_t band_sums[ICTUS_CHANNELS];
+
+/* The running sums of a slow level, or null if it is no band. */
+ICTUS_INLINE uint32_t *slow_sums(ictus_front *bank, int slow)
+{
+    const int band = slow + ICTUS_FAST_LEVELS + 1 - ICTUS_FIRST_LEVEL;
+
+    return ALL_SLOW_ARE_BANDS || band >= 0 ? bank->sums[0][band] : NULL;
+}
+
+#if ICTUS_ARM_V6M
+#define ICTUS_BANK_USES_V6M
+#include "ictus_bank_v6m.h"
+#else
+
+/* Costs no instruction. It stops the compiler from overlapping steps until registers run out. */
+#if defined(__GNUC__)
+#define KEEP_ORDER() __asm__ volatile("")
+#else
+#define KEEP_ORDER() (void)0
+#endif
 
 /* Taps for the newest pair of samples first. */
 typedef struct {
@@ -29,6 +53,7 @@ ICTUS_INLINE int32_t smooth(ictus_level *level, ictus_pair input, const filter *
     level->partial[0] = ictus_dot_add(input, low->pair1, level->partial[1]);
     level->partial[1] = ictus_dot_add(input, low->pair2, level->partial[2]);
     level->partial[2] = ictus_dot(input, low->pair3);
+    KEEP_ORDER();
     return sum;
 }
 
@@ -63,14 +88,15 @@ ICTUS_INLINE int32_t split(ictus_level *level, ictus_pair input, const filter *l
     input = exchange(level, 0, input);
     low_sum = ictus_dot_add(input, low->pair3, low_sum);
     high_sum = ictus_dot_add(input, ictus_high_taps[3], high_sum);
+    KEEP_ORDER();
 
     *magnitude = ictus_magnitude(high_sum) >> MAGNITUDE_SHIFT;
     return low_sum;
 }
 
 /* Level 2 or 3. `number` is a constant, so only one of the two forms is compiled. */
-ICTUS_INLINE int32_t fast_step(ictus_front *bank, size_t channel, int number, ictus_level *level,
-                               ictus_pair input, const filter *low)
+ICTUS_INLINE int32_t fast_step(int number, ictus_level *level, ictus_pair input, const filter *low,
+                               band_sums *sums, size_t channel)
 {
     uint32_t magnitude;
     int32_t sum;
@@ -79,7 +105,7 @@ ICTUS_INLINE int32_t fast_step(ictus_front *bank, size_t channel, int number, ic
         return smooth(level, input, low);
     }
     sum = split(level, input, low, &magnitude);
-    bank->sums[0][number - ICTUS_FIRST_LEVEL][channel] += magnitude;
+    sums[number - ICTUS_FIRST_LEVEL][channel] += magnitude;
     return sum;
 }
 
@@ -92,21 +118,25 @@ ICTUS_INLINE ictus_pair first_level(ictus_level *level, const int16_t *x, const 
     return ictus_pair_of_q16(older, newer);
 }
 
-ICTUS_NOINLINE void run_fast_levels(ictus_front *bank, const int16_t *frames, int16_t *outputs)
+/* One block through levels 1 to 3, for every channel. Without `restrict`, a store to a level might
+ * change the frames, and level 1 could not stay in registers. */
+ICTUS_NOINLINE void run_fast_levels(ictus_level (*restrict levels)[ICTUS_FAST_LEVELS],
+                                    const int16_t *restrict frames, int16_t *restrict outputs,
+                                    band_sums *restrict sums)
 {
     const filter low = load_filter(ictus_low_taps);
     size_t channel;
 
     for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
-        ictus_level *const level = bank->fast[channel];
+        ictus_level *const level = levels[channel];
         const ictus_pair early = first_level(&level[0], &frames[channel], &low);
         const ictus_pair late = first_level(&level[0], &frames[4 * ICTUS_CHANNELS + channel], &low);
-        const int32_t older = fast_step(bank, channel, 2, &level[1], early, &low);
-        const int32_t newer = fast_step(bank, channel, 2, &level[1], late, &low);
+        const int32_t older = fast_step(2, &level[1], early, &low, sums, channel);
+        const int32_t newer = fast_step(2, &level[1], late, &low, sums, channel);
         const ictus_pair last = ictus_pair_of_q15(older, newer);
+        const int32_t sum = fast_step(3, &level[2], last, &low, sums, channel);
 
-        outputs[channel] =
-            (int16_t)ictus_floor_shift(fast_step(bank, channel, 3, &level[2], last, &low), 15);
+        outputs[channel] = (int16_t)ictus_floor_shift(sum, 15);
     }
 }
 
@@ -115,8 +145,7 @@ ICTUS_NOINLINE void run_slow_level(ictus_front *bank, int slow, const int16_t *n
                                    int16_t *outputs)
 {
     const filter low = load_filter(ictus_low_taps);
-    const int band = slow + ICTUS_FAST_LEVELS + 1 - ICTUS_FIRST_LEVEL;
-    const bool is_band = ICTUS_FIRST_LEVEL <= ICTUS_FAST_LEVELS + 1 || band >= 0;
+    uint32_t *const sums = slow_sums(bank, slow);
     size_t channel;
 
     for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
@@ -125,11 +154,13 @@ ICTUS_NOINLINE void run_slow_level(ictus_front *bank, int slow, const int16_t *n
         const int32_t sum = split(&bank->slow[slow][channel], input, &low, &magnitude);
 
         outputs[channel] = (int16_t)ictus_floor_shift(sum, 15);
-        if (is_band) {
-            bank->sums[0][band][channel] += magnitude;
+        if (ALL_SLOW_ARE_BANDS || sums != NULL) {
+            sums[channel] += magnitude;
         }
     }
 }
+
+#endif
 
 void ictus_front_block(ictus_front *bank, const int16_t *frames, uint32_t block)
 {
@@ -137,11 +168,12 @@ void ictus_front_block(ictus_front *bank, const int16_t *frames, uint32_t block)
     int slow;
 
     /* As in a binary counter, slow level n has a whole pair when bits 0 to n are all set. */
-    run_fast_levels(bank, frames, block & 1 ? newer : bank->waiting[0]);
+    run_fast_levels(bank->fast, frames, block & 1 ? newer : bank->waiting[0], bank->sums[0]);
     for (slow = 0; slow < ICTUS_SLOW_LEVELS && (block & 1); slow++) {
+        const bool must_wait = !(block & 2) && slow + 1 < ICTUS_SLOW_LEVELS;
+
+        run_slow_level(bank, slow, newer, must_wait ? bank->waiting[slow + 1] : newer);
         block >>= 1;
-        run_slow_level(bank, slow, newer,
-                       (block & 1) || slow + 1 == ICTUS_SLOW_LEVELS ? newer : bank->waiting[slow + 1]);
     }
 }
 

@@ -1,4 +1,4 @@
-/* Fixed-point primitives. Each Arm DSP form stands beside a portable twin with the same bits.
+/* Fixed-point primitives. Each form in Arm assembly has a portable twin with the same bits.
  * Define ICTUS_PORTABLE to use the portable ones everywhere. */
 #ifndef ICTUS_FIXED_H
 #define ICTUS_FIXED_H
@@ -12,6 +12,13 @@
 #define ICTUS_ARM_DSP 1
 #else
 #define ICTUS_ARM_DSP 0
+#endif
+
+#if defined(__GNUC__) && defined(__ARM_ARCH_6M__) && !defined(__ARM_BIG_ENDIAN) && \
+    !defined(ICTUS_PORTABLE)
+#define ICTUS_ARM_V6M 1
+#else
+#define ICTUS_ARM_V6M 0
 #endif
 
 #if defined(__GNUC__)

@@ -21,12 +21,13 @@ typedef union {
 /* 2^-x in Q15, at even steps from x = 0 to x = 1. */
 extern const uint16_t ictus_exp2_table[(1 << ICTUS_EXP_BITS) + 1];
 
+#define ICTUS_PRAGMA(words) _Pragma(#words)
 #if defined(__clang__)
-#define ICTUS_UNROLLED _Pragma("unroll 6")
+#define ICTUS_UNROLLED(times) ICTUS_PRAGMA(unroll times)
 #elif defined(__GNUC__) && __GNUC__ >= 8
-#define ICTUS_UNROLLED _Pragma("GCC unroll 6")
+#define ICTUS_UNROLLED(times) ICTUS_PRAGMA(GCC unroll times)
 #else
-#define ICTUS_UNROLLED
+#define ICTUS_UNROLLED(times)
 #endif
 
 /* ictus_prepare rewrites a point, once, into the form that ictus_distance takes.
@@ -52,19 +53,24 @@ ICTUS_INLINE void ictus_prepare(ictus_point *point)
 
 ICTUS_INLINE uint32_t ictus_distance(const ictus_point *point, const ictus_vector *vector)
 {
+    const uint32_t *pairs = point->packed, *words = vector->packed;
     int32_t sum = 0;
     size_t i;
 
-    ICTUS_UNROLLED
+    ICTUS_UNROLLED(6)
     for (i = 0; i < ICTUS_POINT_PADDED / 4; i++) {
-        const uint32_t entries = vector->packed[i];
-        ictus_pair even, odd;
+        uint64_t both; /* a register pair, as LDRD needs outside Thumb */
+        uint32_t entries;
 
-        __asm__("uxtab16 %0, %1, %2" : "=r"(even) : "r"(point->packed[2 * i]), "r"(entries));
-        __asm__("uxtab16 %0, %1, %2, ror #8"
-                : "=r"(odd)
-                : "r"(point->packed[2 * i + 1]), "r"(entries));
-        sum = ictus_dot_add(odd, odd, ictus_dot_add(even, even, sum));
+        __asm__("ldrd %Q[both], %R[both], [%[pairs]], #8\n\t"
+                "ldr %[entries], [%[words]], #4\n\t"
+                "uxtab16 %Q[both], %Q[both], %[entries]\n\t"
+                "uxtab16 %R[both], %R[both], %[entries], ror #8"
+                : [both] "=&r"(both), [entries] "=&r"(entries), [pairs] "+r"(pairs),
+                  [words] "+r"(words)
+                : "m"(*point), "m"(*vector));
+        sum = ictus_dot_add((ictus_pair)both, (ictus_pair)both, sum);
+        sum = ictus_dot_add((ictus_pair)(both >> 32), (ictus_pair)(both >> 32), sum);
     }
     return (uint32_t)sum;
 }
@@ -80,31 +86,38 @@ ICTUS_INLINE void ictus_prepare(ictus_point *point)
     }
 }
 
-ICTUS_INLINE int32_t ictus_square(const ictus_point *point, const ictus_vector *vector, size_t i)
+/* Over `count` features from `first`, which is even. A constant count leaves no loop. */
+ICTUS_INLINE int32_t ictus_add_squares(const ictus_point *point, const ictus_vector *vector,
+                                       size_t first, size_t count, int32_t sum)
 {
-#if ICTUS_VECTOR_BITS > 4
-    const int32_t entry = vector->entry[i];
-#else
-    const int32_t entry = (vector->entry[i / 2] >> (i % 2 * 4)) & 15;
-#endif
-    const int32_t difference = point->value[i] - (entry << ICTUS_VECTOR_SHIFT);
+    const uint16_t *const values = &point->value[first];
+    size_t i;
 
-    return difference * difference;
+    ICTUS_UNROLLED(16)
+    for (i = 0; i < count; i++) {
+#if ICTUS_VECTOR_BITS > 4
+        const int32_t entry = (vector->entry + first)[i];
+#else
+        const int32_t entry = ((vector->entry + first / 2)[i / 2] >> (i % 2 * 4)) & 15;
+#endif
+        const int32_t difference = values[i] - (entry << ICTUS_VECTOR_SHIFT);
+
+        sum += difference * difference;
+    }
+    return sum;
 }
 
 ICTUS_INLINE uint32_t ictus_distance(const ictus_point *point, const ictus_vector *vector)
 {
+    const size_t rest = ICTUS_POINT_LENGTH % 16, whole = ICTUS_POINT_LENGTH - rest;
     int32_t sum = 0;
-    size_t i;
+    size_t first;
 
-    ICTUS_UNROLLED
-    for (i = 0; i < ICTUS_POINT_PADDED; i += 4) {
-        sum += ictus_square(point, vector, i);
-        sum += ictus_square(point, vector, i + 1);
-        sum += ictus_square(point, vector, i + 2);
-        sum += ictus_square(point, vector, i + 3);
+    ICTUS_UNROLLED(1)
+    for (first = 0; first != whole; first += 16) {
+        sum = ictus_add_squares(point, vector, first, 16, sum);
     }
-    return (uint32_t)sum;
+    return (uint32_t)ictus_add_squares(point, vector, whole, rest, sum);
 }
 
 #endif
