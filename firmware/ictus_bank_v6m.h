@@ -88,7 +88,8 @@
     EXCHANGE(0) DOT_ADD(r0, r3, r0) DOT_ADD(r1, r2, r1) \
     "asrs r0, r0, #15\n\t"
 
-/* Adds the magnitude of r1 to the channel's sum, `band` (0 or 1) rows on. Leaves the offset in r7. */
+/* Adds the magnitude of r1 to the channel's sum, `band` (0 or 1) rows on.
+ * Leaves the offset in r7. */
 #define TALLY(band) \
     "asrs r2, r1, #31\n\t" \
     OP(eors r1, r2) \
