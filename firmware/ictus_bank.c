@@ -20,7 +20,6 @@ ICTUS_INLINE uint32_t *slow_sums(ictus_front *bank, int slow)
 }
 
 #if ICTUS_ARM_V6M
-#define ICTUS_BANK_USES_V6M
 #include "ictus_bank_v6m.h"
 #else
 

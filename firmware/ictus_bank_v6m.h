@@ -6,7 +6,8 @@
  *
  * The functions are naked, so they have every register whatever the compiler's options.
  */
-#ifdef ICTUS_BANK_USES_V6M /* only ictus_bank.c asks; to any other file this one is empty */
+#ifndef ICTUS_BANK_V6M_H
+#define ICTUS_BANK_V6M_H
 
 #define TEXT(tokens) #tokens
 #define OP(...) #__VA_ARGS__ "\n\t"

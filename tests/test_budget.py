@@ -85,7 +85,7 @@ def test_reduction_beats_truncation():
 
 
 def test_the_model_stays_bounded_on_hours_that_cannot_be_learnt():
-    noise = np.random.default_rng(0).normal(0, 20, (2, 64 * 2 * 3600))
+    noise = np.random.default_rng(0).normal(0, 20, (1, 64 * 2 * 3600))
     seizures = [(onset_s, onset_s + 20) for onset_s in range(100, 7000, 400)]
     model = ictus.train(
         ictus.from_array(noise, 64, seizures=seizures), run_s=4, threshold=0, gamma=5

@@ -86,8 +86,9 @@ def test_random_models_signals_and_pushes_on_the_host(seed):
 
 
 @pytest.mark.parametrize("seed", [0, 4, 8, 13])
-def test_random_models_on_the_dsp_kernels(seed):
-    assert_exact(random_model(seed), target="cortex-m4", compiler=tool(GCC["cortex-m4"]), seed=seed)
+@pytest.mark.parametrize("target", ["cortex-m4", "cortex-m0plus"])
+def test_random_models_on_the_tuned_kernels(seed, target):
+    assert_exact(random_model(seed), target=target, compiler=tool(GCC[target]), seed=seed)
 
 
 @pytest.mark.parametrize("target", EMULATED)

@@ -131,7 +131,7 @@ class FilterBank(FrontEnd):
         sums = 4 * self.epoch_hops * len(self.levels)
         return Footprint(
             table_bytes=64,
-            code_bytes=1900,
+            code_bytes=2500 if self.first_level == 2 else 2200,
             kept_bytes=in_words(channels * (histories + sums)),
             scratch_bytes=in_words(2 * channels * len(self.levels)),
             stack_bytes=in_words(2 * channels),
