@@ -1,10 +1,14 @@
 """Spreads work over this machine's cores or a Dask cluster, with the same results either way."""
 
 import threading
-from collections.abc import Callable, Iterator, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
+from functools import partial
+from itertools import starmap
 from typing import Any, TypeVar
+from uuid import uuid4
 
 from threadpoolctl import threadpool_limits
 
@@ -12,9 +16,11 @@ from ictus_trainer.errors import IctusError
 from ictus_trainer.progress import with_progress
 
 Result = TypeVar("Result")
+Arguments = Sequence[tuple[Any, ...]]
+Pool = Callable[[Callable[..., Any], Arguments], Iterable[Any]]
 CONNECT_TIMEOUT_S = 10
 
-_backend: ContextVar[tuple[str, int] | None] = ContextVar("backend", default=None)
+_pool: ContextVar[Pool | None] = ContextVar("pool", default=None)
 """Unset in a worker, so work inside work runs in turn."""
 
 
@@ -47,29 +53,44 @@ one_blas_thread = _OneBlasThread()
 def workers(jobs: int | None = None, scheduler: str | None = None) -> Iterator[None]:
     """Threads will do: numpy and libsvm release the interpreter's lock, and no data is copied."""
     with ExitStack() as stack:
+        pool: Pool | None = None
         if scheduler:
-            stack.enter_context(_connect(scheduler))
-        token = _backend.set(("dask" if scheduler else "threading", jobs or -1))
-        stack.callback(_backend.reset, token)
+            pool = partial(_on_cluster, stack.enter_context(_connect(scheduler)))
+        elif jobs != 1:
+            pool = partial(_in_threads, jobs or -1)
+        stack.callback(_pool.reset, _pool.set(pool))
         yield
 
 
-def parallel_map(
-    function: Callable[..., Result], arguments: Sequence[tuple[Any, ...]], what: str
-) -> list[Result]:
+def parallel_map(function: Callable[..., Result], arguments: Arguments, what: str) -> list[Result]:
     """`function(*each)` for each of the arguments, in their order."""
-    backend = _backend.get()
-    if backend is None or backend[1] == 1 or (len(arguments) < 2 and backend[0] != "dask"):
-        return [function(*each) for each in with_progress(arguments, what, len(arguments))]
-    from joblib import Parallel, delayed
-
-    pool = Parallel(backend=backend[0], n_jobs=backend[1], return_as="generator")
-    results = pool(delayed(_guarded)(function, *each) for each in arguments)
-    done = list(with_progress(results, what, len(arguments)))
+    pool = _pool.get() or starmap
+    done = list(with_progress(pool(function, arguments), what, len(arguments)))
     for result in done:
         if isinstance(result, IctusError):
             raise result
     return done
+
+
+def _in_threads(jobs: int, function: Callable[..., Any], arguments: Arguments) -> Iterable[Any]:
+    if len(arguments) < 2:
+        return starmap(function, arguments)
+    from joblib import Parallel, delayed
+
+    pool = Parallel(backend="threading", n_jobs=jobs, return_as="generator")
+    results: Iterable[Any] = pool(delayed(_guarded)(function, *each) for each in arguments)
+    return results
+
+
+def _on_cluster(client: Any, function: Callable[..., Any], arguments: Arguments) -> Iterable[Any]:
+    """Not through joblib, which works here instead when the cluster has a single thread."""
+    # Bound in advance, the arguments are not searched by Dask for keys and tasks of its own.
+    tasks = [partial(_guarded, function, *each) for each in arguments]
+    with warnings.catch_warnings():
+        # Scattering a fold's features, as Dask advises, would lose them if a worker died.
+        warnings.filterwarnings("ignore", "Sending large graph")
+        futures = [client.submit(task, key=f"ictus-{uuid4().hex}") for task in tasks]
+    return (future.result() for future in futures)
 
 
 def _guarded(function: Callable[..., Result], *arguments: Any) -> Result | IctusError:

@@ -16,18 +16,19 @@ def grouped(recordings: Sequence[Recording], reading: Reading) -> list[Recording
     """Names each file's patient and record."""
     homes = [_home(recording.path) for recording in recordings]
     names = _short_names(set(homes))
+    patient_of = {name: name for name in sorted(names.values())}
     for group in reading.same_patient or ():
-        members = group.split("=")
-        if group != "all" and (unknown := set(members) - set(names.values())):
+        members = list(patient_of) if group == "all" else group.split("=")
+        if unknown := set(members) - set(patient_of):
             raise IctusError(
                 f"--same-patient {group}: there is no patient {min(unknown)}. "
-                f"Choose from {', '.join(sorted(set(names.values())))}."
+                f"Choose from {', '.join(patient_of)}."
             )
-        names = {
-            home: members[0] if group == "all" or n in members else n for home, n in names.items()
-        }
+        merged = {patient_of[member] for member in members}
+        into = "all" if group == "all" else patient_of[members[0]]
+        patient_of = {name: into if was in merged else was for name, was in patient_of.items()}
     return [
-        replace(recording, patient=names[home], record=_record(recording.path, reading))
+        replace(recording, patient=patient_of[names[home]], record=_record(recording.path, reading))
         for recording, home in zip(recordings, homes, strict=True)
     ]
 
@@ -50,11 +51,12 @@ def _short_names(homes: set[Path]) -> dict[Path, str]:
 
 
 def _record(path: Path, reading: Reading) -> str:
+    folder = path.parent.resolve()
     if reading.group_by is None:
-        return str(path.with_name(_PIECE_OF_A_RECORD.sub("", path.stem) or path.stem))
+        return str(folder / (_PIECE_OF_A_RECORD.sub("", path.stem) or path.stem))
     found = re.search(reading.group_by, path.stem)
     if not found:
         raise IctusError(
             f"{path}: --group-by {reading.group_by} does not match its name. Widen it."
         )
-    return str(path.parent) + repr(found.groups() or found[0])
+    return str(folder) + repr(found.groups() or found[0])
