@@ -1,11 +1,14 @@
 """`ictus.demo`."""
 
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ictus.api.detect import detect
+from ictus.api.evaluate import evaluate_with_page
 from ictus.api.generate import generate
+from ictus.api.inputs import read_recordings
 from ictus.api.inspect import describe_model
 from ictus.api.train import train
 from ictus.api.verify import verify
@@ -15,6 +18,7 @@ from ictus_sim.toolchain import find_toolchain
 from ictus_trainer.files import StrPath
 from ictus_trainer.recordings.synthetic import synthesise, write_edf
 
+SYNTHETIC = "The patient is synthetic: this shows the chain, and says nothing about real EEG."
 _DURATION_S = 600
 _SEIZURES = {
     "train/synthetic_1.edf": (95.0, 140.0),
@@ -37,11 +41,14 @@ def demo(output: StrPath = "ictus-demo") -> dict[str, Any]:
         [found] = detect(model, draft / "unseen", draft / "alarms")
         files = [path for path in draft.rglob("*") if path.is_file()]
         contents = {path.relative_to(draft).as_posix(): path.read_bytes() for path in files}
+        patient = [replace(r, patient="synthetic") for r in read_recordings(draft / "train", {})]
+        _, contents["report.html"] = evaluate_with_page(patient, {}, SYNTHETIC)
     write_folder(folder, "ictus-demo", contents, {})
     generate(model, folder / "c")
     return {
         "synthetic": True,
         "folder": str(folder),
+        "report": str(folder / "report.html"),
         "model": describe_model(model, folder / "model.json"),
         "verification": verify(model, folder / "unseen", source=folder / "c").to_dict(),
         "seizures": [

@@ -1,12 +1,14 @@
 """`ictus.evaluate`."""
 
-from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from ictus.api.inputs import take, training_run
 from ictus.cost_options import CostOptions
 from ictus.device_cost import device_cost, largest_model
 from ictus.evaluation import Evaluation
+from ictus.report.destination import check_destination
+from ictus.report.importance import Importance, measure_importance
 from ictus_trainer.detectors import resolve_settings
 from ictus_trainer.evaluation.cross_validation import (
     cross_validate,
@@ -16,10 +18,8 @@ from ictus_trainer.evaluation.cross_validation import (
     splits,
 )
 from ictus_trainer.evaluation.options import Protocol
-from ictus_trainer.files import StrPath
+from ictus_trainer.files import StrPath, write_files
 from ictus_trainer.recordings.opening import Inputs
-from ictus_trainer.recordings.recording import Recording
-from ictus_trainer.settings import Settings
 
 
 def evaluate(recordings: Inputs, *, report: StrPath | None = None, **options: Any) -> Evaluation:
@@ -27,22 +27,38 @@ def evaluate(recordings: Inputs, *, report: StrPath | None = None, **options: An
 
     The options are the flags of `ictus evaluate`. `report` names an HTML page to write.
     """
-    protocol, cost = take(Protocol, options), take(CostOptions, options)
-    with training_run(recordings, options) as opened:
-        return _evaluate(opened, resolve_settings(options), protocol, cost)
+    if report is None:
+        return _evaluate(recordings, options, explain=False)[0]
+    check_destination(Path(report))
+    evaluation, page = evaluate_with_page(recordings, options)
+    write_files({Path(report): page})
+    return evaluation
+
+
+def evaluate_with_page(
+    recordings: Inputs, options: dict[str, Any], notice: str = ""
+) -> tuple[Evaluation, bytes]:
+    from ictus.report.page import render
+
+    evaluation, importance = _evaluate(recordings, options, explain=True)
+    return evaluation, render(evaluation, importance, notice)
 
 
 def _evaluate(
-    recordings: Sequence[Recording], settings: Settings, protocol: Protocol, cost: CostOptions
-) -> Evaluation:
+    inputs: Inputs, options: dict[str, Any], explain: bool
+) -> tuple[Evaluation, dict[str, Importance]]:
+    protocol, cost = take(Protocol, options), take(CostOptions, options)
+    trials = []
+    importance: dict[str, Importance] = {}
+    with training_run(inputs, options) as recordings:
+        settings = resolve_settings(options)
+        for split in splits(recordings, settings, protocol):
+            trials += (tried := cross_validate(split, settings))
+            if explain:  # now, while this split's features are in memory
+                importance |= measure_importance(tried, split.examples, settings)
     name = protocol_name(protocol, settings)
-    trials = [
-        trial
-        for split in splits(recordings, settings, protocol)
-        for trial in cross_validate(split, settings)
-    ]
     require_trials(trials, recordings, name)
     marked = sum(len(recording.seizures or ()) for recording in recordings)
     tested = sum(len(span.seizures) for span in spans_of(trials))
     measured = device_cost(largest_model(trials), cost.target, cost.compiler)
-    return Evaluation(settings, name, trials, marked - tested, measured)
+    return Evaluation(settings, name, trials, marked - tested, measured), importance
