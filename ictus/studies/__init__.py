@@ -1,3 +1,3 @@
 """One module for each study. Each exports `run(request) -> Study`."""
 
-NAMES = ("channels",)
+NAMES = ("quantization", "learning-curve", "generic", "channels")

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -31,6 +32,9 @@ class Plot:
     x: str
     y: Sequence[str]
     series: str | None = None
+    logarithmic: Sequence[str] = ()
+    leave_out: str | None = None
+    """A value of `x`, such as a total, that would dwarf the rest."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,6 @@ def detection_columns(trials: Sequence[Trial]) -> Row:
 def _cell(value: object) -> object:
     """A spreadsheet would run text that begins like a formula."""
     if isinstance(value, list):
-        value = " ".join(value)
+        value = shlex.join(value)
     is_risky = isinstance(value, str) and value.lstrip(" ")[:1] in tuple("=+-@\t\r")
     return f"'{value}" if is_risky else value

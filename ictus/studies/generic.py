@@ -1,0 +1,85 @@
+"""Trained on other patients against patient-specific: section 7.2 of Shoeb's 2003 thesis."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ictus.studies.study import Plot, Request, Row, Study, detection_columns
+from ictus_trainer.errors import IctusError
+from ictus_trainer.evaluation.cross_validation import (
+    Trial,
+    by_patient,
+    cross_validate,
+    require_trials,
+    run_on,
+    spans_of,
+    splits,
+)
+from ictus_trainer.evaluation.scoring import Tested
+from ictus_trainer.examples import Examples
+
+TOTAL = "(total)"
+
+
+def run(request: Request) -> Study:
+    recordings, settings, protocol = request.recordings, request.settings, request.protocol
+    patients = by_patient(recordings)
+    if len(patients) < 2:
+        raise IctusError(
+            f"{recordings[0].path}: all recordings are of one patient, so there are no others to "
+            "learn from. Give at least two patients, each in a folder."
+        )
+    if protocol.protocol == "patient":
+        raise IctusError(
+            "--protocol says how this study tests the patient-specific detector. "
+            "Choose record or chronological."
+        )
+    [cohort] = splits(recordings, settings, replace(protocol, protocol="patient"))
+    trained_on_others = cross_validate(cohort, settings)
+    require_trials(trained_on_others, recordings, "patient")
+
+    rows: list[Row] = []
+    paired: dict[str, list[Trial]] = {"generic": [], "specific": []}
+    alone: list[Trial] = []
+    for patient, own in patients.items():
+        [split] = splits(own, settings, replace(protocol, protocol=protocol.protocol or "record"))
+        specific = cross_validate(split, settings)
+        generic = [
+            Trial(trial.model, spans)
+            for trial in trained_on_others
+            if (spans := [span for span in trial.spans if span.recording.patient == patient])
+        ]
+        if generic and specific:
+            model = generic[0].model
+            generic = [Trial(model, run_on(model, _cut_to(cohort.examples, spans_of(specific))))]
+            paired["generic"] += generic
+            paired["specific"] += specific
+        else:
+            alone += generic
+        rows += _rows(patient, {"generic": generic, "specific": specific})
+    rows += _rows(TOTAL, paired if paired["generic"] else {"generic": alone})
+    notes = [
+        f"The {len(patients)} patients were held out of the generic detector in "
+        f"{len(cohort.folds)} folds. Name folders of one person with --same-patient.",
+        "Where a patient has both rows, they test the same EEG. The totals are of those patients, "
+        "if there are any.",
+    ]
+    panels = "found", "false_alarms", "latency_mean_s", "latency_median_s"
+    return Study("generic", rows, notes, Plot("patient", panels, "training", leave_out=TOTAL))
+
+
+def _rows(patient: str, trials: dict[str, list[Trial]]) -> list[Row]:
+    return [
+        {"patient": patient, "training": training, **detection_columns(some)}
+        for training, some in trials.items()
+        if some
+    ]
+
+
+def _cut_to(examples: Examples, spans: Sequence[Tested]) -> Examples:
+    tracks = [
+        track.part(span.start_s, span.end_s)
+        for span in spans
+        for track in examples.tracks
+        if track.recording is span.recording and track.start_s <= span.start_s < track.end_s
+    ]
+    return replace(examples, tracks=tracks)
