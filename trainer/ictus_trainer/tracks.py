@@ -83,4 +83,7 @@ def _anchored(recording: Recording) -> Recording:
 def _features(
     recording: Recording, stretch: Stretch, sampling: Sampling, front_end: FrontEnd
 ) -> Features:
+    # Once it has freed a block this large, glibc keeps each piece's memory for the next piece.
+    # Otherwise a quarter of training's time goes to page faults.
+    np.empty(16 << 20, np.uint8)
     return stream_features(sampling.counts(recording, stretch), sampling, front_end)
