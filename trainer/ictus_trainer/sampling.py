@@ -68,5 +68,6 @@ class Sampling(Part):
 
     def digitise(self, microvolts: Microvolts) -> Counts:
         step, half_range = 1 << (16 - self.adc_bits), 1 << (self.adc_bits - 1)
-        codes = np.rint(microvolts * (1000 / (self.nanovolts_per_count * step)))
-        return np.clip(codes, -half_range, half_range - 1).astype(np.int16) * step
+        codes = microvolts * (1000 / (self.nanovolts_per_count * step))
+        np.clip(np.rint(codes, out=codes), -half_range, half_range - 1, out=codes)
+        return codes.astype(np.int16) * step

@@ -1,9 +1,8 @@
 """The features of recordings, computed once."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields, is_dataclass, replace
-from pathlib import Path
-from typing import Any, Self
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -58,7 +57,7 @@ def compute_tracks(
     recordings: Sequence[Recording], sampling: Sampling, front_end: FrontEnd
 ) -> list[Track]:
     streams = [(each, stretch) for each in recordings for stretch in each.stretches]
-    arguments = [(_anchored(each), stretch, sampling, front_end) for each, stretch in streams]
+    arguments = [(each, stretch, sampling, front_end) for each, stretch in streams]
     tracks = []
     for (recording, stretch), features in zip(
         streams, parallel_map(_features, arguments, "Computing features"), strict=True
@@ -68,16 +67,6 @@ def compute_tracks(
         end_s = stretch.start_s + stretch.duration_s
         tracks.append(Track(recording, stretch, stretch.start_s, end_s, times_s, features))
     return tracks
-
-
-def _anchored(recording: Recording) -> Recording:
-    """Readable by a worker that runs in another folder. Messages keep the path as it was typed."""
-    source: Any = recording.source
-    if not is_dataclass(recording.source):
-        return recording
-    values = {field.name: getattr(source, field.name) for field in fields(source)}
-    paths = {name: value.absolute() for name, value in values.items() if isinstance(value, Path)}
-    return replace(recording, source=replace(source, **paths))
 
 
 def _features(

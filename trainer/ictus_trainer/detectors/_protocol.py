@@ -32,7 +32,7 @@ class Detector(Part):
 
     defaults: ClassVar[Mapping[str, Any]] = {}
     """Where this method's defaults differ from those of Settings."""
-    usual_alarm: ClassVar[tuple[float, float]] = (0.0, 4.0)
+    usual_alarm: ClassVar[tuple[float, float]] = (-0.2, 4.0)
     """The threshold, and the run in seconds, where there are too few seizures to tune them."""
     learns_from_cohort: ClassVar[bool] = False
     """True if it is meant for patients whom it has never seen."""
