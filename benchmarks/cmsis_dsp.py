@@ -163,7 +163,7 @@ def agreements(model: ictus.Model, target: str, image: bytes) -> Iterator[bool]:
     for counts in streams(model):
         results = run_blocks(Emulator(TARGETS[target], image), "peer_push", counts)
         theirs = [bool(result & 2) for result in results if result]
-        features = stream_features([counts], model.sampling, model.detector.front_end)
+        features, _ = stream_features([counts], model.sampling, model.detector.front_end)
         ours = (model.detector.scores(features) > model.alarm.threshold).tolist()
         yield from (a == b for a, b in zip(ours, theirs, strict=True))
 

@@ -30,15 +30,34 @@ const int16_t *ictus_features(const ictus_state *state)
     return state->buffer.epoch.features;
 }
 
+static int32_t score_epoch(ictus_state *state, ictus_decision *decision)
+{
+    size_t i;
+
+    for (i = 0; i < sizeof decision->faults; i++) {
+        decision->faults[i] = 0;
+    }
+#if ICTUS_GUARDED
+    ictus_guard_mend(&state->guard, state->buffer.epoch.features, decision);
+#endif
+    const int32_t score = ictus_classify(state);
+    const bool is_blind = decision->faulty_channels == ICTUS_CHANNELS;
+
+    return is_blind && score > ICTUS_THRESHOLD ? ICTUS_THRESHOLD : score;
+}
+
 ICTUS_NOINLINE void end_hop(ictus_state *state, ictus_decision *decision)
 {
     state->block = 0;
     ictus_front_hop(&state->front, state->buffer.epoch.features);
+#if ICTUS_GUARDED
+    ictus_guard_hop(&state->guard);
+#endif
     if (state->hops < ICTUS_EPOCH_HOPS) {
         state->hops++;
     }
     if (state->hops == ICTUS_EPOCH_HOPS) {
-        ictus_judge(&state->alarm, ictus_classify(state), decision);
+        ictus_judge(&state->alarm, score_epoch(state, decision), decision);
     }
 }
 
@@ -63,6 +82,7 @@ size_t ictus_push(ictus_state *state, const int16_t *frames, size_t count,
     size_t used = 0;
 
     decision->score = 0;
+    decision->faulty_channels = 0;
     decision->ready = decision->onset = false;
     decision->alarm = state->alarm.hold > 0;
     while (used < count && !decision->ready) {
@@ -80,6 +100,11 @@ size_t ictus_push(ictus_state *state, const int16_t *frames, size_t count,
         if (state->block == 0 && state->hops == 0) {
             ictus_front_prime(&state->front, block);
         }
+#if ICTUS_GUARDED
+        if (ictus_is_probed(state->block)) {
+            ictus_guard_probe(&state->guard, block);
+        }
+#endif
         ictus_front_block(&state->front, block, state->block);
         if (++state->block == HOP_BLOCKS) {
             end_hop(state, decision);

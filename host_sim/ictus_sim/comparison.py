@@ -6,8 +6,11 @@ from typing import Any
 import numpy as np
 
 from ictus_sim.device import Observed
+from ictus_trainer.classifiers.standardiser import flat
 from ictus_trainer.detection import Decisions
 from ictus_trainer.model import Model
+from ictus_trainer.schema import Counts, Ints
+from ictus_trainer.tracks import stream_features
 
 
 @dataclass(frozen=True)
@@ -28,13 +31,13 @@ class Mismatch:
 def first_mismatch(model: Model, signal: str, wanted: Decisions, got: Observed) -> Mismatch | None:
     front_end = model.detector.front_end
     count = min(len(wanted.scores), len(got.scores))
-    names = front_end.feature_names(model.sampling.rate_hz)
-    features = [f"feature {band} of {name}" for name in model.sampling.channels for band in names]
     frames = front_end.epoch_frames + front_end.hop_frames * np.arange(count)
     # In the order that the device computes them, so that the first difference is the cause.
     columns: list[tuple[list[str], Any, Any]] = [
         (["frames taken"], frames, got.frames),
-        (features, wanted.features, got.features),
+        ([f"fault of {name}" for name in model.sampling.channels], wanted.faults, got.faults),
+        (["faulty channels"], wanted.faults.sum(axis=1), got.faulty_channels),
+        (_feature_stages(model), wanted.features, got.features),
         (["score"], wanted.scores, got.scores),
         (["alarm"], wanted.alarm, got.alarm),
         (["onset"], wanted.onset, got.onset),
@@ -49,3 +52,19 @@ def first_mismatch(model: Model, signal: str, wanted: Decisions, got: Observed) 
     if len(wanted.scores) != len(got.scores):
         return Mismatch(signal, count, "number of decisions", len(wanted.scores), len(got.scores))
     return None
+
+
+def first_hidden_mismatch(model: Model, signal: str, counts: Counts, got: Ints) -> Mismatch | None:
+    """The guard takes most hard signals for faults, and so hides the features that they are for."""
+    front_end = model.detector.front_end
+    python = flat(stream_features([counts], model.sampling, front_end)[0])
+    c = got[front_end.epoch_hops - 1 :]
+    for row, place in np.argwhere(python != c)[:1]:
+        stage = _feature_stages(model)[place]
+        return Mismatch(signal, int(row), stage, int(python[row, place]), int(c[row, place]))
+    return None
+
+
+def _feature_stages(model: Model) -> list[str]:
+    names = model.detector.front_end.feature_names(model.sampling.rate_hz)
+    return [f"feature {band} of {name}" for name in model.sampling.channels for band in names]

@@ -28,6 +28,7 @@ _STAGES = {
     "point": "standardise",
     "model": "classifier",
     "rbf": "classifier",
+    "guard": "channel faults",
     "alarm": "alarm",
 }
 

@@ -11,8 +11,8 @@ from ictus_trainer.model import Model
 from ictus_trainer.schema import Counts, Ints
 
 _CALL_SAMPLES = 1 << 19
-_LEADING = 4
-"""Words of a decision that come before its features."""
+_LEADING = 5
+"""Words of a decision that come before its faults and features."""
 
 
 @dataclass(frozen=True)
@@ -23,20 +23,23 @@ class Observed:
     scores: Ints
     alarm: Ints
     onset: Ints
+    faulty_channels: Ints
+    faults: Ints
     features: Ints
 
     @classmethod
-    def from_rows(cls, rows: Ints) -> Self:
-        frames, scores, alarm, onset = rows.T[:_LEADING]
-        return cls(frames, scores, alarm, onset, rows[:, _LEADING:])
+    def from_rows(cls, rows: Ints, channels: int) -> Self:
+        frames, scores, alarm, onset, faulty_channels = rows.T[:_LEADING]
+        faults, features = np.split(rows[:, _LEADING:], [channels], axis=1)
+        return cls(frames, scores, alarm, onset, faulty_channels, faults, features)
 
 
 class Device:
     def __init__(self, machine: Machine, model: Model) -> None:
         self._machine = machine
         self._hop_frames = model.detector.front_end.hop_frames
-        names = model.detector.front_end.feature_names(model.sampling.rate_hz)
-        self._row_words = _LEADING + len(model.sampling.channels) * len(names)
+        self._channels = len(model.sampling.channels)
+        self._row_words = _LEADING + self._channels * (1 + model.detector.front_end.feature_count)
 
     def constants(self) -> list[int]:
         return [int(word) for word in self._call("sim_describe", b"", 64)]
@@ -60,7 +63,17 @@ class Device:
                 parts.append(rows.reshape(-1, self._row_words))
                 parts[-1][:, 0] += sent
                 sent += len(frames)
-        return Observed.from_rows(np.concatenate(parts))
+        return Observed.from_rows(np.concatenate(parts), self._channels)
+
+    def unguarded_features(self, counts: Counts) -> Ints:
+        """Starts afresh, and gives a row for each hop, the first epoch's included."""
+        self._call("sim_init", b"", 0)
+        rows = []
+        for start in range(0, counts.shape[1] - self._hop_frames + 1, self._hop_frames):
+            frames = counts[:, start : start + self._hop_frames].T.astype("<i2").tobytes()
+            is_first = int(start == 0).to_bytes(4, "little")
+            rows.append(self._call("sim_front_hop", is_first + frames, self._row_words))
+        return np.array(rows)
 
     def _call(self, function: str, argument: bytes, room_words: int) -> Ints:
         reply = self._machine.call(function, argument, 4 * room_words)

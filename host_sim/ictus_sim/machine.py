@@ -6,7 +6,7 @@ from typing import Protocol
 from ictus_sim.toolchain import Toolchain
 
 CALL_TIMEOUT_S = 60
-ENTRY_POINTS = ("sim_run", "sim_init", "sim_describe", "sim_self_test")
+ENTRY_POINTS = ("sim_run", "sim_init", "sim_describe", "sim_self_test", "sim_front_hop")
 
 
 class CrashError(Exception):

@@ -36,6 +36,12 @@ def hard_signals(model: Model, rng: np.random.Generator) -> Iterator[tuple[str, 
     swell = 2 ** (15 - 14 * np.abs(np.linspace(-1, 1, length)))
     yield "1/f noise that swells and fades", to_counts(pink_noise(channels, length, rng) * swell)
 
+    failing = to_counts(pink_noise(channels, length, rng) * 400)
+    for channel in failing:
+        start = rng.integers(length)
+        channel[start : start + frames] = rng.choice([0, TOP, BOTTOM, ~channel[start]])
+    yield "channels that fail and recover", failing
+
 
 def pink_noise(channels: int, frames: int, rng: np.random.Generator) -> Floats:
     """With a standard deviation of 1."""

@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from ictus_sim.comparison import Mismatch, first_mismatch
+from ictus_sim.comparison import Mismatch, first_hidden_mismatch, first_mismatch
 from ictus_sim.device import Device
 from ictus_sim.machine import CrashError, start_machine
 from ictus_sim.signals import hard_signals
 from ictus_sim.source import Source
 from ictus_sim.toolchain import Toolchain
 from ictus_trainer.detection import decide_counts
+from ictus_trainer.features.front_end import whole_hops
 from ictus_trainer.model import Model
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.schema import Counts
@@ -74,7 +75,12 @@ def verify_source(
             mismatch = next((m for m in constants if m.stage.startswith("number of")), None)
             for name, read in [] if mismatch else streams(model, recordings, rng):
                 wanted = decide_counts(model, read())
-                if mismatch := first_mismatch(model, name, wanted, device.stream(read(), rng)):
+                mismatch = first_mismatch(model, name, wanted, device.stream(read(), rng))
+                if not mismatch and wanted.faults.any():
+                    start = next(iter(whole_hops(read(), model.detector.front_end.epoch_frames)))
+                    got = device.unguarded_features(start)
+                    mismatch = first_hidden_mismatch(model, name, start, got)
+                if mismatch:
                     break
                 signals, decisions = signals + 1, decisions + len(wanted.scores)
             # These catch an edit that none of the signals happened to show.

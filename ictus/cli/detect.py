@@ -28,6 +28,7 @@ def command(
             "path": str(found.recording.path),
             "duration_s": found.recording.duration_s,
             "alarms": [vars(alarm) for alarm in found.alarms],
+            "faulty_s": found.faulty_s,
         }
         for found in ictus.detect(model, paths, output, **reading)
     ]
@@ -38,6 +39,10 @@ def _text(result: Result) -> Iterator[str]:
     for recording in result["recordings"]:
         for line in alarm_lines(recording["alarms"]):
             yield f"{recording['path']}: {line}"
+        if faulty := ", ".join(
+            f"{name} for {s:.0f} s" for name, s in recording["faulty_s"].items()
+        ):
+            yield f"{recording['path']}: flat, railed or disconnected: {faulty}"
 
 
 def alarm_lines(alarms: list[Result]) -> list[str]:

@@ -73,7 +73,8 @@ class WidthSweep:
 
         def same_epochs(track: Track) -> Track:
             whole = wholes[track.recording, track.stretch]
-            return replace(track, features=whole.features[np.isin(whole.times_s, track.times_s)])
+            rows = np.isin(whole.times_s, track.times_s)
+            return replace(track, features=whole.features[rows], vitals=whole.vitals[rows])
 
         def part(tracks: Sequence[Track], model: Model) -> Examples:
             some = replace(examples, tracks=[same_epochs(track) for track in tracks])

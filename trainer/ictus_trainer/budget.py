@@ -6,6 +6,7 @@ from ictus_trainer.detectors import detector_class
 from ictus_trainer.errors import BudgetError
 from ictus_trainer.features.front_end import FrontEnd
 from ictus_trainer.footprint import Footprint, stream_footprint
+from ictus_trainer.guard import guard_footprint
 from ictus_trainer.settings import Settings
 from ictus_trainer.words import count
 
@@ -28,6 +29,8 @@ def plan_within_budget(settings: Settings, front_end: FrontEnd, available_channe
 
     def needs(channels: int) -> list[tuple[Footprint, bool, Settings]]:
         shared = stream_footprint(channels) + front_end.footprint(channels)
+        if settings.guard == "on":
+            shared += guard_footprint(channels, front_end.feature_count)
         sizes = detector.sizes(settings, front_end, channels)
         return [(shared + size.footprint, size.is_ample, size.settings) for size in sizes]
 

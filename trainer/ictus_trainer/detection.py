@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ictus_trainer.alarms import Alarm
+from ictus_trainer.features.vitals import Vitals
 from ictus_trainer.model import Model
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.schema import Bools, Counts, Features, Floats, Ints
@@ -17,6 +18,8 @@ class Decisions:
     """What `ictus_push` reports for one unbroken stream, a row for each decision."""
 
     features: Features
+    faults: Bools
+    """For each channel: is it flat, railed or disconnected?"""
     scores: Ints
     alarm: Bools
     onset: Bools
@@ -30,16 +33,23 @@ class Detection:
     alarms: tuple[Alarm, ...]
     times_s: Floats
     scores: Ints
+    faulty_s: dict[str, float]
+    """For how long each channel that was ever flat, railed or disconnected counted as faulty."""
 
 
-def decide(model: Model, features: Features) -> Decisions:
+def decide(model: Model, features: Features, vitals: Vitals) -> Decisions:
+    faults = np.zeros(features.shape[:2], bool)
+    if model.guard:
+        faults = model.guard.faults(vitals)
+        features = model.guard.mend(features, faults)
     scores = model.detector.scores(features)
-    return Decisions(features, scores, *model.alarm.apply(scores))
+    scores = np.where(faults.all(axis=1), np.minimum(scores, model.alarm.threshold), scores)
+    return Decisions(features, faults, scores, *model.alarm.apply(scores))
 
 
 def decide_counts(model: Model, pieces: Iterable[Counts]) -> Decisions:
     """The reference for one stream of ADC counts."""
-    return decide(model, stream_features(pieces, model.sampling, model.detector.front_end))
+    return decide(model, *stream_features(pieces, model.sampling, model.detector.front_end))
 
 
 def detect(model: Model, recordings: Sequence[Recording]) -> list[Detection]:
@@ -51,16 +61,23 @@ def detect(model: Model, recordings: Sequence[Recording]) -> list[Detection]:
 def detect_tracks(model: Model, tracks: Sequence[Track]) -> list[Detection]:
     by_recording: dict[Recording, list[tuple[Track, Decisions]]] = {}
     for track in tracks:
-        by_recording.setdefault(track.recording, []).append((track, decide(model, track.features)))
+        decisions = decide(model, track.features, track.vitals)
+        by_recording.setdefault(track.recording, []).append((track, decisions))
     return [
         Detection(
             recording,
             tuple(alarm for track, d in parts for alarm in alarms_of(track, d.alarm, model.hop_s)),
             np.concatenate([track.times_s for track, _ in parts]),
             np.concatenate([decisions.scores for _, decisions in parts]),
+            _faulty_s(model, np.concatenate([decisions.faults for _, decisions in parts])),
         )
         for recording, parts in by_recording.items()
     ]
+
+
+def _faulty_s(model: Model, faults: Bools) -> dict[str, float]:
+    counts = zip(model.sampling.channels, faults.sum(axis=0).tolist(), strict=True)
+    return {name: decisions * model.hop_s for name, decisions in counts if decisions}
 
 
 def alarms_of(track: Track, alarm: Bools, hop_s: float) -> list[Alarm]:

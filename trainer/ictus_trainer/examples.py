@@ -88,17 +88,17 @@ class Examples:
             features.append(track.features[seizure | background])
             is_seizure.append(seizure[seizure | background])
         labels = np.concatenate(is_seizure)
-        epoch_s = self.front_end.epoch_frames / self.sampling.rate_hz
-        if not labels.any():
-            raise NothingToLearnError(
-                f"{self.name}: no seizure to learn from. Add a recording with a marked seizure "
-                f"that holds a whole epoch of {epoch_s:g} s."
-            )
-        if labels.all():
-            raise NothingToLearnError(
-                f"{self.name}: no background to learn from. Add EEG from between seizures."
-            )
+        if labels.all() or not labels.any():
+            raise self.nothing_to_learn("background" if labels.any() else "seizure")
         return Labelled(np.concatenate(features), labels)
+
+    def nothing_to_learn(self, missing: str) -> NothingToLearnError:
+        epoch_s = self.front_end.epoch_frames / self.sampling.rate_hz
+        remedy = {
+            "seizure": f"Add a marked seizure that holds a whole epoch of {epoch_s:g} s",
+            "background": "Add EEG from between seizures",
+        }
+        return NothingToLearnError(f"{self.name}: no {missing} to learn from. {remedy[missing]}.")
 
     @property
     def name(self) -> str:

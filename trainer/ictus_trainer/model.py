@@ -17,8 +17,10 @@ from pydantic import (
 from ictus_trainer.alarms import AlarmRule
 from ictus_trainer.detectors import Detector, detector_class, detector_names
 from ictus_trainer.errors import IctusError
+from ictus_trainer.features.vitals import Probes
 from ictus_trainer.files import StrPath, read_bytes, write_files
 from ictus_trainer.footprint import Footprint, stream_footprint
+from ictus_trainer.guard import Guard, guard_footprint
 from ictus_trainer.sampling import Sampling
 from ictus_trainer.schema import Part, require, whole
 
@@ -42,6 +44,7 @@ class Model(Part):
     format_version: int = whole(FORMAT_VERSION, FORMAT_VERSION)
     sampling: Sampling
     alarm: AlarmRule
+    guard: Guard | None
     training: Training
     detector: SerializeAsAny[Detector]
 
@@ -58,6 +61,8 @@ class Model(Part):
     def _check(self) -> Self:
         fits = self.detector.channel_count == len(self.sampling.channels)
         require(fits, "the detector was made for another number of channels")
+        if self.guard:
+            self.guard.check(len(self.sampling.channels), self.detector.front_end.feature_count)
         return self
 
     @property
@@ -65,9 +70,15 @@ class Model(Part):
         return self.detector.front_end.hop_frames / self.sampling.rate_hz
 
     @property
+    def probes(self) -> Probes:
+        return Probes.design(self.sampling.rate_millihz, self.detector.front_end.hop_frames)
+
+    @property
     def footprint(self) -> Footprint:
         channels = len(self.sampling.channels)
         shared = stream_footprint(channels) + self.detector.front_end.footprint(channels)
+        if self.guard:
+            shared += guard_footprint(*self.guard.typical.shape)
         return shared + self.detector.footprint()
 
     @property

@@ -74,6 +74,12 @@ class Settings:
     )
     min_hold_s: float = option(5.0, _ALARM, "The lull that ends a brief alarm.", number(0.1, 3600))
     hold_s: float = option(30.0, _ALARM, "The lull that ends a long alarm.", number(0.1, 3600))
+    guard: str = option(
+        "on",
+        _ALARM,
+        "Keep flat, railed and disconnected channels from alarming.",
+        choice("on", "off"),
+    )
 
     adc_bits: int = option(16, _WIDTHS, "ADC bits, left-justified in int16.", integer(4, 16))
     tap_bits: int = option(16, _WIDTHS, "Filter taps.", integer(4, 16))

@@ -1,12 +1,13 @@
 """The features of recordings, computed once."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from ictus_trainer.features.front_end import FrontEnd
+from ictus_trainer.features.front_end import FrontEnd, whole_hops
+from ictus_trainer.features.vitals import Probes, Vitals, by_decision
 from ictus_trainer.parallel import parallel_map
 from ictus_trainer.recordings.recording import Recording, Seizure, Stretch
 from ictus_trainer.sampling import Sampling
@@ -24,6 +25,7 @@ class Track:
     times_s: Floats
     """When each decision falls due, from the start of the recording."""
     features: Features
+    vitals: Vitals
 
     @property
     def seizures(self) -> list[Seizure]:
@@ -35,7 +37,8 @@ class Track:
         return [s for s in marked if since_s <= s.onset_s < self.end_s and s.end_s > self.start_s]
 
     def with_channels(self, indices: Sequence[int]) -> Self:
-        return replace(self, features=self.features[:, list(indices)])
+        kept = list(indices)
+        return replace(self, features=self.features[:, kept], vitals=self.vitals[:, kept])
 
     def part(self, start_s: float, end_s: float) -> Self:
         rows = slice(*np.searchsorted(self.times_s, [start_s, end_s], side="right"))
@@ -45,12 +48,27 @@ class Track:
             end_s=end_s,
             times_s=self.times_s[rows],
             features=self.features[rows],
+            vitals=self.vitals[rows],
         )
 
 
-def stream_features(pieces: Iterable[Counts], sampling: Sampling, front_end: FrontEnd) -> Features:
-    shape = 0, len(sampling.channels), front_end.feature_count
-    return np.concatenate([np.empty(shape, np.int16), *front_end.extract(pieces)])
+def stream_features(
+    pieces: Iterable[Counts], sampling: Sampling, front_end: FrontEnd
+) -> tuple[Features, Vitals]:
+    channels, probes = (
+        len(sampling.channels),
+        Probes.design(sampling.rate_millihz, front_end.hop_frames),
+    )
+    by_hop = []
+
+    def probed() -> Iterator[Counts]:
+        for piece in whole_hops(pieces, front_end.hop_frames):
+            by_hop.append(probes.measure(piece))
+            yield piece
+
+    nothing = np.empty((0, channels, front_end.feature_count), np.int16)
+    features = np.concatenate([nothing, *front_end.extract(probed())])
+    return features, by_decision(by_hop, channels, front_end.epoch_hops)
 
 
 def compute_tracks(
@@ -59,19 +77,19 @@ def compute_tracks(
     streams = [(each, stretch) for each in recordings for stretch in each.stretches]
     arguments = [(each, stretch, sampling, front_end) for each, stretch in streams]
     tracks = []
-    for (recording, stretch), features in zip(
+    for (recording, stretch), (features, vitals) in zip(
         streams, parallel_map(_features, arguments, "Computing features"), strict=True
     ):
         frames = front_end.epoch_frames + front_end.hop_frames * np.arange(len(features))
         times_s = stretch.start_s + frames / sampling.rate_hz
         end_s = stretch.start_s + stretch.duration_s
-        tracks.append(Track(recording, stretch, stretch.start_s, end_s, times_s, features))
+        tracks.append(Track(recording, stretch, stretch.start_s, end_s, times_s, features, vitals))
     return tracks
 
 
 def _features(
     recording: Recording, stretch: Stretch, sampling: Sampling, front_end: FrontEnd
-) -> Features:
+) -> tuple[Features, Vitals]:
     # Once it has freed a block this large, glibc keeps each piece's memory for the next piece.
     # Otherwise a quarter of training's time goes to page faults.
     np.empty(16 << 20, np.uint8)

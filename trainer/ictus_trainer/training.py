@@ -11,6 +11,7 @@ from ictus_trainer.budget import plan_within_budget
 from ictus_trainer.detectors import detector_class
 from ictus_trainer.errors import IctusError
 from ictus_trainer.examples import Examples
+from ictus_trainer.guard import Guard
 from ictus_trainer.model import FORMAT_VERSION, Model, Training, first_cause
 from ictus_trainer.parallel import one_blas_thread
 from ictus_trainer.recordings.recording import Recording
@@ -38,6 +39,9 @@ def fit_model(examples: Examples, settings: Settings) -> Model:
     cls = detector_class(settings.detector)
     plan = plan_within_budget(settings, examples.front_end, len(examples.sampling.channels))
     with one_blas_thread, _explaining_limits():
+        is_guarded = settings.guard == "on" and not cls.why_host_only
+        guard = Guard.fit(examples, settings) if is_guarded else None
+        examples = guard.mend_examples(examples) if guard else examples
         channels = cls.choose_channels(examples, plan.settings, plan.channel_count)
         examples = examples.with_channels(channels)
         detector = cls.fit(examples, plan.settings)
@@ -46,6 +50,7 @@ def fit_model(examples: Examples, settings: Settings) -> Model:
             sampling=examples.sampling,
             detector=detector,
             alarm=choose_alarm(detector, examples, plan.settings),
+            guard=guard.with_channels(channels) if guard else None,
             training=_provenance(examples, settings),
         )
 

@@ -47,8 +47,29 @@ uint32_t sim_init(const uint32_t *in, int32_t *out)
     return 0;
 }
 
+/* The front end alone, whose features the guard may hide from sim_run. Follows sim_init.
+ * In: whether this is the first hop, then the frames of one hop. Out: the features. */
+uint32_t sim_front_hop(const uint32_t *in, int32_t *out)
+{
+    const int16_t *const frames = (const int16_t *)&in[1];
+    uint32_t i;
+
+    if (in[0]) {
+        ictus_front_prime(&state.front, frames);
+    }
+    for (i = 0; i < ICTUS_HOP_FRAMES / ICTUS_BLOCK_FRAMES; i++) {
+        ictus_front_block(&state.front, &frames[i * ICTUS_BLOCK_FRAMES * ICTUS_CHANNELS], i);
+    }
+    ictus_front_hop(&state.front, state.buffer.epoch.features);
+    for (i = 0; i < ICTUS_FEATURES; i++) {
+        out[i] = state.buffer.epoch.features[i];
+    }
+    return ICTUS_FEATURES;
+}
+
 /* In: room for decisions, the number of pushes, their sizes, then the frames.
- * Out, for each decision: frames taken so far, score, alarm, onset, then the features. */
+ * Out, for each decision: frames taken so far, score, alarm, onset, the number of faulty channels,
+ * whether each is faulty, then the features. */
 uint32_t sim_run(const uint32_t *in, int32_t *out)
 {
     const int16_t *const frames = (const int16_t *)&in[2 + in[1]];
@@ -69,6 +90,10 @@ uint32_t sim_run(const uint32_t *in, int32_t *out)
                 *out++ = decision.score;
                 *out++ = decision.alarm;
                 *out++ = decision.onset;
+                *out++ = decision.faulty_channels;
+                for (i = 0; i < ICTUS_CHANNELS; i++) {
+                    *out++ = ictus_is_faulty(&decision, i);
+                }
                 for (i = 0; i < ICTUS_FEATURES; i++) {
                     *out++ = ictus_features(&state)[i];
                 }

@@ -84,7 +84,7 @@ def cross_validate(split: Split, settings: Settings) -> list[Trial]:
 def run_on(model: Model, examples: Examples) -> list[Tested]:
     spans = []
     for track in examples.named(model.sampling.channels).tracks:
-        decisions = decide(model, track.features)
+        decisions = decide(model, track.features, track.vitals)
         spans.append(
             Tested(
                 track.recording,

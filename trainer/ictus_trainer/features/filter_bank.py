@@ -105,6 +105,10 @@ class FilterBank(FrontEnd):
         energy = self.impulse_response(self.last_level, self.high_taps) ** 2
         return round(float(np.average(np.arange(len(energy)), weights=energy + 1e-30)))
 
+    @property
+    def memory_frames(self) -> int:
+        return (TAPS - 1) * ((1 << self.last_level) - 1)
+
     def feature_names(self, rate_hz: float) -> list[str]:
         return [f"{rate_hz / 2 ** (n + 1):.3g}-{rate_hz / 2**n:.3g} Hz" for n in self.levels]
 

@@ -27,6 +27,11 @@ class FrontEnd(Part):
         return 0
 
     @property
+    def memory_frames(self) -> int:
+        """For how long a sample can still reach the sums of a hop."""
+        return 0
+
+    @property
     def feature_count(self) -> int:
         """For each channel."""
         return len(self.feature_names(rate_hz=1))

@@ -1,0 +1,59 @@
+/* Notices a flat, railed or disconnected channel, and keeps it from raising an alarm. */
+#include "ictus_model.h"
+
+/* A second difference is under 2^17, and a hop has under 32 probes: the sum fits 16 bits. */
+#define ROUGHNESS_SHIFT 6
+
+void ictus_guard_probe(ictus_guard *guard, const int16_t *frames)
+{
+    ictus_vitals *vitals;
+
+    for (vitals = guard->vitals; vitals < guard->vitals + ICTUS_CHANNELS; vitals++, frames++) {
+        const int32_t middle = frames[ICTUS_PROBE_LAG * ICTUS_CHANNELS];
+        const int32_t bend = frames[0] - 2 * middle + frames[2 * ICTUS_PROBE_LAG * ICTUS_CHANNELS];
+
+        if (middle + 32768 > (int32_t)vitals->highest) {
+            vitals->highest = (uint16_t)(middle + 32768);
+        }
+        if (32767 - middle > (int32_t)vitals->lowest) {
+            vitals->lowest = (uint16_t)(32767 - middle);
+        }
+        vitals->roughness = (uint16_t)(vitals->roughness + (ictus_magnitude(bend) >> ROUGHNESS_SHIFT));
+    }
+}
+
+void ictus_guard_hop(ictus_guard *guard)
+{
+    size_t channel;
+
+    for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
+        ictus_vitals *const vitals = &guard->vitals[channel];
+        const uint32_t swing = (uint32_t)vitals->highest + vitals->lowest - 65535u;
+        const bool is_flat = swing <= ictus_flat_limits[channel];
+        /* A seizure is large but slow, even when it clips. Hum and noise are large and fast. */
+        const bool is_noise = vitals->roughness > ictus_noise_limits[channel] &&
+                              vitals->roughness * ICTUS_SWING_PER_ROUGHNESS > swing;
+
+        if (is_flat || is_noise) {
+            guard->distrust[channel] = ICTUS_SETTLE_DECISIONS;
+        }
+        vitals->highest = vitals->lowest = vitals->roughness = 0;
+    }
+}
+
+void ictus_guard_mend(ictus_guard *guard, int16_t *features, ictus_decision *decision)
+{
+    size_t channel, i;
+
+    for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
+        if (guard->distrust[channel] > 0) {
+            guard->distrust[channel]--;
+            decision->faulty_channels++;
+            decision->faults[channel / 8] |= (uint8_t)(1u << channel % 8);
+            for (i = 0; i < ICTUS_CHANNEL_FEATURES; i++) {
+                const size_t place = channel * ICTUS_CHANNEL_FEATURES + i;
+                features[place] = ictus_typical_features[place];
+            }
+        }
+    }
+}
