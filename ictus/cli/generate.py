@@ -1,5 +1,6 @@
 """`ictus generate`."""
 
+import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -16,16 +17,36 @@ def command(
     prefix: Annotated[
         str, typer.Option(metavar="NAME", help="Begins every C name, so two detectors can link.")
     ] = "ictus",
+    board: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="Add a firmware project: microbit, mps2-an386 or riscv-virt."
+        ),
+    ] = None,
+    package: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Lay it out for cmake, zephyr, arduino or platformio."),
+    ] = None,
     force: Annotated[
         bool, typer.Option("--force", help="Replace files that you edited, keeping backups.")
     ] = False,
     as_json: Json = False,
 ) -> None:
     """Write a model as a folder of C."""
-    files = ictus.generate(model, output, prefix=prefix, force=force)
-    result = {"folder": str(output), "prefix": prefix, "files": [str(file) for file in files]}
+    files = ictus.generate(model, output, prefix=prefix, board=board, package=package, force=force)
+    result = {
+        "folder": str(output),
+        "prefix": prefix,
+        "board": board,
+        "package": package,
+        "files": [str(file) for file in files],
+    }
     finish(result, as_json, _text)
 
 
 def _text(result: Result) -> list[str]:
-    return [f"{result['folder']}: {len(result['files'])} files. Start with {result['prefix']}.h."]
+    folder = result["folder"]
+    advice = f"Start with {result['prefix']}.h."
+    if result["board"]:
+        advice = f"Build with: cmake -S {shlex.quote(folder)} -B build && cmake --build build"
+    return [f"{folder}: {len(result['files'])} files. {advice}"]
