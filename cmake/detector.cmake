@@ -1,4 +1,4 @@
-# Runs `ictus generate` now, and again whenever the model changes.
+# Runs `ictus generate` now, and again whenever the model changes. Further arguments go to it.
 function(ictus_generate model folder prefix)
     find_program(ICTUS_COMMAND ictus)
     if(NOT ICTUS_COMMAND)
@@ -8,7 +8,7 @@ function(ictus_generate model folder prefix)
         set(prefix ictus)
     endif()
     execute_process(
-        COMMAND "${ICTUS_COMMAND}" generate "${model}" -o "${folder}" --prefix "${prefix}"
+        COMMAND "${ICTUS_COMMAND}" generate "${model}" -o "${folder}" --prefix "${prefix}" ${ARGN}
         RESULT_VARIABLE status)
     if(NOT status EQUAL 0)
         message(FATAL_ERROR "`${ICTUS_COMMAND} generate` failed (${status}).")

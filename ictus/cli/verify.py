@@ -20,6 +20,15 @@ def command(
     prefix: flags.SourcePrefix = None,
     compiler: flags.Compiler = None,
     cflags: flags.Cflags = "",
+    port: Annotated[
+        str | None,
+        typer.Option(
+            "--port", metavar="PORT", help="Check a running board: /dev/ttyACM0, socket://HOST:N."
+        ),
+    ] = None,
+    baud: Annotated[
+        int | None, typer.Option(metavar="N", help="The speed of --port.", show_default="115200")
+    ] = None,
     seed: Annotated[int, typer.Option(min=0, help="Seeds the noise and the push sizes.")] = 0,
     as_json: flags.Json = False,
     **reading: Any,
@@ -33,6 +42,8 @@ def command(
         prefix=prefix,
         compiler=compiler,
         cflags=cflags,
+        port=port,
+        baud=baud,
         seed=seed,
         **reading,
     )
@@ -44,9 +55,13 @@ def verification_text(result: Result) -> Iterator[str]:
 
     emulated = "" if result["target"] == "host" else "emulated "
     where = f"{emulated}{result['target']} ({result['compiler']})"
+    if "port" in result:
+        where = f"the board at {result['port']}"
     if result["ok"]:
         extent = f"{result['decisions']} decisions in {result['signals']} signals"
         yield f"Bit-exact on {where}: {extent}."
     else:
         yield f"MISMATCH on {where}"
         yield f"  {Mismatch(**result['mismatch'])}"
+    if "port" in result:
+        yield f"Requests sent again: {result['resent']}. Overruns since boot: {result['overruns']}."

@@ -1,0 +1,125 @@
+#include "check.h"
+
+#include "../ictus_self_test.h"
+#include "monitor.h"
+#include "port.h"
+#include "wire.h"
+
+#define WIRE_VERSION 1
+#define DECISION_WORDS 6
+#define MOST_DECISIONS (2 * INBOX_HALF_FRAMES / ICTUS_HOP_FRAMES + 1)
+#define FLOOD_HALVES 3 /* one more than the inbox holds */
+
+enum { HELLO = 1, BEGIN, SAMPLES, FLOOD, FINISH, REFUSED = 0x7F, ANSWER = 0x80 };
+
+/* The interrupt writes these only while there is no request. */
+static volatile bool has_request, is_repeat;
+static volatile uint8_t kind, sequence;
+
+/* The last answer stays here, in case the host asks for it again. */
+static uint32_t words[7 + MOST_DECISIONS * DECISION_WORDS];
+static size_t noted_words;
+
+static void put_frames(const uint8_t *bytes)
+{
+    for (size_t i = 0; i < INBOX_HALF_FRAMES; i++) {
+        int16_t frame[ICTUS_CHANNELS];
+
+        for (size_t channel = 0; channel < ICTUS_CHANNELS; channel++, bytes += 2) {
+            frame[channel] = (int16_t)((int32_t)(bytes[1] ^ 0x80) * 256 + bytes[0] - 32768);
+        }
+        inbox_put(frame);
+    }
+}
+
+/* Frames enter the inbox here, in the interrupt, as an ADC's do. */
+static uint8_t take_request(const wire_packet *packet)
+{
+    if (packet->kind != SAMPLES && packet->kind != FLOOD) {
+        return packet->kind;
+    }
+    if (monitor_listens_to() != FROM_HOST || packet->payload_bytes != WIRE_SAMPLE_BYTES) {
+        return REFUSED;
+    }
+    for (int halves = packet->kind == FLOOD ? FLOOD_HALVES : 1; halves > 0; halves--) {
+        put_frames(packet->payload);
+    }
+    return packet->kind;
+}
+
+void app_on_byte(uint8_t byte)
+{
+    wire_packet packet;
+
+    if (!wire_receive(byte, &packet) || has_request) {
+        return;
+    }
+    /* A new host begins with HELLO, and cannot know the last one's sequence number. */
+    is_repeat = kind != 0 && packet.kind != HELLO && packet.sequence == sequence;
+    if (!is_repeat) {
+        sequence = packet.sequence;
+        kind = take_request(&packet);
+    }
+    has_request = true;
+}
+
+bool check_has_request(void)
+{
+    return has_request;
+}
+
+void check_note_decision(uint32_t frames, const ictus_decision *decision, const int16_t *features)
+{
+    uint32_t *const row = &words[1 + noted_words];
+
+    row[0] = frames;
+    row[1] = decision->faulty_channels;
+    row[2] = ictus_crc_16(0, features, ICTUS_FEATURES * sizeof *features);
+    row[3] = (uint32_t)decision->score;
+    row[4] = decision->alarm;
+    row[5] = decision->onset;
+    noted_words += DECISION_WORDS;
+}
+
+/* Returns the answer's length in words. */
+static size_t carry_out_request(void)
+{
+    size_t count = 1;
+
+    words[0] = inbox_overruns();
+    switch (kind) {
+    case HELLO:
+        words[count++] = WIRE_VERSION;
+        words[count++] = ICTUS_MODEL_ID;
+        words[count++] = ictus_tables_crc();
+        words[count++] = monitor_listens_to() != FROM_NOWHERE;
+        words[count++] = ICTUS_CHANNELS;
+        words[count++] = INBOX_HALF_FRAMES;
+        break;
+    case BEGIN:
+    case FINISH:
+        monitor_listen(kind == BEGIN ? FROM_HOST : FROM_ADC);
+        break;
+    case SAMPLES:
+    case FLOOD:
+        count += noted_words;
+        break;
+    default:
+        kind = REFUSED;
+    }
+    noted_words = 0;
+    return count;
+}
+
+void check_answer(void)
+{
+    static size_t count;
+
+    if (!is_repeat) {
+        count = carry_out_request();
+    }
+    const uint8_t answered_kind = kind, answered_sequence = sequence;
+
+    has_request = false; /* first, as the next request can follow the last byte at once */
+    wire_send(answered_kind | ANSWER, answered_sequence, words, count);
+}

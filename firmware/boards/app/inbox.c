@@ -1,0 +1,70 @@
+#include "inbox.h"
+
+/* Keeps the compiler from moving a half's contents past the flag that hands it over. */
+#define BARRIER() __asm__ volatile("" ::: "memory")
+
+static inbox_half halves[2];
+static volatile bool is_full[2];
+static volatile uint32_t overruns;
+static unsigned reading;
+static unsigned filling;
+static size_t filled_frames;
+static bool is_in_gap;
+
+void inbox_note_gap(void)
+{
+    if (!is_in_gap && overruns < UINT32_MAX) {
+        overruns++;
+    }
+    is_in_gap = true;
+    filled_frames = 0; /* so that a gap never lies inside a half */
+}
+
+void inbox_put(const int16_t *frame)
+{
+    inbox_half *const half = &halves[filling];
+
+    if (is_full[filling]) {
+        inbox_note_gap();
+        return;
+    }
+    if (filled_frames == 0) {
+        half->follows_gap = is_in_gap;
+        is_in_gap = false;
+    }
+    for (size_t channel = 0; channel < ICTUS_CHANNELS; channel++) {
+        half->samples[filled_frames * ICTUS_CHANNELS + channel] = frame[channel];
+    }
+    if (++filled_frames == INBOX_HALF_FRAMES) {
+        filled_frames = 0;
+        is_full[filling] = true;
+        filling ^= 1;
+    }
+}
+
+const inbox_half *inbox_peek(void)
+{
+    const bool is_ready = is_full[reading];
+
+    BARRIER();
+    return is_ready ? &halves[reading] : NULL;
+}
+
+void inbox_release(void)
+{
+    BARRIER();
+    is_full[reading] = false;
+    reading ^= 1;
+}
+
+void inbox_clear(void)
+{
+    is_full[0] = is_full[1] = is_in_gap = false;
+    reading = filling = 0;
+    filled_frames = 0;
+}
+
+uint32_t inbox_overruns(void)
+{
+    return overruns;
+}

@@ -1,0 +1,82 @@
+#include "monitor.h"
+
+#include "check.h"
+#include "cpu.h"
+#include "inbox.h"
+#include "port.h"
+
+static ictus_state state;
+static volatile monitor_source source;
+static uint32_t stream_frames; /* only reported to the host, modulo 2^32 */
+
+void monitor_start(void)
+{
+    if (ictus_self_test_in(&state)) {
+        source = FROM_ADC;
+    }
+    port_signal(source == FROM_ADC ? SIGNAL_QUIET : SIGNAL_BROKEN);
+}
+
+void monitor_listen(monitor_source wanted)
+{
+    if (source == FROM_NOWHERE) {
+        return;
+    }
+    ictus_init(&state);
+    stream_frames = 0;
+    port_signal(SIGNAL_QUIET);
+    cpu_mask_interrupts();
+    inbox_clear();
+    source = wanted;
+    cpu_unmask_interrupts();
+}
+
+monitor_source monitor_listens_to(void)
+{
+    return source;
+}
+
+void app_on_frame(const int16_t *frame)
+{
+    if (source == FROM_ADC) {
+        inbox_put(frame);
+    }
+}
+
+void app_on_lost_frames(void)
+{
+    if (source == FROM_ADC) {
+        inbox_note_gap();
+    }
+}
+
+static void on_decision(const ictus_decision *decision)
+{
+    port_signal(decision->alarm ? SIGNAL_ALARM : SIGNAL_QUIET);
+    if (source == FROM_HOST) {
+        check_note_decision(stream_frames, decision, ictus_features(&state));
+    }
+}
+
+void monitor_run(void)
+{
+    const inbox_half *half;
+
+    while ((half = inbox_peek()) != NULL) {
+        if (half->follows_gap) {
+            ictus_resume(&state);
+        }
+        for (size_t done = 0; done < INBOX_HALF_FRAMES;) {
+            const int16_t *const frames = &half->samples[done * ICTUS_CHANNELS];
+            ictus_decision decision;
+            const size_t used = ictus_push(&state, frames, INBOX_HALF_FRAMES - done, &decision);
+
+            done += used;
+            stream_frames += (uint32_t)used;
+            if (decision.ready) {
+                on_decision(&decision);
+            }
+        }
+        inbox_release();
+    }
+}

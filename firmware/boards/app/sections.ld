@@ -1,0 +1,35 @@
+/* Lays the image out in the FLASH and RAM of the board's memory.ld. */
+ENTRY(cpu_reset)
+
+SECTIONS
+{
+    .text : {
+        KEEP(*(.boot))
+        *(.text .text.* .rodata .rodata.* .srodata .srodata.*)
+        . = ALIGN(8);
+    } > FLASH
+    .ARM.exidx : { *(.ARM.exidx*) } > FLASH
+
+    /* The stack lies lowest, so that an overflow leaves RAM and spares the detector's state. */
+    .stack (NOLOAD) : {
+        . += STACK_BYTES;
+        . = ALIGN(16);
+        image_stack_top = .;
+    } > RAM
+    .data : {
+        image_data = .;
+        *(.data .data.* .sdata .sdata.*)
+        image_data_end = .;
+    } > RAM AT > FLASH
+    image_data_in_flash = LOADADDR(.data);
+    .bss (NOLOAD) : {
+        image_bss = .;
+        *(.bss .bss.* .sbss .sbss.* COMMON)
+        image_bss_end = .;
+    } > RAM AT > RAM
+}
+
+ASSERT(image_data_in_flash + SIZEOF(.data) <= ORIGIN(FLASH) + LENGTH(FLASH),
+    "The model is too big for this board's flash. Train a smaller one with --flash.")
+ASSERT(image_bss_end <= ORIGIN(RAM) + LENGTH(RAM),
+    "The model is too big for this board's RAM, with the stack reserved. Train on fewer channels.")

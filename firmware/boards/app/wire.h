@@ -1,0 +1,22 @@
+/* Packets on the serial line: kind, sequence number, payload and CRC-32, framed by SLIP. */
+#ifndef WIRE_INCLUDED
+#define WIRE_INCLUDED
+
+#include "inbox.h"
+
+#define WIRE_HEADER_BYTES 2
+#define WIRE_CRC_BYTES 4
+#define WIRE_SAMPLE_BYTES (2 * INBOX_HALF_FRAMES * ICTUS_CHANNELS)
+
+typedef struct {
+    uint8_t kind, sequence;
+    const uint8_t *payload; /* valid until the next byte */
+    size_t payload_bytes;
+} wire_packet;
+
+/* True if this byte ends an undamaged packet, which is then described in `packet`. */
+bool wire_receive(uint8_t byte, wire_packet *packet);
+
+void wire_send(uint8_t kind, uint8_t sequence, const uint32_t *words, size_t count);
+
+#endif

@@ -1,0 +1,77 @@
+/* The BBC micro:bit v1 (nRF51822). The serial line is the one on its USB socket.
+ * An alarm lights LEDs in the first row of its matrix, and a broken detector in the second. */
+#include "../app/port.h"
+
+#define REGISTER(address) (*(volatile uint32_t *)(address))
+#define CLOCK_START_CRYSTAL REGISTER(0x40000000u)
+#define CLOCK_CRYSTAL_STARTED REGISTER(0x40000100u)
+#define UART_STARTRX REGISTER(0x40002000u)
+#define UART_STARTTX REGISTER(0x40002008u)
+#define UART_RXDRDY REGISTER(0x40002108u)
+#define UART_TXDRDY REGISTER(0x4000211Cu)
+#define UART_INTENSET REGISTER(0x40002304u)
+#define UART_ENABLE REGISTER(0x40002500u)
+#define UART_PSELTXD REGISTER(0x4000250Cu)
+#define UART_PSELRXD REGISTER(0x40002514u)
+#define UART_RXD REGISTER(0x40002518u)
+#define UART_TXD REGISTER(0x4000251Cu)
+#define UART_BAUDRATE REGISTER(0x40002524u)
+#define GPIO_OUTSET REGISTER(0x50000508u)
+#define GPIO_OUTCLR REGISTER(0x5000050Cu)
+#define GPIO_DIRSET REGISTER(0x50000518u)
+#define GPIO_PIN_CNF(pin) REGISTER(0x50000700u + 4u * (pin))
+#define NVIC_ENABLE REGISTER(0xE000E100u)
+
+enum { TX_PIN = 24, RX_PIN = 25, UART_IRQ = 2 };
+enum { UART_ON = 4, ON_RXDRDY = 1 << 2, BAUD_115200 = 0x01D7E000, PIN_IS_INPUT = 0 };
+/* An LED lights when its row is high and its column low. */
+enum { ALARM_ROW = 1 << 13, BROKEN_ROW = 1 << 14, LED_COLUMNS = 1 << 4 | 1 << 7 };
+
+void port_start(void)
+{
+    CLOCK_START_CRYSTAL = 1; /* the RC oscillator is too inexact for a UART */
+    while (!CLOCK_CRYSTAL_STARTED) {
+    }
+    GPIO_OUTSET = 1u << TX_PIN;
+    GPIO_DIRSET = 1u << TX_PIN | ALARM_ROW | BROKEN_ROW | LED_COLUMNS;
+    GPIO_PIN_CNF(RX_PIN) = PIN_IS_INPUT;
+    UART_PSELTXD = TX_PIN;
+    UART_PSELRXD = RX_PIN;
+    UART_BAUDRATE = BAUD_115200;
+    UART_ENABLE = UART_ON;
+    UART_INTENSET = ON_RXDRDY;
+    UART_STARTTX = 1;
+    UART_STARTRX = 1;
+    NVIC_ENABLE = 1u << UART_IRQ;
+}
+
+void port_interrupt(void)
+{
+    while (UART_RXDRDY) {
+        UART_RXDRDY = 0;
+        app_on_byte((uint8_t)UART_RXD);
+    }
+}
+
+void port_signal(port_status status)
+{
+    const uint32_t lit = status == SIGNAL_ALARM    ? ALARM_ROW
+                         : status == SIGNAL_BROKEN ? BROKEN_ROW
+                                                   : 0;
+
+    GPIO_OUTCLR = (ALARM_ROW | BROKEN_ROW) & ~lit;
+    GPIO_OUTSET = lit;
+}
+
+void port_sleep(void)
+{
+    __asm__ volatile("wfi" ::: "memory");
+}
+
+void port_send(uint8_t byte)
+{
+    UART_TXDRDY = 0;
+    UART_TXD = byte;
+    while (!UART_TXDRDY) {
+    }
+}

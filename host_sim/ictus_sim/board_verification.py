@@ -1,0 +1,91 @@
+"""Proves a running board equal to the Python reference, over its serial line."""
+
+import itertools
+import zlib
+from collections.abc import Iterable, Sequence
+from contextlib import closing, suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from ictus_sim.board import COLUMNS, Board, Identity
+from ictus_sim.comparison import Mismatch
+from ictus_sim.verification import Stream, Verification, streams
+from ictus_sim.wire import Wire
+from ictus_trainer.detection import decide_counts
+from ictus_trainer.errors import IctusError
+from ictus_trainer.model import Model
+from ictus_trainer.progress import with_progress
+from ictus_trainer.recordings.recording import Recording
+from ictus_trainer.schema import Counts, Ints
+
+
+@dataclass(frozen=True)
+class BoardVerification(Verification):
+    port: str
+    resent: int
+    """Requests that were sent again, because they or their answers were damaged, lost or late."""
+    overruns: int
+    """Gaps in the board's input since it was powered on."""
+
+
+def verify_board(
+    model: Model, recordings: Sequence[Recording], tables_crc: int, port: str, baud: int, seed: int
+) -> BoardVerification:
+    signals, decisions = 0, 0
+    with closing(Wire(port, baud)) as wire:
+        board = Board(wire)
+        mismatch = _wrong_identity(model, tables_crc, board.identity)
+        if not mismatch:
+            all_streams = list(streams(model, recordings, np.random.default_rng(seed)))
+            try:
+                for number, stream in enumerate(all_streams, start=1):
+                    what = f"Signal {number} of {len(all_streams)}, decisions"
+                    wanted = reference_rows(model, stream[1]())
+                    if mismatch := _first_mismatch(board, stream, wanted, what):
+                        break
+                    signals, decisions = signals + 1, decisions + len(wanted)
+            except BaseException:
+                # Even after Ctrl-C the board should go back to its ADC, if it can be reached.
+                with suppress(IctusError):
+                    board.finish()
+                raise
+            board.finish()
+    return BoardVerification(
+        "board", None, signals, decisions, mismatch, port, wire.resent, board.overruns
+    )
+
+
+def reference_rows(model: Model, pieces: Iterable[Counts]) -> Ints:
+    """What a board should answer: a row of COLUMNS for each decision."""
+    wanted, front_end = decide_counts(model, pieces), model.detector.front_end
+    frames = front_end.epoch_frames + front_end.hop_frames * np.arange(len(wanted.scores))
+    crcs = np.array([zlib.crc32(row.astype("<i2").tobytes()) for row in wanted.features], np.int64)
+    faulty = wanted.faults.sum(axis=1)
+    return np.column_stack(
+        [frames % 2**32, faulty, crcs, wanted.scores, wanted.alarm, wanted.onset]
+    )
+
+
+def _wrong_identity(model: Model, tables_crc: int, found: Identity) -> Mismatch | None:
+    for stage, python, c in (
+        ("model id", f"{model.id:08x}", f"{found.model_id:08x}"),
+        ("self-test", "a pass", "a pass" if found.passed_self_test else "a failure"),
+        ("CRC of the tables", f"{tables_crc:08x}", f"{found.tables_crc:08x}"),
+        ("number of channels", len(model.sampling.channels), found.channels),
+    ):
+        if python != c:
+            return Mismatch(None, None, stage, python, c)
+    return None
+
+
+def _first_mismatch(board: Board, stream: Stream, wanted: Ints, what: str) -> Mismatch | None:
+    name, read = stream
+    got = with_progress(board.decisions(read()), what, len(wanted))
+    for decision, (python, c) in enumerate(itertools.zip_longest(wanted, got)):
+        if python is None or c is None:
+            count = decision if c is None else "more"
+            return Mismatch(name, decision, "number of decisions", len(wanted), count)
+        for place in np.flatnonzero(python != c)[:1]:
+            return Mismatch(name, decision, COLUMNS[place], int(python[place]), int(c[place]))
+    return None
