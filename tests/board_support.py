@@ -1,0 +1,99 @@
+"""Builds images, boots them under QEMU, and stands between them and the host."""
+
+import re
+import socket
+import subprocess
+import threading
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass
+
+import ictus
+from c_support import run
+from ictus_codegen.boards import BOARDS
+from ictus_sim.board import Board
+from ictus_sim.wire import END, Wire
+from support import tool
+
+MACHINES = {
+    "microbit": ["qemu-system-arm", "-M", "microbit"],
+    "mps2-an386": ["qemu-system-arm", "-M", "mps2-an386"],
+    "riscv-virt": ["qemu-system-riscv32", "-M", "virt", "-bios", "none"],
+}
+
+
+def configure(model, folder, board="microbit", **options):
+    tool(BOARDS[board].cpu.compiler)
+    ictus.generate(model, folder, board=board, **options)
+    run(tool("cmake"), "-S", folder, "-B", folder / "build", "-DCMAKE_COMPILE_WARNING_AS_ERROR=ON")
+
+
+def build(folder):
+    run("cmake", "--build", folder / "build")
+    return folder / "build" / "firmware.elf"
+
+
+def url_of(listener):
+    return f"socket://127.0.0.1:{listener.getsockname()[1]}"
+
+
+@dataclass
+class Qemu:
+    process: subprocess.Popen
+    url: str
+
+    def read_register(self, address, size):
+        """Through QEMU's monitor."""
+        print(f"xp /1{size}x {address:#x}", file=self.process.stdin, flush=True)
+        lines = (re.search(rf"{address:x}: (0x\w+)", line) for line in self.process.stdout)
+        return int(next(found for found in lines if found)[1], 16)
+
+
+@contextmanager
+def booted(image, board="microbit"):
+    program, *machine = MACHINES[board]
+    # QEMU inherits a socket that already listens, so there is no race for a free port.
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        line = f"socket,id=line,fd={listener.fileno()},server=on,wait=off,nodelay=on"
+        words = [tool(program), *machine, "-display", "none", "-monitor", "stdio", "-kernel", image]
+        with subprocess.Popen(
+            [*words, "-chardev", line, "-serial", "chardev:line"],
+            pass_fds=[listener.fileno()],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+        ) as process:
+            try:
+                yield Qemu(process, url_of(listener))
+            finally:
+                process.kill()
+
+
+@contextmanager
+def connected(url):
+    with closing(Wire(url, 115200)) as wire:
+        yield Board(wire)
+
+
+@contextmanager
+def proxy(url, to_board=lambda frame: frame, to_host=lambda frame: frame):
+    """Passes each whole frame through a function, and gives the URL to use instead."""
+
+    def carry(source, sink, change):
+        waiting = b""
+        with suppress(OSError):
+            while chunk := source.recv(4096):
+                *frames, waiting = (waiting + chunk).split(END)
+                for frame in filter(None, frames):
+                    sink.sendall(change(END + frame + END))
+        with suppress(OSError):
+            sink.shutdown(socket.SHUT_RDWR)
+
+    def serve():
+        address = ("127.0.0.1", int(url.rsplit(":", 1)[1]))
+        with listener.accept()[0] as host, socket.create_connection(address) as board:
+            threading.Thread(target=carry, args=(board, host, to_host), daemon=True).start()
+            carry(host, board, to_board)
+
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        threading.Thread(target=serve, daemon=True).start()
+        yield url_of(listener)
