@@ -11,12 +11,15 @@
 /* One band's running sum for each channel. */
 typedef uint32_t band_sums[ICTUS_CHANNELS];
 
+ICTUS_INLINE bool is_band(int slow)
+{
+    return ALL_SLOW_ARE_BANDS || slow + ICTUS_FAST_LEVELS + 1 >= ICTUS_FIRST_LEVEL;
+}
+
 /* The running sums of a slow level, or null if it is no band. */
 ICTUS_INLINE uint32_t *slow_sums(ictus_front *bank, int slow)
 {
-    const int band = slow + ICTUS_FAST_LEVELS + 1 - ICTUS_FIRST_LEVEL;
-
-    return ALL_SLOW_ARE_BANDS || band >= 0 ? bank->sums[0][band] : NULL;
+    return is_band(slow) ? bank->sums[0][slow + ICTUS_FAST_LEVELS + 1 - ICTUS_FIRST_LEVEL] : NULL;
 }
 
 #if ICTUS_ARM_V6M
@@ -153,7 +156,7 @@ ICTUS_NOINLINE void run_slow_level(ictus_front *bank, int slow, const int16_t *n
         const int32_t sum = split(&bank->slow[slow][channel], input, &low, &magnitude);
 
         outputs[channel] = (int16_t)ictus_floor_shift(sum, 15);
-        if (ALL_SLOW_ARE_BANDS || sums != NULL) {
+        if (is_band(slow)) {
             sums[channel] += magnitude;
         }
     }

@@ -47,9 +47,11 @@ void ictus_guard_mend(ictus_guard *guard, int16_t *features, ictus_decision *dec
 
     for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
         if (guard->distrust[channel] > 0) {
+            uint8_t *const faults = &decision->faults[channel / 8];
+
             guard->distrust[channel]--;
             decision->faulty_channels++;
-            decision->faults[channel / 8] |= (uint8_t)(1u << channel % 8);
+            *faults = (uint8_t)(*faults | 1u << channel % 8);
             for (i = 0; i < ICTUS_CHANNEL_FEATURES; i++) {
                 const size_t place = channel * ICTUS_CHANNEL_FEATURES + i;
                 features[place] = ictus_typical_features[place];

@@ -3,11 +3,18 @@
 import functools
 import re
 import subprocess
+import tempfile
+from pathlib import Path
 
 import numpy as np
 
 import ictus
+from ictus_codegen.sources import Sources
 from ictus_sim.signals import pink_noise
+from support import tool
+
+STAND_INS = Path(__file__).with_name("stand_ins")
+STRICT = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Wconversion", "-Wshadow", "-Werror"]
 
 SHAPES = {
     "rbf": {},
@@ -48,3 +55,25 @@ def edit(path, pattern, change):
 def damage_table(path, table, bit=1):
     """Flips one bit of the first entry."""
     edit(path, rf"{table}\[\d+\] = \D*(\d+)", lambda entry: int(entry) ^ bit)
+
+
+def avr_output(image, part="atmega1284p"):
+    """What an image writes to its serial port under simavr, until it sleeps for good."""
+    words = [tool("simavr"), "--mcu", part, "--freq", "16000000", image]
+    done = subprocess.run(words, capture_output=True, text=True, timeout=120, check=True)
+    return done.stdout + done.stderr
+
+
+def passes_on_avr(folder):
+    """The self-test's verdict on an emulated ATmega1284P: 16-bit int, and 16 KB of RAM."""
+    (answers,) = folder.rglob("*_answers.c")
+    prefix = answers.name.removesuffix("_answers.c")
+    with tempfile.TemporaryDirectory() as scratch:
+        main, image = Path(scratch, "main.c"), Path(scratch, "self_test.elf")
+        main.write_text(Sources(prefix).rename((STAND_INS / "avr_main.c").read_text()))
+        sources = [main, *answers.parent.glob(f"{prefix}_*.c")]
+        flags = ["-mmcu=atmega1284p", "-O2", *STRICT, "-I", answers.parent]
+        run(tool("avr-gcc"), *flags, *sources, "-o", image)
+        verdict = re.search("self-test (passed|failed)", output := avr_output(image))
+    assert verdict, output
+    return verdict[1] == "passed"
