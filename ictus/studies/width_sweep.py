@@ -78,7 +78,8 @@ class WidthSweep:
 
         def part(tracks: Sequence[Track], model: Model) -> Examples:
             some = replace(examples, tracks=[same_epochs(track) for track in tracks])
-            return some.named(model.sampling.channels)
+            some = some.named(model.sampling.channels)
+            return model.guard.mend_examples(some) if model.guard else some
 
         return [
             (trial.model, part(fold.train, trial.model), part(fold.test, trial.model))
