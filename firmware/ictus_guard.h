@@ -19,7 +19,12 @@ typedef struct {
  * steady rhythm is always met at the same phase. */
 ICTUS_INLINE bool ictus_is_probed(uint32_t block)
 {
+#if ICTUS_PROBE_CUT < 0xFFFFu
     return (((block + 1) * UINT32_C(40503)) & 0xFFFFu) <= ICTUS_PROBE_CUT;
+#else
+    (void)block; /* a hop this short has no block to spare */
+    return true;
+#endif
 }
 
 #endif

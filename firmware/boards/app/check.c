@@ -17,7 +17,7 @@ static volatile bool has_request, is_repeat;
 static volatile uint8_t kind, sequence;
 
 /* The last answer stays here, in case the host asks for it again. */
-static uint32_t words[7 + MOST_DECISIONS * DECISION_WORDS];
+static uint32_t reply[7 + MOST_DECISIONS * DECISION_WORDS];
 static size_t noted_words;
 
 static void put_frames(const uint8_t *bytes)
@@ -70,7 +70,7 @@ bool check_has_request(void)
 
 void check_note_decision(uint32_t frames, const ictus_decision *decision, const int16_t *features)
 {
-    uint32_t *const row = &words[1 + noted_words];
+    uint32_t *const row = &reply[1 + noted_words];
 
     row[0] = frames;
     row[1] = decision->faulty_channels;
@@ -86,15 +86,15 @@ static size_t carry_out_request(void)
 {
     size_t count = 1;
 
-    words[0] = inbox_overruns();
+    reply[0] = inbox_overruns();
     switch (kind) {
     case HELLO:
-        words[count++] = WIRE_VERSION;
-        words[count++] = ICTUS_MODEL_ID;
-        words[count++] = ictus_tables_crc();
-        words[count++] = monitor_listens_to() != FROM_NOWHERE;
-        words[count++] = ICTUS_CHANNELS;
-        words[count++] = INBOX_HALF_FRAMES;
+        reply[count++] = WIRE_VERSION;
+        reply[count++] = ICTUS_MODEL_ID;
+        reply[count++] = ictus_tables_crc();
+        reply[count++] = monitor_listens_to() != FROM_NOWHERE;
+        reply[count++] = ICTUS_CHANNELS;
+        reply[count++] = INBOX_HALF_FRAMES;
         break;
     case BEGIN:
     case FINISH:
@@ -121,5 +121,5 @@ void check_answer(void)
     const uint8_t answered_kind = kind, answered_sequence = sequence;
 
     has_request = false; /* first, as the next request can follow the last byte at once */
-    wire_send(answered_kind | ANSWER, answered_sequence, words, count);
+    wire_send(answered_kind | ANSWER, answered_sequence, reply, count);
 }
