@@ -1,9 +1,10 @@
-"""Small models, and ways to build and damage their C."""
+"""Small models, and ways to build, check and damage their C."""
 
 import functools
 import re
 import subprocess
 import tempfile
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,13 @@ from support import tool
 
 STAND_INS = Path(__file__).with_name("stand_ins")
 STRICT = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Wconversion", "-Wshadow", "-Werror"]
+# The macros by which the kernels know each kind of core, and cppcheck's name for its type sizes.
+CORES = {
+    "16-bit": ["--platform=avr8", "-DICTUS_PORTABLE"],
+    "cortex-m0": ["--platform=unix32", "-D__GNUC__=12", "-D__ARM_ARCH_6M__"],
+    "cortex-m4": ["--platform=unix32", "-D__GNUC__=12", "-D__ARM_FEATURE_SIMD32"],
+    "rv32": ["--platform=unix32", "-D__GNUC__=12"],
+}
 
 SHAPES = {
     "rbf": {},
@@ -38,9 +46,11 @@ def shaped(name):
     return small_model(**SHAPES[name])
 
 
-def run(*words, cwd=None):
+def run(*words, cwd=None, stdin=subprocess.DEVNULL):
     """The output of a command that must succeed."""
-    done = subprocess.run(list(map(str, words)), cwd=cwd, capture_output=True, text=True)
+    done = subprocess.run(
+        list(map(str, words)), cwd=cwd, stdin=stdin, capture_output=True, text=True
+    )
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
@@ -57,23 +67,56 @@ def damage_table(path, table, bit=1):
     edit(path, rf"{table}\[\d+\] = \D*(\d+)", lambda entry: int(entry) ^ bit)
 
 
-def avr_output(image, part="atmega1284p"):
-    """What an image writes to its serial port under simavr, until it sleeps for good."""
+def library_in(folder):
+    """The prefix and the C files of the one library in or below a generated folder."""
+    (answers,) = folder.rglob("*_answers.c")
+    prefix = answers.name.removesuffix("_answers.c")
+    return prefix, sorted(answers.parent.glob(f"{prefix}_*.c"))
+
+
+def avr_verdict(image, part):
+    """Runs an image under simavr until it writes the self-test's verdict to its serial port."""
     words = [tool("simavr"), "--mcu", part, "--freq", "16000000", image]
-    done = subprocess.run(words, capture_output=True, text=True, timeout=120, check=True)
-    return done.stdout + done.stderr
+    with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as simavr:
+        watchdog = threading.Timer(120, simavr.kill)
+        watchdog.start()
+        try:
+            for line in simavr.stderr:
+                if verdict := re.search(rb"self-test (passed|failed)", line):
+                    return verdict[1] == b"passed"
+        finally:
+            watchdog.cancel()
+            simavr.kill()
+    raise AssertionError(f"{image} gave no verdict.")
 
 
 def passes_on_avr(folder):
     """The self-test's verdict on an emulated ATmega1284P: 16-bit int, and 16 KB of RAM."""
-    (answers,) = folder.rglob("*_answers.c")
-    prefix = answers.name.removesuffix("_answers.c")
+    prefix, sources = library_in(folder)
     with tempfile.TemporaryDirectory() as scratch:
         main, image = Path(scratch, "main.c"), Path(scratch, "self_test.elf")
         main.write_text(Sources(prefix).rename((STAND_INS / "avr_main.c").read_text()))
-        sources = [main, *answers.parent.glob(f"{prefix}_*.c")]
-        flags = ["-mmcu=atmega1284p", "-O2", *STRICT, "-I", answers.parent]
-        run(tool("avr-gcc"), *flags, *sources, "-o", image)
-        verdict = re.search("self-test (passed|failed)", output := avr_output(image))
-    assert verdict, output
-    return verdict[1] == "passed"
+        flags = ["-mmcu=atmega1284p", "-O2", *STRICT, "-I", sources[0].parent]
+        run(tool("avr-gcc"), *flags, main, *sources, "-o", image)
+        return avr_verdict(image, "atmega1284p")
+
+
+def compile_for_msp430(folder):
+    """Fails on any warning."""
+    flags = ["--target=msp430", "-ffreestanding", "-O2", *STRICT]
+    with tempfile.TemporaryDirectory() as scratch:
+        run(tool("clang"), *flags, "-c", *library_in(folder)[1], cwd=scratch)
+
+
+def cppcheck_findings(folder, cores=tuple(CORES)):
+    """A line for each finding in any C in or below a generated folder, built for any of `cores`."""
+    include = library_in(folder)[1][0].parent
+    # `information` tells when cppcheck could not follow the code, which must not pass for clean.
+    words = [tool("cppcheck"), "--enable=warning,style,performance,portability,information"]
+    words += ["--suppress=missingIncludeSystem", "--suppress=unmatchedSuppression", "--quiet"]
+    words += ["--std=c99", "--template={file}:{line}: {id}: {message}", "-I", include, folder]
+    findings = set()
+    for core in cores:
+        done = subprocess.run([*words, *CORES[core]], capture_output=True, text=True, check=True)
+        findings.update(filter(None, done.stderr.splitlines()))
+    return sorted(findings)

@@ -9,7 +9,7 @@ import pytest
 
 import ictus
 from board_support import booted, build, configure, connected
-from c_support import damage_table, edit, run, shaped
+from c_support import STAND_INS, damage_table, edit, run, shaped
 from ictus.api.inputs import read_recordings
 from ictus_codegen.boards import BOARDS
 from ictus_sim.board import COLUMNS
@@ -65,6 +65,21 @@ def test_a_damaged_table_fails_the_self_test(tmp_path):
         assert status(qemu, "microbit") == "broken"
 
 
+def test_the_self_test_costs_nothing_unless_called(tmp_path):
+    ictus.generate(shaped("rbf"), tmp_path)
+    flags = ["-mcpu=cortex-m0", "-mthumb", "-O2", "-ffunction-sections", "-fdata-sections"]
+    run(tool("arm-none-eabi-gcc"), *flags, "-c", *tmp_path.glob("*.c"), cwd=tmp_path)
+    everything = sorted(tmp_path.glob("*.o"))
+    detector = [it for it in everything if it.stem not in ("ictus_self_test", "ictus_answers")]
+
+    def size(objects, *more):
+        link = [*flags, "-nostartfiles", "-Wl,--gc-sections,--entry=ictus_push", *more]
+        run("arm-none-eabi-gcc", *link, *objects, cwd=tmp_path)
+        return int(run("arm-none-eabi-size", tmp_path / "a.out").splitlines()[1].split()[3])
+
+    assert size(everything) == size(detector) < size(everything, "-uictus_self_test")
+
+
 def test_too_big_fails_at_link_time(tmp_path):
     configure(shaped("rbf"), tmp_path)
     memory = tmp_path / "microbit" / "memory.ld"
@@ -99,12 +114,12 @@ def test_the_top_level_project_builds_an_image(tmp_path):
         assert board.identity.model_id == shaped("linear").id
 
 
-def test_the_board_code_is_clean_under_cppcheck(tmp_path):
-    for name in BOARDS:
-        ictus.generate(shaped("rbf"), tmp_path / name, board=name)
-    checks = ["--enable=warning,style,performance,portability", "--error-exitcode=1", "-q"]
-    folders = [tmp_path / "microbit" / "app", *(tmp_path / name / name for name in BOARDS)]
-    run(tool("cppcheck"), *checks, "-DICTUS_PORTABLE", *folders)
+def test_the_overrun_count_stops_at_its_top(tmp_path):
+    ictus.generate(shaped("linear"), tmp_path, board="microbit")
+    program = tmp_path / "count_overruns"
+    run(tool("cc"), "-I", tmp_path, STAND_INS / "many_overruns.c", "-o", program)
+    top = 2**32 - 1
+    assert list(map(int, run(program).split())) == [top - 1, top, top, top]
 
 
 @pytest.mark.parametrize(
