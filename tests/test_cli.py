@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import ictus
-from ictus_trainer.recordings.szcore import format_events, read_events
+from ictus_trainer.recordings.szcore import format_events
 
 
 def test_help_imports_nothing_heavy():
@@ -30,8 +30,8 @@ def test_the_chain_from_recordings_to_alarms(cli, patient_folder, tmp_path):
     [found] = cli("detect", model, unseen, "-o", tmp_path, "--json").json()["recordings"]
     [alarm] = found["alarms"]
     assert 30 < alarm["onset_s"] < 40
-    [written] = read_events(tmp_path / "synthetic_3_events.tsv")
-    assert written.onset_s == alarm["onset_s"]
+    [written] = ictus.inspect(tmp_path / "synthetic_3_events.tsv")["annotations"][0]["seizures"][""]
+    assert written[0] == alarm["onset_s"]
 
 
 def test_the_demo_finds_its_seizure_and_can_run_twice(cli, tmp_path):

@@ -48,6 +48,7 @@ class Verification:
 def streams(
     model: Model, recordings: Sequence[Recording], rng: np.random.Generator
 ) -> Iterator[Stream]:
+    model.sampling.check(recordings)
     for recording in recordings:
         for stretch in recording.stretches:
             name = f"{recording.path}" + (f" from {stretch.start_s:g} s" if stretch.start_s else "")

@@ -8,7 +8,6 @@ from typing import Any
 from ictus.api.detect import detect
 from ictus.api.evaluate import evaluate_with_page
 from ictus.api.generate import generate
-from ictus.api.inputs import read_recordings
 from ictus.api.inspect import describe_model
 from ictus.api.train import train
 from ictus.api.verify import verify
@@ -16,6 +15,7 @@ from ictus_codegen.folder import write_folder
 from ictus_sim.targets import target_named
 from ictus_sim.toolchain import find_toolchain
 from ictus_trainer.files import StrPath
+from ictus_trainer.recordings.opening import open_recordings
 from ictus_trainer.recordings.synthetic import synthesise, write_edf
 
 SYNTHETIC = "The patient is synthetic: this shows the chain, and says nothing about real EEG."
@@ -38,10 +38,10 @@ def demo(output: StrPath = "ictus-demo") -> dict[str, Any]:
         for seed, (file, seizure) in enumerate(_SEIZURES.items(), start=1):
             write_edf(synthesise(_DURATION_S, [seizure], seed), draft / file)
         model = train(draft / "train", draft / "model.json")
-        [found] = detect(model, draft / "unseen", draft / "alarms")
+        [found] = detect(model, open_recordings(draft / "unseen"), draft / "alarms")
         files = [path for path in draft.rglob("*") if path.is_file()]
         contents = {path.relative_to(draft).as_posix(): path.read_bytes() for path in files}
-        patient = [replace(r, patient="synthetic") for r in read_recordings(draft / "train", {})]
+        patient = [replace(r, patient="synthetic") for r in open_recordings(draft / "train")]
         _, contents["report.html"] = evaluate_with_page(patient, {}, SYNTHETIC)
     write_folder(folder, "ictus-demo", contents, {})
     generate(model, folder / "c")

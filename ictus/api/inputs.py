@@ -10,7 +10,7 @@ from ictus_trainer.evaluation.options import Workers
 from ictus_trainer.files import StrPath, read_bytes
 from ictus_trainer.options import options_of, parse_options
 from ictus_trainer.parallel import workers
-from ictus_trainer.recordings.opening import Inputs, open_recordings
+from ictus_trainer.recordings.opening import Inputs, fit_to_learn_from, open_recordings, with_eeg
 from ictus_trainer.recordings.reading import Reading
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.settings import Settings
@@ -27,14 +27,17 @@ def take(cls: type[Options], options: dict[str, Any]) -> Options:
 
 
 def read_recordings(inputs: Inputs, options: dict[str, Any]) -> list[Recording]:
-    return open_recordings(inputs, Reading(**parse_options(Reading, options)))
+    """For a model to run on. A slip in an annotation is no reason to stop, so none is read."""
+    reading = Reading(**parse_options(Reading, options))
+    return with_eeg(open_recordings(inputs, reading, with_seizures=False))
 
 
 @contextmanager
 def training_run(inputs: Inputs, options: dict[str, Any]) -> Iterator[list[Recording]]:
     """Opens the recordings and starts the workers, taking their options out of `options`."""
     where = take(Workers, options)
-    recordings = open_recordings(inputs, take(Reading, options))
+    reading = take(Reading, options)
+    recordings = fit_to_learn_from(open_recordings(inputs, reading), reading)
     if not recordings:
         raise IctusError("There is no recording to learn from. Name a file or a folder.")
     with workers(where.jobs, where.scheduler):

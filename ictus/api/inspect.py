@@ -4,22 +4,34 @@ import os
 from pathlib import Path
 from typing import Any
 
-from ictus.api.inputs import read_recordings
 from ictus_trainer.files import read_bytes
 from ictus_trainer.model import Model, load_model
+from ictus_trainer.options import parse_options
+from ictus_trainer.recordings.annotations.sources import is_annotation_file, read_listing
 from ictus_trainer.recordings.description import describe_recording
-from ictus_trainer.recordings.opening import Inputs
+from ictus_trainer.recordings.opening import Inputs, as_list, open_recordings
+from ictus_trainer.recordings.reading import Reading
 
 
 def inspect(inputs: Inputs | Model, **reading: Any) -> dict[str, list[dict[str, Any]]]:
     """What was understood of recordings and models, as `ictus inspect --json` prints it."""
-    items: list[Any] = list(inputs) if isinstance(inputs, list | tuple) else [inputs]
+    options, items = Reading(**parse_options(Reading, reading)), as_list(inputs)
     models = [item for item in items if _is_model(item)]
-    recordings = read_recordings([item for item in items if not _is_model(item)], reading)
+    lists = [Path(item) for item in items if _is_file(item) and is_annotation_file(Path(item))]
+    others = [item for item in items if not _is_model(item)]
+    are_all_lists = len(lists) == len(others)
+    recordings = [] if are_all_lists else open_recordings(others, options)
     return {
         "recordings": [describe_recording(recording) for recording in recordings],
+        "annotations": [_describe_list(path, options) for path in lists if are_all_lists],
         "models": [describe_model(load_model(item), item) for item in models],
     }
+
+
+def _describe_list(path: Path, reading: Reading) -> dict[str, Any]:
+    entries = read_listing(path, reading).entries.items()
+    seizures = {name: [[s.onset_s, s.end_s] for s in entry(None)] for name, entry in entries}
+    return {"path": str(path), "seizures": seizures}
 
 
 def describe_model(model: Model, path: object) -> dict[str, Any]:
@@ -47,7 +59,12 @@ def describe_model(model: Model, path: object) -> dict[str, Any]:
     }
 
 
-def _is_model(item: object) -> bool:
-    if isinstance(item, str | os.PathLike) and (path := Path(item)).is_file():
+def _is_file(item: Any) -> bool:
+    return isinstance(item, str | os.PathLike) and Path(item).is_file()
+
+
+def _is_model(item: Any) -> bool:
+    if _is_file(item):
+        path = Path(item)
         return path.suffix.lower() == ".json" or b'"ictus-model"' in read_bytes(path, size=64)
     return isinstance(item, Model)

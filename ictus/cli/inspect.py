@@ -19,19 +19,39 @@ def command(paths: Paths, as_json: Json = False, **reading: Any) -> None:
 def _text(result: Result) -> Iterator[str]:
     for recording in result["recordings"]:
         yield from _recording_text(recording)
+    for listing in result["annotations"]:
+        for name, seizures in listing["seizures"].items():
+            yield ": ".join(filter(None, [listing["path"], name, _spans(seizures) or "no seizure"]))
     for model in result["models"]:
         yield from model_text(model)
 
 
+def _spans(spans: list[list[float]]) -> str:
+    return ", ".join(f"{start_s:.10g} to {end_s:.10g} s" for start_s, end_s in spans)
+
+
 def _recording_text(recording: Result) -> Iterator[str]:
-    seizures = ", ".join(f"{onset_s:g} to {end_s:g} s" for onset_s, end_s in recording["seizures"])
-    yield f"{recording['path']}: {recording['duration_s']:g} s"
-    yield f"  seizures: {seizures or ('none' if recording['annotated'] else 'not annotated')}"
+    seizures = f"{_spans(recording['seizures']) or 'none'} (from {recording['annotated_by']})"
+    yield "{path}: {duration_s:.10g} s, of patient {patient}".format_map(recording)
+    yield f"  seizures: {seizures if recording['annotated'] else 'not annotated'}"
+    if recording["gaps"]:
+        yield f"  gaps: {_spans(recording['gaps'])}"
+    channels = recording["channels"]
     rows = (
-        (c["label"], f"{c['rate_hz']:g}", f"{c['min_uv']:.1f}", f"{c['max_uv']:.1f}")
-        for c in recording["channels"]
+        (c["label"], c["name"], f"{c['rate_hz']:g}", c["unit"], _uv(c["min_uv"]), _uv(c["max_uv"]))
+        for c in channels
     )
-    yield from table(("channel", "Hz", "min uV", "max uV"), rows, "  ")
+    header, *lines = table(("channel", "read as", "Hz", "unit", "min uV", "max uV"), rows, "  ")
+    yield header
+    for line, channel in zip(lines, channels, strict=True):
+        if channel["left_out"]:
+            yield f"{line}  left out: {channel['left_out']}"
+        else:
+            yield line + "  needs --unit" * (channel["min_uv"] is None)
+
+
+def _uv(value: float | None) -> str | None:
+    return None if value is None else f"{value:.1f}"
 
 
 def model_text(model: Result) -> Iterator[str]:

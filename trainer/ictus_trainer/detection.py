@@ -7,6 +7,7 @@ import numpy as np
 
 from ictus_trainer.alarms import Alarm
 from ictus_trainer.features.vitals import Vitals
+from ictus_trainer.levels import check_levels
 from ictus_trainer.model import Model
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.schema import Bools, Counts, Features, Floats, Ints
@@ -53,9 +54,9 @@ def decide_counts(model: Model, pieces: Iterable[Counts]) -> Decisions:
 
 
 def detect(model: Model, recordings: Sequence[Recording]) -> list[Detection]:
-    return detect_tracks(
-        model, compute_tracks(recordings, model.sampling, model.detector.front_end)
-    )
+    tracks = compute_tracks(recordings, model.sampling, model.detector.front_end)
+    check_levels(tracks, model.sampling, model.training.swing_uv)
+    return detect_tracks(model, tracks)
 
 
 def detect_tracks(model: Model, tracks: Sequence[Track]) -> list[Detection]:

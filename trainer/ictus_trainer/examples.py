@@ -13,6 +13,7 @@ from ictus_trainer.sampling import Sampling
 from ictus_trainer.schema import Bools, Features, Ints
 from ictus_trainer.settings import Settings
 from ictus_trainer.tracks import Track, compute_tracks
+from ictus_trainer.words import and_more
 
 _SLACK_S = 1e-6
 
@@ -45,7 +46,8 @@ class Examples:
             if recording.seizures is None:
                 raise IctusError(
                     f"{recording.path}: has no annotation, so it may hold seizures. "
-                    "Put its _events.tsv beside it."
+                    "Name some with --annotations or, if it has no seizure, pass --unannotated "
+                    "background."
                 )
         return cls(sampling, front_end, compute_tracks(recordings, sampling, front_end))
 
@@ -102,5 +104,4 @@ class Examples:
 
     @property
     def name(self) -> str:
-        paths = list(dict.fromkeys(track.recording.path for track in self.tracks))
-        return f"{paths[0]}" + (f" and {len(paths) - 1} more" if len(paths) > 1 else "")
+        return and_more(list(dict.fromkeys(track.recording.path for track in self.tracks)))

@@ -34,6 +34,8 @@ class Training(Part):
     recordings: int = whole(0, 2**31)
     seizures: int = whole(0, 2**31)
     hours: float = Field(ge=0)
+    swing_uv: float = Field(ge=0)
+    """The usual size of the signal, against which a wrong unit shows."""
     settings: dict[str, JsonValue]
 
 

@@ -26,6 +26,7 @@ class Track:
     """When each decision falls due, from the start of the recording."""
     features: Features
     vitals: Vitals
+    clipped_fraction: float = 0.0
 
     @property
     def seizures(self) -> list[Seizure]:
@@ -74,23 +75,36 @@ def stream_features(
 def compute_tracks(
     recordings: Sequence[Recording], sampling: Sampling, front_end: FrontEnd
 ) -> list[Track]:
+    sampling.check(recordings)
     streams = [(each, stretch) for each in recordings for stretch in each.stretches]
     arguments = [(each, stretch, sampling, front_end) for each, stretch in streams]
     tracks = []
-    for (recording, stretch), (features, vitals) in zip(
+    for (recording, stretch), (features, vitals, clipped) in zip(
         streams, parallel_map(_features, arguments, "Computing features"), strict=True
     ):
         frames = front_end.epoch_frames + front_end.hop_frames * np.arange(len(features))
         times_s = stretch.start_s + frames / sampling.rate_hz
         end_s = stretch.start_s + stretch.duration_s
-        tracks.append(Track(recording, stretch, stretch.start_s, end_s, times_s, features, vitals))
+        span_s = stretch.start_s, end_s
+        tracks.append(Track(recording, stretch, *span_s, times_s, features, vitals, clipped))
     return tracks
 
 
 def _features(
     recording: Recording, stretch: Stretch, sampling: Sampling, front_end: FrontEnd
-) -> tuple[Features, Vitals]:
+) -> tuple[Features, Vitals, float]:
     # Once it has freed a block this large, glibc keeps each piece's memory for the next piece.
     # Otherwise a quarter of training's time goes to page faults.
     np.empty(16 << 20, np.uint8)
-    return stream_features(sampling.counts(recording, stretch), sampling, front_end)
+    top, clipped, total = 32768 - (1 << (16 - sampling.adc_bits)), 0, 0
+
+    def counted() -> Iterator[Counts]:
+        nonlocal clipped, total
+        for piece in sampling.counts(recording, stretch):
+            if piece.max() >= top or piece.min() == -32768:
+                clipped += int(np.count_nonzero((piece >= top) | (piece == -32768)))
+            total += piece.size
+            yield piece
+
+    features, vitals = stream_features(counted(), sampling, front_end)
+    return features, vitals, clipped / max(total, 1)

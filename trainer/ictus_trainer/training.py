@@ -9,18 +9,25 @@ from pydantic import ValidationError
 
 from ictus_trainer.budget import plan_within_budget
 from ictus_trainer.detectors import detector_class
-from ictus_trainer.errors import IctusError
+from ictus_trainer.errors import IctusError, warn
 from ictus_trainer.examples import Examples
 from ictus_trainer.guard import Guard
+from ictus_trainer.levels import check_levels, swing_uv
 from ictus_trainer.model import FORMAT_VERSION, Model, Training, first_cause
 from ictus_trainer.parallel import one_blas_thread
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.sampling import Sampling
 from ictus_trainer.settings import Settings
 from ictus_trainer.tuning import check_background, choose_alarm
+from ictus_trainer.words import and_more
 
 
 def train(recordings: Sequence[Recording], settings: Settings) -> Model:
+    patients = list(dict.fromkeys(recording.patient for recording in recordings))
+    if len(patients) > 1 and not detector_class(settings.detector).learns_from_cohort:
+        warn(
+            f"{and_more(patients)}: one model is learnt from all {len(patients)} patients' folders."
+        )
     return fit_model(prepare_examples(recordings, settings), settings)
 
 
@@ -31,6 +38,7 @@ def prepare_examples(recordings: Sequence[Recording], settings: Settings) -> Exa
         front_end = detector_class(settings.detector).design_front_end(settings, sampling.rate_hz)
     plan_within_budget(settings, front_end, len(sampling.channels))  # fails before the long part
     examples = Examples.compute(recordings, sampling, front_end)
+    check_levels(examples.tracks, sampling, swing_uv(examples.tracks, sampling))
     check_background(examples, settings)
     return examples
 
@@ -61,6 +69,7 @@ def _provenance(examples: Examples, settings: Settings) -> Training:
         recordings=len({track.recording for track in tracks}),
         seizures=sum(len(track.seizures) for track in tracks),
         hours=round(sum(track.end_s - track.start_s for track in tracks) / 3600, 4),
+        swing_uv=round(swing_uv(tracks, examples.sampling), 3),
         settings=json.loads(json.dumps(dataclasses.asdict(settings))),
     )
 

@@ -2,19 +2,56 @@
 
 from typing import Any
 
+import numpy as np
+
+from ictus_trainer.recordings.montage import montage_of
 from ictus_trainer.recordings.recording import Recording
+
+_PIECE_SAMPLES = 1 << 21
 
 
 def describe_recording(recording: Recording) -> dict[str, Any]:
-    channels = []
-    for index, channel in enumerate(recording.channels):
-        stop = recording.stretches[-1].samples(channel.rate_hz).stop
-        samples = recording.source.read([index], 0, stop)
-        channels.append({**vars(channel), "min_uv": samples.min(), "max_uv": samples.max()})
+    montage, ranges = montage_of(recording.channels), _ranges_uv(recording)
     return {
         "path": str(recording.path),
+        "patient": recording.patient,
         "duration_s": recording.duration_s,
+        "gaps": [
+            [before.start_s + before.duration_s, after.start_s]
+            for before, after in zip(recording.stretches, recording.stretches[1:], strict=False)
+        ],
         "annotated": recording.seizures is not None,
+        "annotated_by": recording.annotated_by or None,
         "seizures": [[seizure.onset_s, seizure.end_s] for seizure in recording.seizures or ()],
-        "channels": channels,
+        "channels": [
+            {
+                "label": channel.label,
+                "name": montage.name_of(channel.label),
+                "rate_hz": channel.rate_hz,
+                "unit": channel.unit,
+                "min_uv": ranges.get(index, (None, None))[0],
+                "max_uv": ranges.get(index, (None, None))[1],
+                "left_out": montage.left_out[index] or None,
+            }
+            for index, channel in enumerate(recording.channels)
+        ],
     }
+
+
+def _ranges_uv(recording: Recording) -> dict[int, tuple[float, float]]:
+    by_rate: dict[float, list[int]] = {}
+    for index, channel in enumerate(recording.channels):
+        if channel.is_in_uv and not channel.flaw:
+            by_rate.setdefault(channel.rate_hz, []).append(index)
+    ranges = {}
+    for rate_hz, indices in by_rate.items():
+        length, step = recording.stored_samples(rate_hz), max(1, _PIECE_SAMPLES // len(indices))
+        lows, highs = np.full((2, len(indices)), np.nan)
+        for start in range(0, length, step):
+            piece = recording.source.read(indices, start, min(start + step, length))
+            lows = np.fmin(lows, np.fmin.reduce(piece, axis=1))
+            highs = np.fmax(highs, np.fmax.reduce(piece, axis=1))
+        for index, low, high in zip(indices, lows.tolist(), highs.tolist(), strict=True):
+            if np.isfinite([low, high]).all():
+                ranges[index] = low, high
+    return ranges

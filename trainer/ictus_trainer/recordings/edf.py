@@ -1,76 +1,127 @@
-"""EDF files: the header through edfio, and the samples a few data records at a time."""
+"""EDF, EDF+ and BDF files, read a few data records at a time."""
 
-import warnings
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-import edfio
 import numpy as np
+from numpy.typing import NDArray
 
 from ictus_trainer.errors import IctusError
 from ictus_trainer.files import read_bytes
-from ictus_trainer.recordings.recording import Channel, Microvolts, Recording, Stretch
+from ictus_trainer.recordings.arrays import scaled_channel
+from ictus_trainer.recordings.edf_header import Header, Signal, read_header
+from ictus_trainer.recordings.reading import Reading
+from ictus_trainer.recordings.recording import Mark, Microvolts, Recording, Stretch
+from ictus_trainer.recordings.text import decode
 
-_UV_PER_UNIT = {"uv": 1.0, "\N{MICRO SIGN}v": 1.0, "mv": 1e3, "v": 1e6}
-
-
-@dataclass(frozen=True)
-class Stored:
-    """Where a signal lies in each data record, and how its integers become microvolts."""
-
-    first: int
-    count: int
-    uv_per_step: float
-    offset_uv: float
+_READ_BYTES = 8 << 20
+_NUMBER = rb"\d{1,12}(?:\.\d*)?"
+_TIMED_LIST = re.compile(rb"([+-]%b)(?:\x15(%b)?)?\x14([^\0]*)" % (_NUMBER, _NUMBER))
 
 
 @dataclass(frozen=True)
 class EdfSource:
     path: Path
-    header_bytes: int
-    record_samples: int
-    signals: tuple[Stored, ...]
+    header: Header
+    signals: tuple[Signal, ...]
+    uv_per_unit: tuple[float, ...]
 
     def read(self, channels: Sequence[int], start: int, stop: int) -> Microvolts:
-        count, record_bytes = self.signals[channels[0]].count, 2 * self.record_samples
-        first, records = start // count, -(-stop // count) - start // count
-        content = read_bytes(
-            self.path, self.header_bytes + first * record_bytes, records * record_bytes
-        )
-        digital = np.frombuffer(content, "<i2").reshape(records, self.record_samples)
-        microvolts = np.empty((len(channels), records, count))
-        for row, signal in zip(microvolts, (self.signals[i] for i in channels), strict=True):
-            np.multiply(
-                digital[:, signal.first : signal.first + count], signal.uv_per_step, out=row
-            )
-            row += signal.offset_uv
-        return microvolts.reshape(len(channels), -1)[
-            :, start - first * count : stop - first * count
-        ]
+        count = self.signals[channels[0]].count
+        first, after = start // count, -(-stop // count)
+        microvolts = np.empty((len(channels), after - first, count))
+        step = max(1, _READ_BYTES // self.header.record_bytes)
+        for record in range(first, after, step):
+            records = self._records(record, min(step, after - record))
+            for row, index in zip(microvolts[:, record - first :], channels, strict=True):
+                signal, scale, part = self.signals[index], self.uv_per_unit[index], row[:step]
+                np.multiply(self._digital(records, signal), scale * signal.per_step, out=part)
+                part += scale * signal.offset
+        return microvolts.reshape(len(channels), -1)[:, start - first * count :][:, : stop - start]
+
+    def _records(self, first: int, count: int) -> NDArray[np.uint8]:
+        size = self.header.record_bytes
+        content = read_bytes(self.path, self.header.size_bytes + first * size, count * size)
+        if len(content) < count * size:
+            raise IctusError(f"{self.path}: shrank while it was being read. Try again.")
+        return np.frombuffer(content, np.uint8).reshape(count, size)
+
+    def _digital(self, records: NDArray[np.uint8], signal: Signal) -> NDArray[Any]:
+        stored = records[:, signal.first_byte :][:, : signal.count * self.header.sample_bytes]
+        if self.header.sample_bytes == 2:
+            return stored.view("<i2")
+        low, middle, high = (stored[:, place::3] for place in range(3))
+        return high.view(np.int8).astype(np.int32) << 16 | middle.astype(np.int32) << 8 | low
 
 
-def read_edf(path: Path) -> Recording:
-    if read_bytes(path, 0, 8).strip() != b"0":
-        raise IctusError(f"{path}: is not an EDF file. Convert it to EDF.")
-    try:
-        with warnings.catch_warnings(action="error"):
-            edf = edfio.read_edf(path, header_encoding="latin-1")
-        channels = tuple(Channel(s.label, s.sampling_frequency) for s in edf.signals)
-        source = _source(path, edf)
-    except (ValueError, KeyError, ArithmeticError, UserWarning) as error:
-        raise IctusError(f"{path}: the EDF file is damaged ({error}). Export it again.") from error
-    return Recording(path, channels, (Stretch(0.0, edf.duration),), source)
+def read_edf(path: Path, reading: Reading) -> Recording:
+    header = read_header(path)
+    signals = tuple(signal for signal in header.signals if not signal.is_annotations)
+    scaled = [
+        scaled_channel(each.label, each.count / header.record_s, each.unit, reading, each.flaw)
+        for each in signals
+    ]
+    starts_s, marks = _timeline(path, header)
+    return Recording(
+        path,
+        tuple(channel for channel, _ in scaled),
+        _stretches(path, header, starts_s if signals else []),
+        # Absolute, for a worker that runs in another folder.
+        EdfSource(path.absolute(), header, signals, tuple(scale for _, scale in scaled)),
+        marks=marks,
+        clock_s=header.clock_s,
+        time_of_day_s=header.time_of_day_s,
+    )
 
 
-def _source(path: Path, edf: edfio.Edf) -> EdfSource:
-    signals, first = [], 0
-    for signal in edf._signals:  # with any annotation signal, which takes room in a record too
-        if signal.label != "EDF Annotations":
-            uv_per_unit = _UV_PER_UNIT[signal.physical_dimension.lower()]
-            physical, digital = signal.physical_range, signal.digital_range
-            step = uv_per_unit * (physical.max - physical.min) / (digital.max - digital.min)
-            offset_uv = uv_per_unit * physical.max - step * digital.max
-            signals.append(Stored(first, signal.samples_per_data_record, step, offset_uv))
-        first += signal.samples_per_data_record
-    return EdfSource(path.absolute(), edf.bytes_in_header_record, first, tuple(signals))
+def _timeline(path: Path, header: Header) -> tuple[list[float | None], tuple[Mark, ...]]:
+    """When each data record starts, and the annotations, both counted from the first sample."""
+    starts_s: list[float | None] = []
+    marks = []
+    for content in _annotation_bytes(path, header):
+        lists = _TIMED_LIST.findall(content)
+        keeps_time = bool(lists) and lists[0][2][:1] in (b"\x14", b"")
+        starts_s.append(float(lists[0][0]) if keeps_time else None)
+        for onset, duration, texts in lists:
+            for text in filter(None, texts.split(b"\x14")):
+                marks.append((float(onset), float(duration) if duration else None, decode(text)))
+    zero_s = (starts_s[0] if starts_s else None) or 0.0
+    return (
+        [None if start_s is None else start_s - zero_s for start_s in starts_s],
+        tuple(Mark(round(at_s - zero_s, 7), length_s, text) for at_s, length_s, text in marks),
+    )
+
+
+def _annotation_bytes(path: Path, header: Header) -> Iterator[bytes]:
+    carriers = [signal for signal in header.signals if signal.is_annotations]
+    with path.open("rb", buffering=0) as file:
+        for record in range(header.records if carriers else 0):
+            parts = []
+            for signal in carriers:
+                file.seek(header.size_bytes + record * header.record_bytes + signal.first_byte)
+                parts.append(file.read(signal.count * header.sample_bytes))
+            yield b"\0".join(parts)
+
+
+def _stretches(path: Path, header: Header, starts_s: list[float | None]) -> tuple[Stretch, ...]:
+    firsts = [(0, 0.0)]
+    if not header.is_continuous and header.record_s:
+        # Writers round these times, so anything under half a sample is no gap.
+        slack_s = max(1e-3, header.record_s / max(signal.count for signal in header.signals) / 2)
+        for record, start_s in enumerate(starts_s or [None]):
+            due_s = firsts[-1][1] + (record - firsts[-1][0]) * header.record_s
+            if start_s is None or start_s < due_s - slack_s:
+                raise IctusError(
+                    f"{path}: has gaps, and the time of data record {record + 1} is missing or "
+                    "goes backwards. Export it again."
+                )
+            if start_s > due_s + slack_s:
+                firsts.append((record, start_s))
+    ends = [record for record, _ in firsts[1:]] + [header.records]
+    return tuple(
+        Stretch(start_s, (end - first) * header.record_s, first * header.record_s)
+        for (first, start_s), end in zip(firsts, ends, strict=True)
+    )

@@ -4,42 +4,103 @@ import os
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from ictus_trainer.errors import IctusError
+import numpy as np
+from numpy.typing import NDArray
+
+from ictus_trainer.errors import IctusError, warn
 from ictus_trainer.files import StrPath
-from ictus_trainer.recordings.edf import read_edf
+from ictus_trainer.recordings.annotations.matching import annotated
+from ictus_trainer.recordings.annotations.sources import is_annotation_file
+from ictus_trainer.recordings.arrays import from_unnamed
+from ictus_trainer.recordings.finding import reader_for, recording_files, walk
 from ictus_trainer.recordings.grouping import grouped
+from ictus_trainer.recordings.mne_raw import Raw, from_raw
+from ictus_trainer.recordings.offsets import without_offsets
 from ictus_trainer.recordings.reading import Reading
 from ictus_trainer.recordings.recording import Recording
-from ictus_trainer.recordings.szcore import events_name, read_events
+from ictus_trainer.words import and_more
 
-Inputs = StrPath | Recording | Iterable[StrPath | Recording]
+Input = StrPath | Recording | Raw | NDArray[Any]
+Inputs = Input | Iterable[Input]
 
 
-def open_recordings(inputs: Inputs, reading: Reading = Reading()) -> list[Recording]:
+def as_list(inputs: Any) -> list[Any]:
+    is_one = isinstance(inputs, str | os.PathLike | np.ndarray | Raw)
+    return [inputs] if is_one or not isinstance(inputs, Iterable) else list(inputs)
+
+
+def open_recordings(
+    inputs: Inputs, reading: Reading = Reading(), with_seizures: bool = True
+) -> list[Recording]:
     """Recordings in memory as given, then files by name, so that the order typed has no effect."""
-    items = [inputs] if isinstance(inputs, str | os.PathLike | Recording) else list(inputs)
-    named = (Path(item) for item in items if not isinstance(item, Recording))
-    files = {file.resolve(): file for path in named for file in _files(path)}
-    in_memory = [item for item in items if isinstance(item, Recording)]
-    return in_memory + grouped([_open(files[key], reading) for key in sorted(files)], reading)
-
-
-def _files(path: Path) -> list[Path]:
-    if not path.exists():
-        raise IctusError(f"{path}: no such file or folder. Check the path.")
-    if not path.is_dir():
-        return [path]
-    files = [file for file in path.rglob("*") if file.suffix.lower() == ".edf"]
-    if not files:
-        raise IctusError(f"{path}: holds no recording. Name a folder with EDF files.")
-    return files
-
-
-def _open(path: Path, reading: Reading) -> Recording:
-    places = reading.annotations or [path.parent]
-    named = (place / events_name(path) if place.is_dir() else place for place in places)
-    events = next(
-        (file for file in named if file.name == events_name(path) and file.exists()), None
+    items = as_list(inputs)
+    paths = [_existing(Path(item)) for item in items if isinstance(item, str | os.PathLike)]
+    # A shell's `patient/*` names the annotations too. They are found beside their recordings.
+    named = [path for path in paths if path.is_dir() or not is_annotation_file(path)]
+    if paths and not named:
+        raise IctusError(
+            f"{paths[0]}: holds annotations. Name a recording, and this with --annotations."
+        )
+    found = (
+        file for path in named for file in (recording_files(path) if path.is_dir() else [path])
     )
-    return replace(read_edf(path), seizures=read_events(events) if events else None)
+    files = {file.resolve(): file for file in found}
+    opened = [reader_for(files[key])(files[key], reading) for key in sorted(files)]
+    recordings = [
+        _in_memory(item, place, reading)
+        for place, item in enumerate(items, start=1)
+        if not isinstance(item, str | os.PathLike)
+    ] + grouped(opened, reading)
+    if reading.offset == "remove":
+        recordings = [without_offsets(recording) for recording in recordings]
+    if not with_seizures:
+        return recordings
+    return annotated(recordings, list(_annotation_files(reading)), reading)
+
+
+def with_eeg(recordings: list[Recording]) -> list[Recording]:
+    """Without files that hold only annotations, as a folder often has, unless there is no other."""
+    kept = [recording for recording in recordings if recording.channels] or recordings
+    if len(kept) < len(recordings):
+        warn(f"{and_more([r.path for r in recordings if not r.channels])}: no signal, so left out.")
+    return kept
+
+
+def fit_to_learn_from(recordings: list[Recording], reading: Reading) -> list[Recording]:
+    """Applies --unannotated. Any that stay unannotated are refused when features are computed."""
+    recordings = with_eeg(recordings)
+    unknown = [recording.path for recording in recordings if recording.seizures is None]
+    if unknown and reading.unannotated == "skip":
+        warn(f"{and_more(unknown)}: no annotation, so left out.")
+        return [recording for recording in recordings if recording.seizures is not None]
+    if reading.unannotated == "background":
+        return [replace(each, seizures=each.seizures or ()) for each in recordings]
+    return recordings
+
+
+def _existing(path: Path) -> Path:
+    if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on a name that is too long)
+        raise IctusError(f"{path}: no such file or folder. Check the path.")
+    if not path.is_dir() and not path.is_file():
+        raise IctusError(f"{path}: is no ordinary file. Save it to one first.")
+    return path
+
+
+def _annotation_files(reading: Reading) -> Iterable[Path]:
+    for path in map(_existing, reading.annotations or ()):
+        yield from filter(is_annotation_file, walk(path)) if path.is_dir() else [path]
+
+
+def _in_memory(item: object, place: int, reading: Reading) -> Recording:
+    if isinstance(item, Recording):
+        return item
+    if isinstance(item, Raw):
+        return from_raw(item, f"raw{place}")
+    if isinstance(item, np.ndarray):
+        return from_unnamed(Path(f"array{place}"), item, reading)
+    raise IctusError(
+        f"A {type(item).__name__} is no recording. Give a path, a numpy array, an MNE Raw, "
+        "or the result of ictus.from_array."
+    )

@@ -8,6 +8,13 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from ictus_trainer.errors import IctusError
+
+MAX_CHANNELS = 1024
+MIN_RATE_HZ, MAX_RATE_HZ = 32, 65_536
+DAY_S = 86_400
+MAX_DURATION_S = 366 * DAY_S
+
 Microvolts = NDArray[np.float64]
 """Shaped (channels, samples)."""
 
@@ -19,9 +26,26 @@ class Seizure:
 
 
 @dataclass(frozen=True)
+class Mark:
+    """An annotation of any kind, as it was written."""
+
+    onset_s: float
+    duration_s: float | None
+    text: str
+
+
+@dataclass(frozen=True)
 class Channel:
     label: str
     rate_hz: float
+    unit: str = "uV"
+    """As the file spells it."""
+    is_in_uv: bool = True
+    """If not, the source gives it in the file's unit, which nobody has explained."""
+    flaw: str = ""
+    """Why its samples mean nothing, if they do not."""
+    not_eeg: str = ""
+    """Why it is no EEG, where the file itself says so."""
 
 
 @dataclass(frozen=True)
@@ -34,9 +58,8 @@ class Stretch:
     """Where it starts among the stored samples, which leave the gaps out."""
 
     def samples(self, rate_hz: float) -> range:
-        return range(
-            round(self.stored_s * rate_hz), round((self.stored_s + self.duration_s) * rate_hz)
-        )
+        end_s = self.stored_s + self.duration_s
+        return range(round(self.stored_s * rate_hz), round(end_s * rate_hz))
 
 
 class Source(Protocol):
@@ -54,13 +77,27 @@ class Recording:
     source: Source
     seizures: tuple[Seizure, ...] | None = None
     """None when nobody has said; empty when it is known to have none."""
+    annotated_by: str = ""
+    marks: tuple[Mark, ...] = ()
+    """The annotations inside the file itself."""
     clock_s: float | None = None
     """When it began, on a clock that a patient's recordings share. It never reaches an output."""
+    time_of_day_s: float | None = None
     patient: str = "patient"
     record: str = ""
     """Recordings that share this were cut from one record, and are held out together."""
+
+    def __post_init__(self) -> None:
+        if not self.duration_s <= MAX_DURATION_S:
+            raise IctusError(
+                f"{self.path}: claims to last {self.duration_s / DAY_S:.4g} days, and the limit is "
+                f"{MAX_DURATION_S // DAY_S}. Check its rate and times, or split it."
+            )
 
     @property
     def duration_s(self) -> float:
         """From the first sample to the last, gaps included."""
         return self.stretches[-1].start_s + self.stretches[-1].duration_s
+
+    def stored_samples(self, rate_hz: float) -> int:
+        return self.stretches[-1].samples(rate_hz).stop

@@ -7,20 +7,19 @@ when asleep. Seizures start over the left temporal lobe, slow down, grow and spr
 import io
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from ictus_trainer.files import write_files
 from ictus_trainer.recordings.arrays import from_array
+from ictus_trainer.recordings.montage import DOUBLE_BANANA
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.recordings.szcore import events_name, format_events
 from ictus_trainer.schema import Floats
 
 RATE_HZ = 256
-_CHAINS = ("FP1 F7 T7 P7 O1", "FP1 F3 C3 P3 O1", "FP2 F4 C4 P4 O2", "FP2 F8 T8 P8 O2", "FZ CZ PZ")
-CHANNELS = tuple(f"{a}-{b}" for chain in _CHAINS for a, b in pairwise(chain.split()))
+CHANNELS = DOUBLE_BANANA
 
 
 def _field(strong: str, elsewhere: float) -> Floats:

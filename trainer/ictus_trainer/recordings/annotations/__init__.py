@@ -1,0 +1,1 @@
+"""Seizure times, from wherever people keep them."""

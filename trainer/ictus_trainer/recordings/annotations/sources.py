@@ -1,0 +1,50 @@
+"""Which files are annotations, and of what kind."""
+
+from pathlib import Path
+
+from ictus_trainer.errors import IctusError
+from ictus_trainer.files import read_bytes
+from ictus_trainer.recordings.annotations.listing import UNNAMED, Listing, fixed
+from ictus_trainer.recordings.annotations.marks import is_seizure_label, paired
+from ictus_trainer.recordings.annotations.physionet import FILE_NAME, read_summary, read_wfdb
+from ictus_trainer.recordings.annotations.sheets import find_header, read_sheet
+from ictus_trainer.recordings.edf import read_edf
+from ictus_trainer.recordings.edf_header import is_edf
+from ictus_trainer.recordings.reading import Reading
+from ictus_trainer.recordings.recording import Recording, Seizure
+from ictus_trainer.recordings.text import read_table, read_text
+
+_LOOK_AT_BYTES = 16_384
+
+
+def is_annotation_file(path: Path) -> bool:
+    name = path.name.lower()
+    if name.endswith((".seizures", "_events.tsv")):
+        return True
+    if not name.endswith((".csv", ".tsv", ".txt", ".csv_bi")) or is_edf(read_bytes(path, size=256)):
+        return False
+    try:
+        return _is_summary(path) or find_header(read_table(path, _LOOK_AT_BYTES)) is not None
+    except IctusError:
+        return False
+
+
+def read_listing(path: Path, reading: Reading) -> Listing:
+    if path.suffix.lower() == ".seizures":
+        return read_wfdb(path)
+    start = read_bytes(path, size=256)
+    if is_edf(start):
+        return Listing(path, {UNNAMED: fixed(own_seizures(read_edf(path, reading), reading))})
+    if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise IctusError(f"{path}: is a workbook. Save its sheet as CSV.")
+    return read_summary(path) if _is_summary(path) else read_sheet(path, reading)
+
+
+def own_seizures(recording: Recording, reading: Reading) -> list[Seizure]:
+    marks = [mark for mark in recording.marks if is_seizure_label(mark.text, reading.seizure_label)]
+    return paired(marks, recording.path)
+
+
+def _is_summary(path: Path) -> bool:
+    text = read_text(path, _LOOK_AT_BYTES)
+    return bool(FILE_NAME.search(text)) and "seizure" in text.lower()

@@ -1,0 +1,71 @@
+"""What a typed time can mean. A recording's start and length usually leave one meaning."""
+
+import datetime
+import math
+import re
+from contextlib import suppress
+
+from ictus_trainer.recordings.recording import DAY_S, Recording
+from ictus_trainer.recordings.text import to_number
+
+Meanings = dict[str, float]
+"""Seconds from the start of the recording, under the name of each reading."""
+
+SECONDS_PER_UNIT = {
+    **dict.fromkeys(["", "s", "sec", "secs", "second", "seconds"], 1.0),
+    **dict.fromkeys(["ms", "msec", "milliseconds"], 1e-3),
+    **dict.fromkeys(["min", "mins", "minute", "minutes"], 60.0),
+    **dict.fromkeys(["h", "hr", "hour", "hours"], 3600.0),
+}
+_CLOCK = re.compile(
+    r"(?:(\d{1,4})[-/.](\d\d?)[-/.](\d{1,4})[ t,]+)?"
+    r"(\d{1,4})(?::|\.(?=\d\d\.\d\d))([0-5]\d)(?:[:.]([0-5]\d(?:[.,]\d+)?))?"
+    r"\s*(?:([ap])\.?m\.?)?"
+)
+
+
+def meanings(cell: str, unit: str, mark: str, recording: Recording | None) -> Meanings:
+    """Raises ValueError if it is no time. A plain number is elapsed time under every reading."""
+    cell = cell.lower().strip()
+    # In 12:30.5 the point is a decimal one, unlike in 12.30.05.
+    short = re.fullmatch(r"(\d{1,4}):([0-5]\d[.,]\d+)", cell)
+    if short:
+        return {"elapsed": 60 * int(short[1]) + float(short[2].replace(",", "."))}
+    clock = _CLOCK.fullmatch(cell)
+    if not clock:
+        number, own_unit = re.split(r"\s*(?=[a-z]*$)", cell, maxsplit=1)
+        if (own_unit or unit) not in SECONDS_PER_UNIT:
+            raise ValueError(cell)
+        seconds = to_number(number, mark) * SECONDS_PER_UNIT[own_unit or unit]
+        if not math.isfinite(seconds):
+            raise ValueError(cell)
+        return {"any": seconds}
+
+    *date, hours, minutes, seconds_text, half = clock.groups()
+    hour = int(hours) % 12 + 12 * (half == "p") if half else int(hours)
+    since_s = 3600 * hour + 60 * int(minutes) + float((seconds_text or "0").replace(",", "."))
+    if date[0]:
+        return _dated([int(part) for part in date], since_s, recording)
+    found = {} if half else {"elapsed": since_s if seconds_text else since_s / 60}
+    if recording and recording.time_of_day_s is not None:
+        first_s = (since_s - recording.time_of_day_s) % DAY_S
+        found["clock"] = first_s
+        if first_s + DAY_S < recording.duration_s:
+            found["clock, a day later"] = first_s + DAY_S
+    return found
+
+
+def _dated(parts: list[int], since_s: float, recording: Recording | None) -> Meanings:
+    if recording is None or recording.clock_s is None:
+        return {}
+    a, b, c = parts
+    year = c if c > 99 else c + (1900 if c >= 85 else 2000)
+    orders = (
+        {"": (a, b, c)} if a > 31 else {", day first": (year, b, a), ", month first": (year, a, b)}
+    )
+    found = {}
+    for name, order in orders.items():
+        with suppress(ValueError):
+            days = datetime.date(*order).toordinal()
+            found[f"clock{name}"] = days * DAY_S + since_s - recording.clock_s
+    return found

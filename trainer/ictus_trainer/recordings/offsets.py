@@ -1,0 +1,26 @@
+"""DC-coupled amplifiers record offsets of many millivolts, which would clip at a model's scale."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ictus_trainer.recordings.recording import Microvolts, Recording, Source
+
+
+@dataclass(frozen=True)
+class LevelledSource:
+    source: Source
+    offsets_uv: Microvolts
+
+    def read(self, channels: Sequence[int], start: int, stop: int) -> Microvolts:
+        return self.source.read(channels, start, stop) - self.offsets_uv[list(channels)]
+
+
+def without_offsets(recording: Recording) -> Recording:
+    """Subtracts the median of each channel's first second."""
+    offsets_uv = np.zeros((len(recording.channels), 1))
+    for index, channel in enumerate(recording.channels):
+        if stop := min(round(channel.rate_hz), recording.stored_samples(channel.rate_hz)):
+            offsets_uv[index] = np.median(recording.source.read([index], 0, stop))
+    return replace(recording, source=LevelledSource(recording.source, offsets_uv))

@@ -1,0 +1,141 @@
+"""Text as people and spreadsheets save it: any common encoding, separator and decimal mark."""
+
+import codecs
+import csv
+import io
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from ictus_trainer.errors import IctusError
+from ictus_trainer.files import read_bytes
+
+MAX_TEXT_BYTES = 1 << 30
+_MARKED = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SEPARATORS = "\t;|,"
+_LOOK_AT_LINES = 200
+_COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_DIGITS = re.compile(r"[+-]?[\d.,]*\d[\d.,]*([eE][+-]?\d+)?")
+
+
+def decode(content: bytes) -> str:
+    encoding = next((name for mark, name in _MARKED if content.startswith(mark)), None)
+    start = content[:256]
+    if encoding is None and start.count(0) > len(start) // 3:
+        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    if encoding:
+        return content.decode(encoding, errors="replace")
+    try:
+        # Incremental, so that a character cut off by reading only the start is no error.
+        return codecs.getincrementaldecoder("utf-8-sig")().decode(content)
+    except UnicodeDecodeError:
+        return content.decode("cp1252", errors="replace")
+
+
+def read_text(path: Path, first_bytes: int | None = None) -> str:
+    """With line ends as \\n, and odd spaces, dashes and accents in their plain forms."""
+    content = read_bytes(path, size=first_bytes or MAX_TEXT_BYTES + 1)
+    if len(content) > MAX_TEXT_BYTES:
+        raise IctusError(f"{path}: is over 1 GiB of text. Save it as EDF or .npy.")
+    text = decode(content).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    if text.isascii():
+        return text
+    plain = re.sub("[\u2212\u2010-\u2013]", "-", re.sub("[\ufeff\u200b]", "", text))
+    return unicodedata.normalize("NFKC", plain)
+
+
+@dataclass(frozen=True)
+class Table:
+    path: Path
+    separator: str
+    rows: list[list[str]]
+    """Trimmed, and without blank rows or comments."""
+    lines: list[int]
+
+
+def read_table(path: Path, first_bytes: int | None = None) -> Table:
+    text = read_text(path, first_bytes)
+    separator = _separator(text)
+    if separator == " ":
+        text = re.sub(r"(?m)^ +| +$", "", text)
+    # A tab-separated file has no quoting to speak of, and a stray quote must not swallow rows.
+    quote = None if separator == "\t" and text.count('"') % 2 else '"'
+    reader = csv.reader(
+        io.StringIO(text), delimiter=separator, skipinitialspace=True, quotechar=quote
+    )
+    table = Table(path, separator, [], [])
+    try:
+        for row in reader:
+            cells = [cell.strip() for cell in row]
+            if any(cells) and not re.match(r"#\s|sep=", row[0]):
+                table.rows.append(cells)
+                table.lines.append(reader.line_num)
+    except csv.Error as error:
+        raise IctusError(
+            f"{path}, line {reader.line_num}: is no table ({error}). Save it as CSV again."
+        ) from error
+    return table
+
+
+def _separator(text: str) -> str:
+    """The first that most lines hold, since a comma may also be a decimal mark."""
+    if declared := re.match(r'"?sep=([^\n"])', text):
+        return declared[1]
+    unquoted = re.sub(r'"[^"]*"', "x", text[:100_000])
+    lines = [line for line in unquoted.split("\n")[:_LOOK_AT_LINES] if line.strip()]
+    counts = Counter(mark for line in lines for mark in _SEPARATORS if mark in line)
+    common = [
+        mark
+        for mark in _SEPARATORS
+        if counts[mark] >= max(1, 0.8 * max(counts.values(), default=0))
+    ]
+    if common and 2 * counts[common[0]] >= len(lines) - 4:
+        return common[0]
+    return " " if sum(" " in line.strip() for line in lines) > len(lines) / 2 else "\t"
+
+
+def decimal_mark(table: Table, cells: Iterable[str], given: str | None) -> str:
+    """Is 2,996 about three, or about three thousand? Other numbers in the table usually tell."""
+    if given:
+        return "." if given == "point" else ","
+    unsure = None
+    for cell in cells:
+        marks = [mark for mark in cell if mark in ".,"]
+        if not marks or not _DIGITS.fullmatch(cell):
+            continue
+        if _COULD_BE_THOUSANDS.fullmatch(cell):
+            unsure = unsure or cell
+        elif len(marks) > 1 and len(set(marks)) == 1:
+            return "," if marks[0] == "." else "."
+        else:
+            return marks[-1]
+    if unsure and ("," in unsure or table.separator == ";"):
+        raise IctusError(
+            f"{table.path}: in {unsure} the mark may be a decimal one, or may group thousands. "
+            "Say which is decimal with --decimal point or --decimal comma."
+        )
+    return "."
+
+
+def to_number(cell: str, mark: str) -> float:
+    """Raises ValueError. The other mark, spaces and apostrophes may only group thousands."""
+    grouping = "[, ']" if mark == "." else "[. ']"
+    if re.fullmatch(rf"[+-]?\d{{1,3}}({grouping}\d{{3}})+(\{mark}\d*)?", cell):
+        cell = re.sub(grouping, "", cell)
+    if "_" in cell or (mark == "," and "." in cell):
+        raise ValueError(cell)
+    return float(cell.replace(mark, "."))
+
+
+def split_unit(heading: str) -> tuple[str, str]:
+    """'Fp1 (uV)' and 'Fp1 [uV]' give ('Fp1', 'uV')."""
+    found = re.fullmatch(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]", heading)
+    return (found[1], found[2].strip()) if found else (heading, "")
