@@ -178,7 +178,8 @@ def test_the_interval_is_garwoods(events, limits):
 
 
 def span_of(seizures, alarms_s, start_s=0, end_s=1000):
-    recording = from_array(np.zeros(1), RATE_HZ, seizures=seizures)
+    silence = np.broadcast_to(0.0, (1, 86_400 * RATE_HZ))
+    recording = from_array(silence, RATE_HZ, seizures=seizures)
     inside = [each for each in recording.seizures if start_s <= each.onset_s < end_s]
     alarms = [Alarm(onset_s, 5.0) for onset_s in alarms_s]
     return scoring.Tested(recording, start_s, end_s, inside, alarms, np.empty(0), np.empty(0))

@@ -7,12 +7,12 @@ from ictus.api.inputs import read_recordings
 from ictus_trainer import detection
 from ictus_trainer.detection import Detection
 from ictus_trainer.errors import IctusError
-from ictus_trainer.files import StrPath, write_files
+from ictus_trainer.files import StrPath, read_bytes, write_files
 from ictus_trainer.model import Model, load_model
 from ictus_trainer.parallel import workers
 from ictus_trainer.recordings.opening import Inputs
 from ictus_trainer.recordings.recording import Recording
-from ictus_trainer.recordings.szcore import events_name, format_events
+from ictus_trainer.recordings.szcore import could_be_alarms, events_name, format_events
 
 
 def detect(
@@ -43,6 +43,11 @@ def _events_paths(recordings: list[Recording], folder: Path) -> dict[Recording, 
         if path.name in annotated:
             raise IctusError(
                 f"{path}: is where the annotations of {annotated[path.name].name} belong. "
+                "Name another folder for the alarms."
+            )
+        if path.is_file() and not could_be_alarms(read_bytes(path)):
+            raise IctusError(
+                f"{path}: exists and holds no alarms from ictus, so it was kept. "
                 "Name another folder for the alarms."
             )
         if path in taken:

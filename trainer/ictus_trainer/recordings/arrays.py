@@ -25,10 +25,12 @@ from ictus_trainer.recordings.recording import (
     Source,
     Stretch,
 )
+from ictus_trainer.recordings.text import decode
 from ictus_trainer.recordings.units import given_uv_per_unit, is_no_voltage, uv_per_unit
 
 _NPZ_RATES = ("rate_hz", "rate", "fs", "sfreq")
 _NPZ_NAMES = ("channels", "ch_names", "labels")
+_NPZ_UNITS = ("unit", "units")
 _NPZ_SAMPLES = ("data", "eeg", "signals", "samples", "x")
 
 
@@ -52,6 +54,8 @@ class DumpSource:
 
     def read(self, channels: Sequence[int], start: int, stop: int) -> Microvolts:
         content = read_bytes(self.path, 2 * self.width * start, 2 * self.width * (stop - start))
+        if len(content) < 2 * self.width * (stop - start):
+            raise IctusError(f"{self.path}: shrank while it was being read. Try again.")
         frames = np.frombuffer(content, "<i2").reshape(-1, self.width)
         return np.asarray(frames.T[list(channels)] * self.uv_per_count, np.float64)
 
@@ -84,7 +88,10 @@ def from_array(
     recording = from_samples(path, samples, rate_hz, labels, ["uV"] * len(labels), Reading())
     if seizures is None:
         return recording
-    marked = [Seizure(float(onset_s), float(end_s)) for onset_s, end_s in seizures]
+    try:
+        marked = [Seizure(float(onset_s), float(end_s)) for onset_s, end_s in seizures]
+    except (TypeError, ValueError) as error:
+        raise IctusError(f"{name}: give its seizures as [(onset_s, end_s), ...].") from error
     return replace(recording, seizures=checked(marked, recording, name), annotated_by=name)
 
 
@@ -108,13 +115,28 @@ def from_unnamed(
     """An array that may lie either way round. Time is its longer side."""
     samples, extras = _numbers(path, values), extras or {}
     samples = samples.T if len(samples) > samples.shape[1] else samples
-    names = next((np.ravel(extras[key]) for key in _NPZ_NAMES if key in extras), None)
-    is_named = names is not None and names.dtype.kind in "US" and len(names) == len(samples)
-    labels = list(np.asarray(names, str)) if is_named else column_names(path, reading, len(samples))
+    labels = _texts(path, extras, _NPZ_NAMES, len(samples))
+    units = _texts(path, extras, _NPZ_UNITS, len(samples)) or [""] * len(samples)
     rates = [extras[key] for key in _NPZ_RATES if key in extras and extras[key].size == 1]
     rate_hz = float(_numbers(path, rates[0])[0, 0]) if rates else None
-    units = [str(np.asarray(extras.get("unit", ""), str))] * len(samples)
-    return from_samples(path, samples, rate_hz, [str(each) for each in labels], units, reading)
+    labels = labels or column_names(path, reading, len(samples))
+    return from_samples(path, samples, rate_hz, labels, units, reading)
+
+
+def _texts(path: Path, arrays: dict[str, Any], keys: Sequence[str], count: int) -> list[str]:
+    """One for each channel, from the first of those arrays that holds text."""
+    for key in keys:
+        if key in arrays and arrays[key].dtype.kind in "US":
+            texts = arrays[key].ravel().tolist()
+            texts *= count if key in _NPZ_UNITS and len(texts) == 1 else 1
+            if len(texts) == count:
+                return [decode(each) if isinstance(each, bytes) else each for each in texts]
+            if key != "labels":  # which may as well be those of the samples
+                raise IctusError(
+                    f"{path}: has {count} channels, but {len(texts)} entries in {key}. "
+                    "Save one for each."
+                )
+    return []
 
 
 def read_numpy(path: Path, reading: Reading) -> Recording:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ictus_trainer.errors import IctusError
+from ictus_trainer.errors import IctusError, warn
 from ictus_trainer.files import read_bytes
 from ictus_trainer.recordings.arrays import scaled_channel
 from ictus_trainer.recordings.edf_header import Header, Signal, read_header
@@ -18,8 +18,10 @@ from ictus_trainer.recordings.recording import Mark, Microvolts, Recording, Stre
 from ictus_trainer.recordings.text import decode
 
 _READ_BYTES = 8 << 20
-_NUMBER = rb"\d{1,12}(?:\.\d*)?"
+_NUMBER = rb"\d{1,12}(?:[.,]\d*)?"
 _TIMED_LIST = re.compile(rb"([+-]%b)(?:\x15(%b)?)?\x14([^\0]*)" % (_NUMBER, _NUMBER))
+_UNENDED_LIST = re.compile(rb"\x14\x14(?=[+-]%b[\x14\x15][^\0])" % _NUMBER)
+"""Some writers leave out the zero byte between a record's own time and its first annotation."""
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,7 @@ def read_edf(path: Path, reading: Reading) -> Recording:
         scaled_channel(each.label, each.count / header.record_s, each.unit, reading, each.flaw)
         for each in signals
     ]
-    starts_s, marks = _timeline(path, header)
+    first_s, starts_s, marks = _timeline(path, header)
     return Recording(
         path,
         tuple(channel for channel, _ in scaled),
@@ -72,27 +74,34 @@ def read_edf(path: Path, reading: Reading) -> Recording:
         # Absolute, for a worker that runs in another folder.
         EdfSource(path.absolute(), header, signals, tuple(scale for _, scale in scaled)),
         marks=marks,
-        clock_s=header.clock_s,
-        time_of_day_s=header.time_of_day_s,
+        clock_s=None if header.clock_s is None else header.clock_s + first_s,
+        time_of_day_s=None if header.time_of_day_s is None else header.time_of_day_s + first_s,
     )
 
 
-def _timeline(path: Path, header: Header) -> tuple[list[float | None], tuple[Mark, ...]]:
-    """When each data record starts, and the annotations, both counted from the first sample."""
+def _timeline(path: Path, header: Header) -> tuple[float, list[float | None], tuple[Mark, ...]]:
+    """When the first sample was taken and, counted from it, each record and each annotation."""
     starts_s: list[float | None] = []
     marks = []
     for content in _annotation_bytes(path, header):
-        lists = _TIMED_LIST.findall(content)
+        lists = _TIMED_LIST.findall(_UNENDED_LIST.sub(b"\x14\x14\0", content))
         keeps_time = bool(lists) and lists[0][2][:1] in (b"\x14", b"")
-        starts_s.append(float(lists[0][0]) if keeps_time else None)
+        starts_s.append(_seconds(lists[0][0]) if keeps_time else None)
         for onset, duration, texts in lists:
             for text in filter(None, texts.split(b"\x14")):
-                marks.append((float(onset), float(duration) if duration else None, decode(text)))
+                marks.append(
+                    (_seconds(onset), _seconds(duration) if duration else None, decode(text))
+                )
     zero_s = (starts_s[0] if starts_s else None) or 0.0
     return (
+        zero_s,
         [None if start_s is None else start_s - zero_s for start_s in starts_s],
         tuple(Mark(round(at_s - zero_s, 7), length_s, text) for at_s, length_s, text in marks),
     )
+
+
+def _seconds(number: bytes) -> float:
+    return float(number.replace(b",", b"."))
 
 
 def _annotation_bytes(path: Path, header: Header) -> Iterator[bytes]:
@@ -106,9 +115,19 @@ def _annotation_bytes(path: Path, header: Header) -> Iterator[bytes]:
             yield b"\0".join(parts)
 
 
+def _skips_records(starts_s: list[float | None], record_s: float) -> bool:
+    """A writer that miscounts does so at every record, and that is no gap."""
+    steps_s = np.diff(np.array(starts_s, float))
+    return bool((steps_s > 0).all() and 0 < 2 * np.sum(steps_s > 1.5 * record_s) <= len(steps_s))
+
+
 def _stretches(path: Path, header: Header, starts_s: list[float | None]) -> tuple[Stretch, ...]:
     firsts = [(0, 0.0)]
-    if not header.is_continuous and header.record_s:
+    has_gaps = not header.is_continuous and any(not each.is_annotations for each in header.signals)
+    if header.is_continuous and _skips_records(starts_s, header.record_s):
+        warn(f"{path}: is marked continuous, but the times of its records show gaps. Those count.")
+        has_gaps = True
+    if has_gaps:
         # Writers round these times, so anything under half a sample is no gap.
         slack_s = max(1e-3, header.record_s / max(signal.count for signal in header.signals) / 2)
         for record, start_s in enumerate(starts_s or [None]):

@@ -71,6 +71,8 @@ def read_header(path: Path) -> Header:
     if not record_bytes or not 0 <= record_s < math.inf or (has_samples and record_s < 1e-7):
         raise IctusError(f"{path}: its header gives a data record no size or duration. {_REMEDY}")
     claimed = _whole(path, fixed[236:244], "number of data records")
+    if claimed > 0 and size_bytes < _number(fixed[184:192]) == file_bytes - claimed * record_bytes:
+        size_bytes = file_bytes - claimed * record_bytes  # a padded header, which says so
     time_of_day_s, clock_s = _start(fixed[168:176], fixed[176:184])
     return Header(
         size_bytes=size_bytes,
@@ -164,6 +166,6 @@ def _start(date: bytes, time: bytes) -> tuple[float | None, float | None]:
     try:
         day, month, year = map(int, re.findall(rb"\d+", date))
         days = datetime.date(year + (1900 if year >= 85 else 2000), month, day).toordinal()
-    except ValueError:
+    except (ValueError, OverflowError):
         return since_midnight_s % DAY_S, None
     return since_midnight_s % DAY_S, days * DAY_S + since_midnight_s

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from ictus_trainer.errors import IctusError
+from ictus_trainer.errors import IctusError, warn
 from ictus_trainer.files import read_bytes
 from ictus_trainer.recordings.annotations.sources import is_annotation_file
 from ictus_trainer.recordings.arrays import read_dump, read_numpy
@@ -15,10 +15,12 @@ from ictus_trainer.recordings.reading import Reading
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.recordings.tables import read_samples_table
 from ictus_trainer.recordings.text import decode
+from ictus_trainer.words import and_more
 
 _EDF = (".edf", ".bdf")
 _DUMPS = (".bin", ".raw", ".dat", ".i16", ".int16")
-_OTHERS = (".csv", ".tsv", ".txt", ".npy", ".npz", *_DUMPS)
+_TEXT = (".csv", ".tsv", ".txt")
+_OTHERS = (*_TEXT, ".npy", ".npz", *_DUMPS)
 _NO_SAMPLES = re.compile(
     r"(readme|licen[cs]e|notes|sha\d+sums|participants|.*_(channels|electrodes|scans|sessions))\.\w+"
 )
@@ -27,17 +29,35 @@ _NOT_RAW_BIDS = ("derivatives", "sourcedata", "code", "stimuli")
 
 def recording_files(folder: Path) -> list[Path]:
     """Every EDF and BDF below it or, if it has none, every other file that may hold samples."""
-    files = list(walk(folder))
-    found = [f for f in files if f.suffix.lower() in _EDF or is_edf(read_bytes(f, size=256))] or [
+    files = [file for file in walk(folder) if not _is_other_modality(file)]
+    edfs = [f for f in files if f.suffix.lower() in _EDF or is_edf(read_bytes(f, size=256))]
+    others = [
         file
-        for file in files
+        for file in sorted(set(files) - set(edfs))
         if file.suffix.lower() in _OTHERS
         and not _NO_SAMPLES.fullmatch(file.name.lower())
         and not is_annotation_file(file)
     ]
-    if not found:
+    if not edfs and not others:
         raise IctusError(f"{folder}: holds no recording. Name a folder with EDF, BDF or CSV files.")
-    return found
+    if edfs and (passed_over := [file for file in others if _may_hold_samples(file)]):
+        warn(
+            f"{and_more(passed_over)}: left out, as {folder} has EDF or BDF files. Name it to use it."
+        )
+    return edfs or others
+
+
+def _is_other_modality(file: Path) -> bool:
+    """BIDS keeps sub-1_ecg.edf in ecg/, beside the eeg/ folder."""
+    kind = file.stem.rpartition("_")[2]
+    return file.name.startswith("sub-") and kind == file.parent.name and not kind.endswith("eeg")
+
+
+def _may_hold_samples(file: Path) -> bool:
+    if file.suffix.lower() not in _TEXT:
+        return True
+    lines = decode(read_bytes(file, size=1 << 16)).splitlines()
+    return 2 * sum(bool(re.fullmatch(r'[-+\d\s.,;|:"eE]+', line)) for line in lines) > len(lines)
 
 
 def walk(folder: Path) -> Iterator[Path]:
@@ -65,11 +85,8 @@ def reader_for(path: Path) -> Callable[[Path, Reading], Recording]:
         start.startswith(b"PK") and path.suffix.lower() == ".npz"
     ):
         return read_numpy
-    is_text = not re.search(r"[\x00-\x08\x0e-\x19]", text := decode(start)) and re.search(
-        r"\d", text
-    )
-    if path.suffix.lower() in (".csv", ".tsv", ".txt") or (
-        is_text and path.suffix.lower() not in _DUMPS
-    ):
+    text = decode(start)
+    is_text = re.search(r"\d", text) and not re.search(r"[\x00-\x08\x0e-\x19]", text)
+    if path.suffix.lower() in _TEXT or (is_text and path.suffix.lower() not in _DUMPS):
         return read_samples_table
     return read_dump

@@ -39,17 +39,24 @@ def parse_label(label: str, on_scalp: bool) -> Derivation:
     """Only `on_scalp` is T3 the old name of T7. Inside a brain it is a strip's third contact."""
     parts = [
         _TYPE.sub("", part.strip()).strip(" .")
-        for part in _TYPE.sub("", label.upper().strip()).split("-")
+        for part in re.split("[-\u2010-\u2013\u2212]", _TYPE.sub("", label.upper().strip()))
     ]
-    if len(parts) == 3 and parts[2].isdecimal():
+    if len(parts) == 3 and parts[2].isdecimal() and _SCALP.fullmatch(parts[0]):
         parts.pop()  # MNE numbers duplicates so
-    if on_scalp:
+    if on_scalp and (len(parts) == 1 or _SCALP.fullmatch(parts[0])):
         parts = [_OLD_NAMES.get(part, part) for part in parts]
     if len(parts) > 1 and _REFERENCE.fullmatch(parts[-1]):
         return Derivation("-".join(parts[:-1]), reference=parts[-1])
-    if len(parts) == 2 and all(parts):
+    if len(parts) == 2 and _are_electrodes(*parts):
         return Derivation(*parts)
     return Derivation("-".join(parts))
+
+
+def _are_electrodes(first: str, second: str) -> bool:
+    """LA-1, LA1-2 and L-HIP1 are names as a whole. Nothing may be derived from their halves."""
+    if _SCALP.fullmatch(first):
+        return bool(second) and (not second.isdecimal() or second in _OLD_NAMES)
+    return bool(re.search(r"\D\d", first) and re.search(r"[A-Z]", second))
 
 
 def is_scalp_montage(labels: Sequence[str]) -> bool:

@@ -39,8 +39,10 @@ def from_raw(raw: Any, name: str) -> Recording:
     notes, first_s = getattr(raw, "annotations", None), float(getattr(raw, "first_time", 0))
     rows = zip(notes.onset, notes.duration, notes.description, strict=True) if notes else ()
     files = [file for file in getattr(raw, "filenames", ()) if file]
+    # Annotations beside the file count from its start, which a cropped or joined Raw has lost.
+    is_its_file = len(files) == 1 and not first_s
     return Recording(
-        Path(files[0] if files else name),
+        Path(files[0] if is_its_file else name),
         tuple(channels),
         (Stretch(0.0, int(raw.n_times) / rate_hz),),
         RawSource(raw),

@@ -107,7 +107,8 @@ def shared_channels(recordings: Sequence[Recording]) -> list[str]:
     for montage in in_order:
         for name in montage.eeg_names:
             # P7-T7 is only T7-P7 upside down.
-            offered.setdefault(frozenset(parse_label(name, False).name.split("-")), name)
+            parsed = parse_label(name, False)
+            offered.setdefault(frozenset([parsed.electrode, parsed.other]), name)
 
     def lacking(name: str) -> list[Recording]:
         return [

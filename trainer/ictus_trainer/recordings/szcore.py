@@ -1,5 +1,6 @@
 """Writes SzCORE's `_events.tsv` files."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -12,6 +13,12 @@ def events_name(recording: Path) -> str:
     if stem.startswith("sub-"):
         stem = stem.removesuffix("_eeg").removesuffix("_ieeg")
     return f"{stem}_events.tsv"
+
+
+def could_be_alarms(content: bytes) -> bool:
+    """Is it exactly what `format_events` writes? Anything else may be someone's annotations."""
+    row = r"(\d+\.\d{3}\t){2}(sz|bckg)(\tn/a){3}\t\d+\.\d{3}\n"
+    return bool(re.fullmatch(f"{_HEADER}({row})+".encode(), content))
 
 
 def format_events(events: Iterable[tuple[float, float]], recording_s: float) -> str:

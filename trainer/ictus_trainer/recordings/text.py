@@ -23,6 +23,7 @@ _MARKED = (
 _SEPARATORS = "\t;|,"
 _LOOK_AT_LINES = 200
 _COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = re.compile(r"[+-]?\d{1,3}([.,]\d{3})+")
 _DIGITS = re.compile(r"[+-]?[\d.,]*\d[\d.,]*([eE][+-]?\d+)?")
 
 
@@ -33,11 +34,12 @@ def decode(content: bytes) -> str:
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     if encoding:
         return content.decode(encoding, errors="replace")
-    try:
-        # Incremental, so that a character cut off by reading only the start is no error.
-        return codecs.getincrementaldecoder("utf-8-sig")().decode(content)
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
+    # Bytes that are no UTF-8 are read as Windows-1252, so one stray byte garbles nothing else.
+    return re.sub(
+        "[\udc80-\udcff]+",
+        lambda run: run[0].encode(errors="surrogateescape").decode("cp1252", errors="replace"),
+        content.decode("utf-8-sig", errors="surrogateescape"),
+    )
 
 
 def read_text(path: Path, first_bytes: int | None = None) -> str:
@@ -45,11 +47,14 @@ def read_text(path: Path, first_bytes: int | None = None) -> str:
     content = read_bytes(path, size=first_bytes or MAX_TEXT_BYTES + 1)
     if len(content) > MAX_TEXT_BYTES:
         raise IctusError(f"{path}: is over 1 GiB of text. Save it as EDF or .npy.")
-    text = decode(content).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    return plain(decode(content).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
+
+
+def plain(text: str) -> str:
     if text.isascii():
         return text
-    plain = re.sub("[\u2212\u2010-\u2013]", "-", re.sub("[\ufeff\u200b]", "", text))
-    return unicodedata.normalize("NFKC", plain)
+    text = re.sub("[\u2212\u2010-\u2013]", "-", re.sub("[\ufeff\u200b]", "", text))
+    return unicodedata.normalize("NFKC", text)
 
 
 @dataclass(frozen=True)
@@ -59,6 +64,8 @@ class Table:
     rows: list[list[str]]
     """Trimmed, and without blank rows or comments."""
     lines: list[int]
+    comments: list[list[str]]
+    """Those above the first row, where numpy.savetxt puts its header."""
 
 
 def read_table(path: Path, first_bytes: int | None = None) -> Table:
@@ -71,11 +78,14 @@ def read_table(path: Path, first_bytes: int | None = None) -> Table:
     reader = csv.reader(
         io.StringIO(text), delimiter=separator, skipinitialspace=True, quotechar=quote
     )
-    table = Table(path, separator, [], [])
+    table = Table(path, separator, [], [], [])
     try:
         for row in reader:
             cells = [cell.strip() for cell in row]
-            if any(cells) and not re.match(r"#\s|sep=", row[0]):
+            if row and re.match(r"#\s", separator.join(row[:2]) if separator == " " else row[0]):
+                first = cells[0][1:].strip()
+                table.comments.extend([[first] * bool(first) + cells[1:]] * (not table.rows))
+            elif any(cells) and not row[0].startswith("sep="):
                 table.rows.append(cells)
                 table.lines.append(reader.line_num)
     except csv.Error as error:
@@ -91,6 +101,7 @@ def _separator(text: str) -> str:
         return declared[1]
     unquoted = re.sub(r'"[^"]*"', "x", text[:100_000])
     lines = [line for line in unquoted.split("\n")[:_LOOK_AT_LINES] if line.strip()]
+    lines = [line for line in lines if not line.startswith("# ")] or lines
     counts = Counter(mark for line in lines for mark in _SEPARATORS if mark in line)
     common = [
         mark
@@ -114,7 +125,8 @@ def decimal_mark(table: Table, cells: Iterable[str], given: str | None) -> str:
         if _COULD_BE_THOUSANDS.fullmatch(cell):
             unsure = unsure or cell
         elif len(marks) > 1 and len(set(marks)) == 1:
-            return "," if marks[0] == "." else "."
+            if _GROUPED.fullmatch(cell):  # and not a clock's 12.30.05
+                return "," if marks[0] == "." else "."
         else:
             return marks[-1]
     if unsure and ("," in unsure or table.separator == ";"):

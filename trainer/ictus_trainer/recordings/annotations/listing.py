@@ -9,6 +9,8 @@ from ictus_trainer.recordings.recording import Recording, Seizure
 Entry = Callable[[Recording | None], list[Seizure]]
 """Gives one recording's seizures. A typed clock time means nothing until the recording is known."""
 UNNAMED = ""
+AGREE_S = 1.0
+"""Two statements of one time may differ by this much, as people round."""
 
 
 @dataclass(frozen=True)

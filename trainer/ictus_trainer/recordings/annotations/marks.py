@@ -11,12 +11,13 @@ _SEIZURE = re.compile(
     r"|^(focal|partial|generali[sz]ed|subclinical|electrographic)( (\w*aware\w*|impaired.*))?$"
 )
 _NO_SEIZURE = re.compile(
-    r"\b(no|non|not|kein|pre|post|inter) ?(an? )?(sz|seiz|ictal|anfall)|free\b"
+    r"\b(no|non|not|kein|pre|post|inter|pseudo) ?(an? )?(sz|seiz|ictal|anfall)\w*"
+    r"|(sz|seiz|anfall)\w* ?fre[ei]\b|.*(non ?epileptic|psychogenic|\bpnes\b).*"
 )
-_ORDINARY = re.compile(
-    r"bckg|background|impd|artifact|artefact|sleep|wake|normal|baseline|^n a$|^$"
-)
+_ORDINARY = re.compile(r"bckg|background|impd|arti?e?fact|sleep|wake|\bnormal|baseline|^n a$")
+_START = re.compile(r"start|onset|begin")
 _END = re.compile(r"(\b|sz|seizure)(end|ends|ended|ende|stop|stops|offset|off|fin|over)\b")
+_BRIEFEST_S = 0.5
 _SLACK_S = 0.011
 """Files round a recording's length, often to a hundredth of a second."""
 
@@ -28,7 +29,13 @@ def _words(label: str) -> str:
 def is_seizure_label(label: str, pattern: str | None) -> bool:
     if pattern is not None:
         return bool(re.search(pattern, label, re.IGNORECASE))
-    return bool(_SEIZURE.search(_words(label)) and not _NO_SEIZURE.search(_words(label)))
+    # Only the denial is struck out, since "seizure, then post-ictal slowing" is one.
+    return bool(_SEIZURE.search(_NO_SEIZURE.sub("", _words(label))))
+
+
+def is_ordinary_label(label: str) -> bool:
+    """Is it known to mean something else than a seizure?"""
+    return is_known_label(label) and not is_seizure_label(label, None)
 
 
 def is_known_label(label: str) -> bool:
@@ -37,24 +44,41 @@ def is_known_label(label: str) -> bool:
 
 def paired(marks: Iterable[Mark], origin: object) -> list[Seizure]:
     """From marks of seizures that have durations, or that come as a start and an end."""
-    seizures, started_s = [], None
-    for mark in sorted(marks, key=lambda mark: mark.onset_s):
-        if _END.search(_words(mark.text)) and started_s is not None:
-            seizures.append(Seizure(started_s, mark.onset_s))
-            started_s = None
+    seizures: list[Seizure] = []
+    started: Mark | None = None
+    may_extend = False
+    for mark in sorted(marks, key=lambda mark: (mark.onset_s, not _is_end(mark))):
+        is_remark = any(s.onset_s <= mark.onset_s <= s.end_s + _SLACK_S for s in seizures[-1:])
+        if _is_end(mark):
+            if started:
+                seizures.append(Seizure(started.onset_s, mark.onset_s))
+            elif may_extend and not is_remark:
+                # Some programs give every mark a token duration, starts and ends too.
+                seizures[-1] = Seizure(seizures[-1].onset_s, mark.onset_s)
+            elif not is_remark:
+                raise _unpaired(origin, mark.onset_s, "an end but no start")
+            started, may_extend = None, False
         elif mark.duration_s:
             seizures.append(Seizure(mark.onset_s, round(mark.onset_s + mark.duration_s, 7)))
-        elif any(s.onset_s <= mark.onset_s <= s.end_s + _SLACK_S for s in seizures[-1:]):
-            continue  # a remark about a seizure that is already known
-        elif _END.search(_words(mark.text)):
-            raise _unpaired(origin, mark.onset_s, "an end but no start")
-        elif started_s is None:
-            started_s = mark.onset_s
-        elif re.search("start|onset|begin", mark.text.casefold()):
+            may_extend = _is_start(mark)
+        elif started is None:
+            is_next = is_remark and _is_start(mark) and mark.onset_s >= seizures[-1].end_s
+            started = mark if is_next or not is_remark else None
+        elif _is_start(mark) or mark.text == started.text:
             break
-    if started_s is not None:
-        raise _unpaired(origin, started_s, "no end and no duration")
+    if started:
+        raise _unpaired(origin, started.onset_s, "no end and no duration")
     return seizures
+
+
+def _is_start(mark: Mark) -> bool:
+    return bool(_START.search(mark.text.casefold()))
+
+
+def _is_end(mark: Mark) -> bool:
+    """A longer text with a duration, such as "seizure, ended by midazolam", is a description."""
+    words = _words(mark.text)
+    return bool(_END.search(words)) and not (mark.duration_s and len(words.split()) > 3)
 
 
 def checked(
@@ -65,7 +89,7 @@ def checked(
     name, length_s = recording.path.name, recording.duration_s
     for seizure in sorted(seizures):
         which = f"{origin}: the seizure from {seizure.onset_s:g} to {seizure.end_s:g} s"
-        if not 0 <= seizure.onset_s < seizure.end_s < float("inf"):
+        if not 0 <= seizure.onset_s < round(seizure.end_s, 7) < float("inf"):
             cause = "starts before 0" if seizure.onset_s < 0 else "does not end after its start"
             raise IctusError(f"{which} of {name} {cause}. Correct its times.")
         if seizure.onset_s >= length_s:
@@ -75,6 +99,8 @@ def checked(
             )
         if seizure.end_s > length_s + _SLACK_S:
             warn(f"{which} ends after {name} does, so it was cut at {length_s:g} s. Check its end.")
+        if seizure.end_s - seizure.onset_s < _BRIEFEST_S:
+            warn(f"{which} of {name} lasts under {_BRIEFEST_S} s. Are its times in seconds?")
         onset_s, end_s = seizure.onset_s, min(round(seizure.end_s, 7), length_s)
         if kept and onset_s < kept[-1].end_s:
             warn(f"{which} of {name} overlaps the one before, so they count as one.")

@@ -14,7 +14,7 @@ from ictus_trainer.recordings.text import read_text
 
 FILE_NAME = re.compile(r"^[ \t]*file name[ \t]*:[ \t]*(\S.*?)[ \t]*$", re.IGNORECASE | re.MULTILINE)
 _CLOCK = r"(\d ?\d?)[:.](\d\d?)[:.](\d\d?)"
-_EDGE = re.compile(r"^\s*(?:seizure[ \t]*\d*[ \t]*)?(start|end) time[ \t]*:(.*)", re.I | re.M)
+_EDGE = re.compile(r"^[ \t]*(?:seizure[ \t]*\d*[ \t]*)?(start|end) time[ \t]*:(.*)", re.I | re.M)
 _OUT_OF_ORDER_S = 3 * 3600
 """A file listed later may start this much earlier. Any more, and midnight has passed."""
 _SKIP, _AUX, _START, _END = 59, 63, 32, 33
