@@ -1,13 +1,17 @@
 """The hand-written C and the templates, under the user's prefix."""
 
+import operator
 import re
+from collections.abc import Iterable
 from importlib import resources
 from pathlib import Path
 
 import jinja2
+import numpy as np
 
 from ictus_codegen import c_text
 from ictus_trainer.errors import IctusError
+from ictus_trainer.schema import Ints
 
 DEFAULT_PREFIX = "ictus"
 _TEMPLATES = Path(__file__).with_name("templates")
@@ -47,7 +51,7 @@ class Sources:
             keep_trailing_newline=True,
         )
         self.templates.filters.update(
-            string=c_text.c_string, int32=c_text.c_int32, uint32=c_text.c_uint32
+            string=c_text.c_string, int32=c_text.c_int32, uint32=c_text.c_uint32, joined=_joined
         )
 
     def rename(self, text: str) -> str:
@@ -62,3 +66,8 @@ class Sources:
 
     def _read(self, path: Path) -> str:
         return self.rename(path.read_text(encoding="utf-8"))
+
+
+def _joined(parts: Iterable[object], attribute: str) -> Ints:
+    """A number or a table of each part, end to end."""
+    return np.concatenate([np.atleast_1d(operator.attrgetter(attribute)(part)) for part in parts])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -40,8 +41,24 @@ def training_run(inputs: Inputs, options: dict[str, Any]) -> Iterator[list[Recor
     recordings = fit_to_learn_from(open_recordings(inputs, reading), reading)
     if not recordings:
         raise IctusError("There is no recording to learn from. Name a file or a folder.")
+    if options.get("background") is not None:
+        options["background"] = _library(options["background"], reading, recordings)
     with workers(where.jobs, where.scheduler):
         yield recordings
+
+
+def _library(inputs: Inputs, reading: Reading, patient: list[Recording]) -> list[Recording]:
+    """It needs no annotations, but any seizure that is marked beside it is kept out."""
+    plain = replace(reading, annotations=None, group_by=None, same_patient=None)
+    library = with_eeg(open_recordings(inputs, plain))
+    own = {recording.path.resolve() for recording in patient if recording.path.is_file()}
+    for recording in library:
+        if recording.path.resolve() in own:
+            raise IctusError(
+                f"{recording.path}: is also among the recordings, so a test could be trained on. "
+                "Give --background other people's EEG."
+            )
+    return library
 
 
 def check_model_output(output: StrPath | None) -> None:

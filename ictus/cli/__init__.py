@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from ictus.cli import demo, detect, evaluate, generate, inspect, profile, study, train, verify
+from ictus.cli.flags import spread_paths
 from ictus.cli.output import show_warning, tell
 from ictus.cli.progress import showing_progress
 from ictus_trainer.errors import IctusError
@@ -44,7 +45,7 @@ def main(arguments: list[str] | None = None) -> None:
     with warnings.catch_warnings(), showing_progress():
         warnings.showwarning = show_warning
         try:
-            app(arguments, prog_name="ictus")
+            app(spread_paths(sys.argv[1:] if arguments is None else arguments), prog_name="ictus")
         except IctusError as error:
             tell(f"error: {error}")
             sys.exit(error.exit_status)

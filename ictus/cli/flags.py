@@ -57,7 +57,7 @@ def with_options(*classes: type[Any]) -> Callable[[Command], Command]:
                     help=option.help + shown,
                     rich_help_panel=option.group,
                 )
-                kind = list[str] if option.metavar.endswith("PATH...") else str
+                kind = list[str] if option.metavar.startswith("PATH") else str
                 parameter = inspect.Parameter(
                     field.name,
                     inspect.Parameter.KEYWORD_ONLY,
@@ -69,3 +69,16 @@ def with_options(*classes: type[Any]) -> Callable[[Command], Command]:
         return command
 
     return decorate
+
+
+def spread_paths(words: list[str]) -> list[str]:
+    """Repeats --background before each path after it, or a shell's `*` would add to the patient."""
+    spread: list[str] = []
+    is_open = False
+    for word in words:
+        if word.startswith("-"):
+            is_open = word == "--background"
+        elif is_open and spread[-1] != "--background":
+            spread.append("--background")
+        spread.append(word)
+    return spread

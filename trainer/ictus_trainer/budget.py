@@ -19,12 +19,12 @@ class Plan:
 
 def plan_within_budget(settings: Settings, front_end: FrontEnd, available_channels: int) -> Plan:
     """The most channels that leave room for an ample classifier or, failing that, for any."""
-    most = min(available_channels, settings.max_channels or available_channels)
+    detector = detector_class(settings.detector)
+    most = min(filter(None, [available_channels, settings.max_channels, detector.most_channels]))
     if settings.flash is None and settings.ram is None:
         return Plan(most, settings)
     # Channels that a user named are wired that way, unless --max-channels invites a choice.
     fewest = most if settings.channels and not settings.max_channels else 1
-    detector = detector_class(settings.detector)
     detector.require_device()
 
     def needs(channels: int) -> list[tuple[Footprint, bool, Settings]]:

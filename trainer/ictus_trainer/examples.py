@@ -37,6 +37,8 @@ class Examples:
     sampling: Sampling
     front_end: FrontEnd
     tracks: Sequence[Track]
+    library: Sequence[Track] = ()
+    """Other people's background. Every fold learns from it, and none is tested on it."""
 
     @classmethod
     def compute(
@@ -63,6 +65,7 @@ class Examples:
             self,
             sampling=self.sampling.model_copy(update={"channels": names}),
             tracks=[track.with_channels(indices) for track in self.tracks],
+            library=[track.with_channels(indices) for track in self.library],
         )
 
     def named(self, channels: Sequence[str]) -> Self:
@@ -89,6 +92,9 @@ class Examples:
             seizure, background = self.labels(track, settings)
             features.append(track.features[seizure | background])
             is_seizure.append(seizure[seizure | background])
+        for track in self.library:
+            features.append(track.features[self.labels(track, settings)[1]])
+            is_seizure.append(np.zeros(len(features[-1]), bool))
         labels = np.concatenate(is_seizure)
         if labels.all() or not labels.any():
             raise self.nothing_to_learn("background" if labels.any() else "seizure")

@@ -111,7 +111,9 @@ def _pattern(value: Any) -> str:
 
 
 PATTERN = ("REGEX", _pattern)
-PATHS = ("PATH...", _paths)
+PATHS = ("PATH", _paths)
+RECORDINGS = ("PATH...", tuple)
+"""The API opens the paths first, so these are recordings by the time that they are parsed."""
 
 
 def _scaled(thousand: int, example: str) -> Callable[[Any], int]:

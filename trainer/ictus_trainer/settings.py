@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ictus_trainer.options import NAME, NAMES, SIZE, choice, integer, number, option
+from ictus_trainer.options import NAME, NAMES, RECORDINGS, SIZE, choice, integer, number, option
 
 PRESETS: dict[str, dict[str, Any]] = {
     # The all-channel detector of Shoeb's 2003 thesis, on standardised features.
@@ -35,8 +35,17 @@ class Settings:
     gamma: float = option(
         0.3, _METHOD, "The RBF's gamma, times the number of features.", number(1e-3, 100)
     )
+    bandwidth: float | None = option(
+        None, _METHOD, "A density's kernel, in sigmas. Default: Scott's rule.", number(0.05, 10)
+    )
+    alpha: float = option(
+        0.1, _METHOD, "The false positive rate of each channel's density.", number(0.001, 0.5)
+    )
     onset_s: float = option(
         20.0, _METHOD, "Learn from this much of each seizure; 0 for all of it.", number(0, 1e6)
+    )
+    background: tuple[Any, ...] | None = option(
+        None, _METHOD, "Other people's artifacts and sleep, to learn as background.", RECORDINGS
     )
     seed: int = option(0, _METHOD, "Seeds every random choice.", integer(0, 2**32 - 1))
 

@@ -18,6 +18,7 @@ from ictus_trainer.parallel import one_blas_thread
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.sampling import Sampling
 from ictus_trainer.settings import Settings
+from ictus_trainer.tracks import compute_tracks
 from ictus_trainer.tuning import check_background, choose_alarm
 from ictus_trainer.words import and_more
 
@@ -38,7 +39,9 @@ def prepare_examples(recordings: Sequence[Recording], settings: Settings) -> Exa
         front_end = detector_class(settings.detector).design_front_end(settings, sampling.rate_hz)
     plan_within_budget(settings, front_end, len(sampling.channels))  # fails before the long part
     examples = Examples.compute(recordings, sampling, front_end)
-    check_levels(examples.tracks, sampling, swing_uv(examples.tracks, sampling))
+    library = compute_tracks(settings.background or (), sampling, front_end)
+    examples = dataclasses.replace(examples, library=library)
+    check_levels([*examples.tracks, *library], sampling, swing_uv(examples.tracks, sampling))
     check_background(examples, settings)
     return examples
 
@@ -70,7 +73,9 @@ def _provenance(examples: Examples, settings: Settings) -> Training:
         seizures=sum(len(track.seizures) for track in tracks),
         hours=round(sum(track.end_s - track.start_s for track in tracks) / 3600, 4),
         swing_uv=round(swing_uv(tracks, examples.sampling), 3),
-        settings=json.loads(json.dumps(dataclasses.asdict(settings))),
+        settings=json.loads(
+            json.dumps(vars(settings) | {"background": len(settings.background or ())})
+        ),
     )
 
 

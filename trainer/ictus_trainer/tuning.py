@@ -45,7 +45,8 @@ def choose_alarm(detector: Detector, examples: Examples, settings: Settings) -> 
         usual_threshold, usual_run_s = detector.usual_alarm
         threshold = usual_threshold if settings.threshold is None else settings.threshold
         chosen = threshold, settings.run_s or usual_run_s
-    return alarm_rule(*chosen, detector.score_one, examples.hop_s, settings)
+    threshold, run_s = min(chosen[0], detector.highest_threshold), chosen[1]
+    return alarm_rule(threshold, run_s, detector.score_one, examples.hop_s, settings)
 
 
 def alarm_rule(

@@ -33,8 +33,8 @@ def detector_class(name: str) -> type[Detector]:
 def resolve_settings(options: Mapping[str, Any]) -> Settings:
     """The user's options over the preset's, over the detector's own defaults."""
     given = parse_options(Settings, options)
-    defaults = detector_class(given.get("detector", Settings.detector)).defaults
-    inherited = {**defaults, **PRESETS.get(given.get("preset", ""), {})}
+    cls, preset = detector_class(given.get("detector", Settings.detector)), given.get("preset", "")
+    inherited = {**cls.defaults, **PRESETS.get(preset, {}), **cls.presets.get(preset, {})}
     if "max_false_alarms" in given:
         if "threshold" in given and "run_s" in given:
             raise IctusError(

@@ -32,6 +32,9 @@ class Detector(Part):
 
     defaults: ClassVar[Mapping[str, Any]] = {}
     """Where this method's defaults differ from those of Settings."""
+    presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {}
+    """Where a preset means something else for this method."""
+    most_channels: ClassVar[int | None] = None
     usual_alarm: ClassVar[tuple[float, float]] = (-0.2, 4.0)
     """The threshold, and the run in seconds, where there are too few seizures to tune them."""
     learns_from_cohort: ClassVar[bool] = False
@@ -79,6 +82,11 @@ class Detector(Part):
     @abstractmethod
     def scores(self, features: Features) -> Ints:
         """An int32 score for each decision of one unbroken stream. Seizures score higher."""
+
+    @property
+    def highest_threshold(self) -> float:
+        """Above this no score could be positive."""
+        return float("inf")
 
     def runs_s(self, boldness: float) -> list[float]:
         """What tuning may choose from. Each step of `boldness` allows twice the false alarms."""

@@ -4,31 +4,24 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Literal, Self
 
-from pydantic import model_validator
-
 from ictus_trainer.classifiers.linear import Linear, linear_footprint
 from ictus_trainer.classifiers.quantised_svm import QuantisedSvm
 from ictus_trainer.classifiers.rbf import rbf_footprint
 from ictus_trainer.classifiers.standardiser import Standardiser, flat
-from ictus_trainer.detectors._protocol import Detector, Size
+from ictus_trainer.detectors._bands import OnBands
+from ictus_trainer.detectors._protocol import Size
 from ictus_trainer.examples import Examples
-from ictus_trainer.features.filter_bank import FilterBank
 from ictus_trainer.features.front_end import FrontEnd
 from ictus_trainer.footprint import Footprint
-from ictus_trainer.schema import Features, Floats, Ints, require
+from ictus_trainer.schema import Features, Floats, Ints
 from ictus_trainer.settings import Settings
 
 AMPLE_VECTORS = 32
 
 
-class Svm(Detector):
+class Svm(OnBands):
     name: Literal["svm"] = "svm"
-    front_end: FilterBank
     svm: QuantisedSvm
-
-    @classmethod
-    def design_front_end(cls, settings: Settings, rate_hz: float) -> FilterBank:
-        return FilterBank.design(settings, rate_hz)
 
     @classmethod
     def sizes(cls, settings: Settings, front_end: FrontEnd, channels: int) -> Iterator[Size]:
@@ -53,15 +46,9 @@ class Svm(Detector):
             svm=QuantisedSvm.fit(examples.labelled(settings), settings),
         )
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        bands = len(self.front_end.levels)
-        require(self.svm.dimensions % bands == 0, f"expected {bands} features for each channel")
-        return self
-
     @property
     def channel_count(self) -> int:
-        return self.svm.dimensions // len(self.front_end.levels)
+        return self.channels_in(self.svm.dimensions)
 
     @property
     def score_one(self) -> int:

@@ -1,0 +1,45 @@
+"""An SVM for each channel of a contiguous group."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from ictus_trainer.classifiers.linear import linear_footprint
+from ictus_trainer.classifiers.quantised_svm import QuantisedSvm
+from ictus_trainer.classifiers.rbf import Rbf, rbf_footprint
+from ictus_trainer.classifiers.standardiser import Standardiser
+from ictus_trainer.detectors._per_channel import PerChannel
+from ictus_trainer.examples import Labelled
+from ictus_trainer.footprint import Footprint
+from ictus_trainer.schema import require
+from ictus_trainer.settings import Settings
+
+
+class SvmPerChannel(PerChannel):
+    name: Literal["svm-per-channel"] = "svm-per-channel"
+    machines: tuple[QuantisedSvm, ...]
+
+    @classmethod
+    def fit_machine(cls, one_channel: Labelled, settings: Settings) -> QuantisedSvm:
+        return QuantisedSvm.fit(one_channel, settings)
+
+    @classmethod
+    def machine_footprint(cls, settings: Settings, vectors: int, dimensions: int) -> Footprint:
+        if settings.kernel == "linear":
+            return Standardiser.footprint(dimensions) + linear_footprint(dimensions)
+        rbf = rbf_footprint(vectors, dimensions, settings.vector_bits, settings.exp_bits)
+        return Standardiser.footprint(dimensions) + rbf
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        classifiers = [machine.classifier for machine in self.machines]
+        kernels = {(c.gaussian, c.vector_bits) if isinstance(c, Rbf) else None for c in classifiers}
+        require(len(kernels) == 1, "the channels' SVMs must share one kernel")
+        return self
+
+    def summary(self) -> str:
+        kernel = "RBF" if isinstance(self.machines[0].classifier, Rbf) else "linear"
+        return f"votes of {len(self.machines)} channels' {kernel} SVMs"
+
+
+DETECTOR = SvmPerChannel
