@@ -26,6 +26,17 @@ def source_package(name: str, version: str) -> Path:
     return home
 
 
+def use_package(name: str, version: str) -> None:
+    """Makes a Python package importable, without putting it in the environment."""
+    home = PEERS / f"{name}-{version}-installed"
+    if not home.is_dir():
+        install = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps"]
+        words = [*install, "--target", str(home), f"{name}=={version}"]
+        if subprocess.run(words, stdout=sys.stderr).returncode:
+            sys.exit(f"pip could not fetch {name} {version}. Install it into {home}.")
+    sys.path.append(str(home))
+
+
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]], labels: int = 1) -> str:
     """The first `labels` columns are text, and the others figures."""
     rule = "|" + "---|" * labels + "--:|" * (len(header) - labels)

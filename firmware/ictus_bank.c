@@ -167,16 +167,20 @@ ICTUS_NOINLINE void run_slow_level(ictus_front *bank, int slow, const int16_t *n
 void ictus_front_block(ictus_front *bank, const int16_t *frames, uint32_t block)
 {
     int16_t newer[ICTUS_CHANNELS];
+    uint32_t bits = block;
     int slow;
 
     /* As in a binary counter, slow level n has a whole pair when bits 0 to n are all set. */
     run_fast_levels(bank->fast, frames, block & 1 ? newer : bank->waiting[0], bank->sums[0]);
-    for (slow = 0; slow < ICTUS_SLOW_LEVELS && (block & 1); slow++) {
-        const bool must_wait = !(block & 2) && slow + 1 < ICTUS_SLOW_LEVELS;
+    for (slow = 0; slow < ICTUS_SLOW_LEVELS && (bits & 1); slow++) {
+        const bool must_wait = !(bits & 2) && slow + 1 < ICTUS_SLOW_LEVELS;
 
         run_slow_level(bank, slow, newer, must_wait ? bank->waiting[slow + 1] : newer);
-        block >>= 1;
+        bits >>= 1;
     }
+#if ICTUS_MEDIANS
+    ictus_keep_magnitudes(bank, block);
+#endif
 }
 
 void ictus_front_prime(ictus_front *bank, const int16_t *frame)

@@ -27,15 +27,3 @@ def device_cost(model: Model, target: str, compiler: str | None) -> dict[str, An
         estimated = {"flash_bytes": footprint.flash_bytes, "ram_bytes": footprint.ram_bytes}
         return {"measured": False, **dict.fromkeys(fields), **estimated}
     return {"measured": True, **{name: getattr(measured, name) for name in fields}}
-
-
-def cost_note(cost: dict[str, Any] | None) -> str:
-    if cost is None:
-        return "This detector runs on the host only."
-    if not cost["measured"]:
-        return "Sizes are estimated upper bounds for the largest fold's model."
-    return (
-        "Costs are of the largest fold's model, on an emulated {target} ({compiler}).".format_map(
-            cost
-        )
-    )

@@ -46,6 +46,16 @@ class Evaluation:
         }
 
 
+@dataclass(frozen=True)
+class Comparison:
+    """Several detectors on the same folds."""
+
+    evaluations: Sequence[Evaluation]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"detectors": [evaluation.to_dict() for evaluation in self.evaluations]}
+
+
 def _summary(spans: Sequence[Tested]) -> dict[str, Any]:
     return {**Tally.of(spans).to_dict(), "szcore": szcore_scores(spans)}
 

@@ -1,5 +1,6 @@
 """An evaluation in words, for the terminal and the report alike."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from ictus_trainer.words import count
@@ -7,6 +8,7 @@ from ictus_trainer.words import count
 Summary = dict[str, Any]
 
 PATIENT_HEADER = ("patient", "found", "false alarms", "background h", "mean latency s", "median s")
+DETECTOR_HEADER = ("detector", *PATIENT_HEADER[1:], "flash bytes", "RAM bytes", "instructions/s")
 _PROTOCOLS = {
     "record": "each record held out",
     "chronological": "trained on the past and tested on what follows",
@@ -15,8 +17,31 @@ _PROTOCOLS = {
 
 
 def patient_row(summary: Summary) -> tuple[object, ...]:
+    return summary["patient"], *_detection_cells(summary)
+
+
+def detector_row(result: Summary) -> tuple[object, ...]:
+    cost = result["cost"] or {}
+    figures = (cost.get(name) for name in ("flash_bytes", "ram_bytes", "instructions_per_s"))
+    cells = (None if figure is None else f"{figure:,.0f}" for figure in figures)
+    return result["detector"], *_detection_cells(result), *cells
+
+
+def comparison_notes(results: Sequence[Summary]) -> list[str]:
+    costs = dict.fromkeys(cost_note(result["cost"]) for result in results if result["cost"])
+    return [
+        f"The same folds for all: {_PROTOCOLS[results[0]['protocol']]}.",
+        *costs,
+        *(
+            f"{result['detector']}: {count(result['untested_seizures'], 'seizure')} not tested."
+            for result in results
+            if result["untested_seizures"]
+        ),
+    ]
+
+
+def _detection_cells(summary: Summary) -> tuple[object, ...]:
     return (
-        summary["patient"],
         f"{summary['found']}/{summary['seizures']}",
         summary["false_alarms"],
         f"{summary['background_hours']:.2f}",
@@ -64,3 +89,12 @@ def _cost(cost: Summary | None) -> str:
         f"{sizes}, {cost['instructions_per_s']:,.0f} instructions a second "
         f"(the largest fold's model; emulated {cost['target']}, {cost['compiler']})"
     )
+
+
+def cost_note(cost: Summary | None) -> str:
+    if cost is None:
+        return "This detector runs on the host only."
+    if not cost["measured"]:
+        return "Sizes are estimated upper bounds for the largest fold's model."
+    emulated = "{target} ({compiler})".format_map(cost)
+    return f"Costs are of the largest fold's model, on an emulated {emulated}."

@@ -9,7 +9,7 @@ from pathlib import Path
 import jinja2
 import numpy as np
 
-from ictus_codegen import c_text
+from ictus_codegen import c_text, tree_text
 from ictus_trainer.errors import IctusError
 from ictus_trainer.schema import Ints
 
@@ -51,7 +51,11 @@ class Sources:
             keep_trailing_newline=True,
         )
         self.templates.filters.update(
-            string=c_text.c_string, int32=c_text.c_int32, uint32=c_text.c_uint32, joined=_joined
+            string=c_text.c_string,
+            int32=c_text.c_int32,
+            uint32=c_text.c_uint32,
+            joined=_joined,
+            condition=tree_text.condition,
         )
 
     def rename(self, text: str) -> str:

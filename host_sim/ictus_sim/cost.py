@@ -24,10 +24,12 @@ _STAGES = {
     "stream": "stream",
     "bank": "filter bank",
     "bands": "features",
+    "medians": "features",
     "log2": "features",
     "point": "standardise",
     "model": "classifier",
     "rbf": "classifier",
+    "kde": "classifier",
     "guard": "channel faults",
     "alarm": "alarm",
 }

@@ -1,14 +1,16 @@
 """`ictus.evaluate`."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ictus.api.inputs import take, training_run
 from ictus.cost_options import CostOptions
 from ictus.device_cost import device_cost, largest_model
-from ictus.evaluation import Evaluation
+from ictus.evaluation import Comparison, Evaluation
 from ictus.report.destination import check_destination
-from ictus.report.importance import Importance, measure_importance
+from ictus.report.importance import Explained, Importance, measure_importance
 from ictus_trainer.detectors import resolve_settings
 from ictus_trainer.evaluation.cross_validation import (
     cross_validate,
@@ -20,42 +22,70 @@ from ictus_trainer.evaluation.cross_validation import (
 from ictus_trainer.evaluation.options import Protocol
 from ictus_trainer.files import StrPath, write_files
 from ictus_trainer.recordings.opening import Inputs
+from ictus_trainer.recordings.recording import Recording
+from ictus_trainer.settings import Settings
 
 
-def evaluate(recordings: Inputs, *, report: StrPath | None = None, **options: Any) -> Evaluation:
+def evaluate(
+    recordings: Inputs, *, report: StrPath | None = None, **options: Any
+) -> Evaluation | Comparison:
     """Cross-validates the integer detector on one patient, or on a folder of patients.
 
     The options are the flags of `ictus evaluate`. `report` names an HTML page to write.
+    Several detectors, as in `detector="svm,forest"`, give a Comparison on the same folds.
     """
     if report is None:
-        return _evaluate(recordings, options, explain=False)[0]
+        return _result(_evaluate_each(recordings, options, explain=False))
     check_destination(Path(report))
-    evaluation, page = evaluate_with_page(recordings, options)
+    result, page = evaluate_with_page(recordings, options)
     write_files({Path(report): page})
-    return evaluation
+    return result
 
 
 def evaluate_with_page(
     recordings: Inputs, options: dict[str, Any], notice: str = ""
-) -> tuple[Evaluation, bytes]:
+) -> tuple[Evaluation | Comparison, bytes]:
     from ictus.report.page import render
 
-    evaluation, importance = _evaluate(recordings, options, explain=True)
-    return evaluation, render(evaluation, importance, notice)
+    explained = _evaluate_each(recordings, options, explain=True)
+    return _result(explained), render(explained, notice)
+
+
+def _result(explained: Sequence[Explained]) -> Evaluation | Comparison:
+    evaluations = [evaluation for evaluation, _ in explained]
+    return Comparison(evaluations) if len(evaluations) > 1 else evaluations[0]
+
+
+def _evaluate_each(inputs: Inputs, options: dict[str, Any], explain: bool) -> list[Explained]:
+    protocol, cost = take(Protocol, options), take(CostOptions, options)
+    names = _detector_names(options.pop("detector", None))
+    with training_run(inputs, options) as recordings:
+        each = [resolve_settings({**options, "detector": name}) for name in names]
+        # Folds follow from the protocol alone, so one protocol gives all the same folds.
+        wanted = {protocol_name(protocol, settings) for settings in each}
+        protocol = replace(protocol, protocol=wanted.pop() if len(wanted) == 1 else "record")
+        return [_evaluate(recordings, settings, protocol, cost, explain) for settings in each]
+
+
+def _detector_names(given: str | Sequence[str] | None) -> list[str]:
+    parts = given.split(",") if isinstance(given, str) else given or ()
+    names = dict.fromkeys(name for part in parts if (name := part.strip()))
+    return list(names or [Settings.detector])
 
 
 def _evaluate(
-    inputs: Inputs, options: dict[str, Any], explain: bool
-) -> tuple[Evaluation, dict[str, Importance]]:
-    protocol, cost = take(Protocol, options), take(CostOptions, options)
+    recordings: Sequence[Recording],
+    settings: Settings,
+    protocol: Protocol,
+    cost: CostOptions,
+    explain: bool,
+) -> Explained:
     trials = []
     importance: dict[str, Importance] = {}
-    with training_run(inputs, options) as recordings:
-        settings = resolve_settings(options)
-        for split in splits(recordings, settings, protocol):
-            trials += (tried := cross_validate(split, settings))
-            if explain:  # now, while this split's features are in memory
-                importance |= measure_importance(tried, split.examples, settings)
+    for split in splits(recordings, settings, protocol):
+        trials += (tried := cross_validate(split, settings))
+        if explain:  # now, while this split's features are in memory
+            importance |= measure_importance(tried, split.examples, settings)
     name = protocol_name(protocol, settings)
     require_trials(trials, recordings, name)
     marked = sum(len(recording.seizures or ()) for recording in recordings)

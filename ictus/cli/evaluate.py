@@ -10,7 +10,14 @@ import ictus
 from ictus.cli.flags import Json, Paths, with_options
 from ictus.cli.output import Result, finish, table
 from ictus.cost_options import CostOptions
-from ictus.wording import PATIENT_HEADER, patient_row, summary_lines
+from ictus.wording import (
+    DETECTOR_HEADER,
+    PATIENT_HEADER,
+    comparison_notes,
+    detector_row,
+    patient_row,
+    summary_lines,
+)
 from ictus_trainer.evaluation.options import Protocol, Workers
 from ictus_trainer.recordings.reading import Reading
 from ictus_trainer.settings import Settings
@@ -25,11 +32,18 @@ def command(
     as_json: Json = False,
     **options: Any,
 ) -> None:
-    """Cross-validate: seizures found, false alarms and latency, on EEG that was held out."""
+    """Cross-validate: seizures found, false alarms and latency, on EEG that was held out.
+
+    Name several detectors, as in --detector svm,forest, to compare them on the same folds.
+    """
     finish(ictus.evaluate(paths, report=report, **options).to_dict(), as_json, _text)
 
 
 def _text(result: Result) -> Iterator[str]:
+    if "detectors" in result:
+        yield from table(DETECTOR_HEADER, map(detector_row, result["detectors"]))
+        yield from ("", *comparison_notes(result["detectors"]))
+        return
     patients = result["patients"]
     if len(patients) > 1:
         yield from table(PATIENT_HEADER, map(patient_row, patients))

@@ -8,6 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from ictus.evaluation import Evaluation
 from ictus_trainer.evaluation.cross_validation import Trial
 from ictus_trainer.evaluation.scoring import Tested, near_seizures
 from ictus_trainer.examples import Examples
@@ -32,6 +33,10 @@ class Importance:
 
     channels: dict[str, float]
     features: dict[str, float]
+
+
+Explained = tuple[Evaluation, dict[str, Importance]]
+"""With each patient's importances."""
 
 
 @dataclass(frozen=True)

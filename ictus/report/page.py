@@ -1,48 +1,77 @@
 """Fills in the page."""
 
 import base64
-from collections.abc import Mapping
-from importlib.resources import files
+from collections.abc import Mapping, Sequence
 
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
 
-from ictus.device_cost import cost_note, largest_model
+from ictus.device_cost import largest_model
 from ictus.evaluation import Evaluation
 from ictus.report.events import events_of, worth_a_picture
-from ictus.report.importance import Importance
+from ictus.report.importance import Explained, Importance
 from ictus.report.trade_off import sweep, trade_off_picture
-from ictus.wording import PATIENT_HEADER, patient_row, summary_lines
+from ictus.wording import (
+    DETECTOR_HEADER,
+    PATIENT_HEADER,
+    Summary,
+    comparison_notes,
+    cost_note,
+    detector_row,
+    patient_row,
+    summary_lines,
+)
 from ictus_trainer.evaluation.scoring import EARLY_S, LATE_S
 from ictus_trainer.progress import with_progress
 from ictus_trainer.words import count
 
 
-def render(evaluation: Evaluation, importance: Mapping[str, Importance], notice: str = "") -> bytes:
-    """The same evaluation gives the same bytes. A `notice` stands above all else."""
-    result, events = evaluation.to_dict(), events_of(evaluation.trials)
-    drawn, results = worth_a_picture(events), sweep(evaluation.trials)
+def render(explained: Sequence[Explained], notice: str = "") -> bytes:
+    """The same evaluations give the same bytes. A `notice` stands above all else."""
     environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=PackageLoader("ictus", "report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
     environment.filters |= {"data_uri": _data_uri, "counted": count}
-    template = files(__package__).joinpath("page.html.j2").read_text(encoding="utf-8")
-    page = environment.from_string(template).render(
+    results = [evaluation.to_dict() for evaluation, _ in explained]
+    part = environment.get_template("evaluation.html.j2")
+    parts = [
+        Markup(part.render(result=result, is_alone=len(results) == 1, **_contents(result, *each)))
+        for result, each in zip(results, explained, strict=True)
+    ]
+    page = environment.get_template("page.html.j2").render(
         notice=notice,
-        result=result,
-        summary=summary_lines(result),
-        patient_header=PATIENT_HEADER,
-        patient_rows=[patient_row(patient) for patient in result["patients"]],
-        events=events,
-        pictures={each: each.picture() for each in with_progress(drawn, "Drawing", len(drawn))},
-        sweep=results,
-        trade_off=trade_off_picture(results),
-        importance=importance,
-        model=largest_model(evaluation.trials),
-        cost_note=cost_note(evaluation.cost),
-        early_s=EARLY_S,
-        late_s=LATE_S,
+        results=results,
+        parts=parts,
+        detector_header=DETECTOR_HEADER,
+        detector_rows=[detector_row(result) for result in results],
+        comparison_notes=comparison_notes(results),
     )
     return page.encode(errors="replace")  # a file's name need not be valid Unicode
+
+
+def _contents(
+    result: Summary, evaluation: Evaluation, importance: Mapping[str, Importance]
+) -> dict[str, object]:
+    events, swept = events_of(evaluation.trials), sweep(evaluation.trials)
+    drawn = worth_a_picture(events)
+    return {
+        "summary": summary_lines(result),
+        "patient_header": PATIENT_HEADER,
+        "patient_rows": [patient_row(patient) for patient in result["patients"]],
+        "events": events,
+        "pictures": {each: each.picture() for each in with_progress(drawn, "Drawing", len(drawn))},
+        "sweep": swept,
+        "trade_off": trade_off_picture(swept),
+        "importance": importance,
+        "model": largest_model(evaluation.trials),
+        "cost_note": cost_note(evaluation.cost),
+        "early_s": EARLY_S,
+        "late_s": LATE_S,
+    }
 
 
 def _data_uri(png: bytes) -> str:

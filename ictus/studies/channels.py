@@ -3,8 +3,9 @@
 from collections import Counter
 from dataclasses import replace
 
-from ictus.device_cost import cost_note, device_cost, largest_model
+from ictus.device_cost import device_cost, largest_model
 from ictus.studies.study import Plot, Request, Study, detection_columns
+from ictus.wording import cost_note
 from ictus_trainer.evaluation.cross_validation import (
     Trial,
     cross_validate,

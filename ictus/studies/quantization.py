@@ -1,8 +1,9 @@
 """What each bit width costs, against a pipeline that is floating point throughout."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 from pydantic import ValidationError
@@ -144,20 +145,22 @@ def smallest_widths(
 
 def train_flags(settings: Settings, widths: Mapping[str, int]) -> list[str]:
     """The widths, after whatever the user chose that `train` would not assume."""
-    given, plain = asdict(settings), asdict(Settings())
+    given, plain = vars(settings), vars(Settings())
     sources = ("detector", "preset", "max_false_alarms")  # these change other defaults
     chosen = {name: given[name] for name in sources if given[name] != plain[name]}
-    assumed = asdict(resolve_settings(chosen))
+    assumed = vars(resolve_settings(chosen))
     chosen |= {name: value for name, value in given.items() if value != assumed[name]}
-    return [
-        word
-        for name, value in {**chosen, **widths}.items()
-        for word in (flag(name), ",".join(value) if isinstance(value, tuple) else str(value))
-    ]
+    return [word for name, value in {**chosen, **widths}.items() for word in _words(name, value)]
+
+
+def _words(name: str, value: Any) -> list[str]:
+    if name == "background":
+        return [flag(name), *(str(recording.path) for recording in value)]
+    return [flag(name), ",".join(value) if isinstance(value, tuple) else str(value)]
 
 
 def _own_widths(settings: Settings, is_linear: bool) -> dict[str, int]:
-    own = asdict(settings) | {"feature_bits": settings.feature_bits or (12 if is_linear else 8)}
+    own = vars(settings) | {"feature_bits": settings.feature_bits or (12 if is_linear else 8)}
     return {name: own[name] for name in BITS if not (is_linear and name in _RBF_ONLY)}
 
 

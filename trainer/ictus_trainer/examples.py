@@ -76,15 +76,19 @@ class Examples:
         ends_s = track.times_s
         starts_s = ends_s - self.front_end.epoch_frames / self.sampling.rate_hz
         seizure, background = np.zeros(len(ends_s), bool), np.ones(len(ends_s), bool)
+        # Excerpts often begin at an onset. The filters' start-up must never be learnt as one.
+        settled_s = track.stretch.start_s + self.front_end.delay_frames / self.sampling.rate_hz
         for marked in track.recording.seizures or ():
+            first_s = max(marked.onset_s, settled_s)
             last_s = min(marked.end_s, marked.onset_s + (settings.onset_s or np.inf))
-            seizure |= (starts_s >= marked.onset_s - _SLACK_S) & (ends_s <= last_s + _SLACK_S)
+            inside = (starts_s >= first_s - _SLACK_S) & (ends_s <= last_s + _SLACK_S)
+            # An epoch need only begin within the share, so that the briefest seizure has one.
+            share_s = settings.onset_share * (marked.end_s - marked.onset_s)
+            seizure |= inside & (starts_s < max(marked.onset_s + share_s, first_s + self.hop_s))
             background &= (ends_s <= marked.onset_s + _SLACK_S) | (
                 starts_s >= marked.end_s - _SLACK_S
             )
-        # Excerpts often begin at an onset. The filters' start-up must never be learnt as one.
-        settled_s = track.stretch.start_s + self.front_end.delay_frames / self.sampling.rate_hz
-        return seizure & (starts_s >= settled_s - _SLACK_S), background
+        return seizure, background
 
     def labelled(self, settings: Settings) -> Labelled:
         features, is_seizure = [], []

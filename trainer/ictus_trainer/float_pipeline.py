@@ -17,10 +17,11 @@ from ictus_trainer.classifiers.quantised_svm import (
 from ictus_trainer.classifiers.standardiser import flat
 from ictus_trainer.detectors import Detector
 from ictus_trainer.examples import Examples
-from ictus_trainer.features.filter_bank import MAGNITUDE_SHIFT, FilterBank
+from ictus_trainer.features.filter_bank import FilterBank
 from ictus_trainer.features.front_end import whole_hops
 from ictus_trainer.features.log2 import LOG2_ONE
 from ictus_trainer.features.taps import ONE_Q15
+from ictus_trainer.features.wavelet_bank import MAGNITUDE_SHIFT
 from ictus_trainer.recordings.recording import Microvolts, Recording
 from ictus_trainer.sampling import Sampling
 from ictus_trainer.schema import Floats

@@ -32,7 +32,8 @@ class Guard(Part):
     @classmethod
     def fit(cls, examples: Examples, settings: Settings) -> Self:
         tracks, front_end = examples.tracks, examples.front_end
-        labels = [examples.labels(track, replace(settings, onset_s=0)) for track in tracks]
+        whole_seizures = replace(settings, onset_s=0, onset_share=1)
+        labels = [examples.labels(track, whole_seizures) for track in tracks]
         seizure, background = (np.concatenate(each) for each in zip(*labels, strict=True))
         if not background.any():
             background = ~background  # the detector will say what is missing

@@ -41,8 +41,18 @@ class Settings:
     alpha: float = option(
         0.1, _METHOD, "The false positive rate of each channel's density.", number(0.001, 0.5)
     )
+    trees: int = option(40, _METHOD, "In a forest.", integer(1, 255))
+    feature_ratio: float = option(
+        0.84, _METHOD, "The share of the features that a tree's branch may try.", number(0.01, 1)
+    )
+    background_ratio: float = option(
+        35.0, _METHOD, "A forest's background epochs for each of seizure.", number(0.1, 1000)
+    )
     onset_s: float = option(
         20.0, _METHOD, "Learn from this much of each seizure; 0 for all of it.", number(0, 1e6)
+    )
+    onset_share: float = option(
+        1.0, _METHOD, "Learn from at most this share of each seizure.", number(0.01, 1)
     )
     background: tuple[Any, ...] | None = option(
         None, _METHOD, "Other people's artifacts and sleep, to learn as background.", RECORDINGS
@@ -65,6 +75,7 @@ class Settings:
     flash: int | None = option(None, _BUDGET, "For code and tables, as in 8K.", SIZE)
     ram: int | None = option(None, _BUDGET, "For state and stack, as in 1K.", SIZE)
     max_vectors: int = option(256, _BUDGET, "Support vectors at most.", integer(1, 4096))
+    max_leaves: int = option(64, _BUDGET, "In each tree of a forest.", integer(2, 128))
 
     wavelet: str = option("db4", _FEATURES, "8 taps or 4.", choice("db4", "db2"))
     low_hz: float = option(1.0, _FEATURES, "Lower edge of the lowest band.", number(0.1, 4096))

@@ -34,7 +34,7 @@ class Kde(Part):
     vector_bits: int = whole(2, 12)
     bias: int = whole(-(2**30), 2**30)
     counts: Annotated[Ints, int_table(1, 1, 65535)]
-    """How many of the vectors are the seizure's, which come first, and how many the background's."""
+    """How many vectors are the seizure's, which come first, and how many the background's."""
     weights: Annotated[Ints, int_table(1, 1, 65535)]
     """How many epochs each vector stands for."""
     vectors: Annotated[Ints, int_table(2, 0, 4095)]
@@ -121,7 +121,7 @@ class Kde(Part):
     def _octaves_q8(self, distances: Ints) -> Ints:
         shifted = np.minimum(distances >> self.gaussian.distance_shift, _FARTHEST)
         rate = self.gaussian.rate_q28 >> self.rate_shift
-        return np.minimum(shifted * rate >> (20 - self.rate_shift), _FARTHEST)
+        return np.asarray(np.minimum(shifted * rate >> (20 - self.rate_shift), _FARTHEST))
 
 
 def bandwidth(rows: int, dimensions: int, settings: Settings) -> float:

@@ -1,194 +1,29 @@
-"""The causal integer wavelet filter bank: the reference for every bit of a feature.
+"""Band energies as Shoeb's thesis has them: the log of each band's summed magnitudes."""
 
-docs/arithmetic.md gives the formats, and the reasons why nothing here saturates or rounds.
-"""
-
-import math
 from collections.abc import Iterable, Iterator
-from typing import Annotated, Literal, Self
+from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
-from pydantic import model_validator
 
-from ictus_trainer.errors import IctusError
-from ictus_trainer.features.front_end import FrontEnd, whole_hops
 from ictus_trainer.features.log2 import log2_q8
-from ictus_trainer.features.taps import ONE_Q15, TAPS, wavelet_taps_q15
-from ictus_trainer.footprint import Footprint, in_words
-from ictus_trainer.schema import (
-    INT16_MAX,
-    INT32_MAX,
-    Counts,
-    Features,
-    Floats,
-    Ints,
-    int_table,
-    require,
-    whole,
-)
-from ictus_trainer.settings import Settings
-
-HISTORY = TAPS - 2
-MAGNITUDE_SHIFT = 12
-MIN_LAST_LEVEL = 4
-"""The C kernel always runs three levels on a block of frames, and at least one after it."""
-MAX_LEVEL = 17
-MAX_EPOCH_HOPS = 16
-
-Samples = NDArray[np.int32]
+from ictus_trainer.features.wavelet_bank import WaveletBank
+from ictus_trainer.footprint import Footprint
+from ictus_trainer.schema import Counts, Features, Ints
 
 
-class FilterBank(FrontEnd):
-    """log2 of each band's summed magnitudes. Level n spans rate / 2^(n+1) to rate / 2^n."""
-
+class FilterBank(WaveletBank):
     kind: Literal["filter_bank"] = "filter_bank"
-    hop_frames: int = whole(16, 1 << 22)
-    epoch_hops: int = whole(1, MAX_EPOCH_HOPS)
-    first_level: int = whole(2, MAX_LEVEL)
-    last_level: int = whole(MIN_LAST_LEVEL, MAX_LEVEL)
-    low_taps: Annotated[Ints, int_table(1, -INT16_MAX, INT16_MAX)]
-    high_taps: Annotated[Ints, int_table(1, -INT16_MAX, INT16_MAX)]
-
-    @classmethod
-    def design(cls, settings: Settings, rate_hz: float) -> Self:
-        """Picks the levels nearest to the wanted bands, and snaps the hop to whole coefficients."""
-        top_level = round(math.log2(rate_hz / settings.high_hz))
-        first_level = max(2, top_level)
-        last_level = top_level + round(math.log2(settings.high_hz / settings.low_hz)) - 1
-        if not max(first_level, MIN_LAST_LEVEL) <= last_level <= MAX_LEVEL:
-            raise IctusError(
-                f"At {rate_hz:g} Hz the filter bank has no band from {settings.low_hz:g} to "
-                f"{settings.high_hz:g} Hz. Bands are octaves below a quarter of the rate, and "
-                "the lowest lies below a sixteenth: change --low-hz, --high-hz or --rate."
-            )
-        hop_frames = max(1, round(settings.hop_s * rate_hz / 2**last_level)) * 2**last_level
-        epoch_hops = max(1, round(settings.epoch_s * rate_hz / hop_frames))
-        if epoch_hops > MAX_EPOCH_HOPS:
-            raise IctusError(
-                f"An epoch can span at most {MAX_EPOCH_HOPS} hops. "
-                "Shorten --epoch-s or lengthen --hop-s."
-            )
-        low, high = wavelet_taps_q15(settings.wavelet, settings.tap_bits)
-        return cls(
-            hop_frames=hop_frames,
-            epoch_hops=epoch_hops,
-            first_level=first_level,
-            last_level=last_level,
-            low_taps=np.array(low),
-            high_taps=np.array(high),
-        )
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        require(len(self.low_taps) == len(self.high_taps) == TAPS, f"a filter has {TAPS} taps")
-        require(self.low_taps.sum() == ONE_Q15, f"the low-pass taps must sum to {ONE_Q15}")
-        require(self.high_taps.sum() == 0, "the high-pass taps must sum to 0")
-        require(self.first_level <= self.last_level, "first_level is above last_level")
-        require(self.hop_frames % 2**self.last_level == 0, "a hop must hold whole coefficients")
-        low_gain, high_gain = np.abs(self.low_taps).sum(), np.abs(self.high_taps).sum()
-        require(max(low_gain, high_gain) << 15 <= INT32_MAX, "a filter's sum could overflow")
-        for level, peak in enumerate(self.peak_outputs(), start=1):
-            require(peak <= INT16_MAX, f"the output of level {level} could overflow int16")
-            if self.first_level <= level + 1:
-                magnitude = (peak * high_gain >> MAGNITUDE_SHIFT) + 1
-                total = magnitude * (self.epoch_frames >> (level + 1))
-                require(total < 2**32 - 1, f"the sum of band {level + 1} could overflow")
-        return self
-
-    @property
-    def levels(self) -> range:
-        return range(self.first_level, self.last_level + 1)
-
-    @property
-    def delay_frames(self) -> int:
-        energy = self.impulse_response(self.last_level, self.high_taps) ** 2
-        return round(float(np.average(np.arange(len(energy)), weights=energy + 1e-30)))
-
-    @property
-    def memory_frames(self) -> int:
-        return (TAPS - 1) * ((1 << self.last_level) - 1)
-
-    def feature_names(self, rate_hz: float) -> list[str]:
-        return [f"{rate_hz / 2 ** (n + 1):.3g}-{rate_hz / 2**n:.3g} Hz" for n in self.levels]
-
-    def impulse_response(self, level: int, last_taps: Ints) -> Floats:
-        """From the input to a level's output, with unit DC gain and newest sample first."""
-        response = last_taps / ONE_Q15
-        for _ in range(level - 1):
-            stretched = np.zeros(2 * len(response) - 1)
-            stretched[::2] = response
-            response = np.convolve(stretched, self.low_taps / ONE_Q15)
-        return response
-
-    def peak_outputs(self) -> list[int]:
-        """For each level that feeds another, a bound on |output| over all int16 inputs."""
-        peaks, truncation = [], 0.0
-        for level in range(1, self.last_level):
-            truncation = truncation * np.abs(self.low_taps).sum() / ONE_Q15 + 1
-            gain = np.abs(self.impulse_response(level, self.low_taps)).sum()
-            peaks.append(math.ceil(gain * 2**14 + truncation))
-        return peaks
 
     def footprint(self, channels: int) -> Footprint:
-        histories = 12 * self.last_level + 2 * (self.last_level - 3)
-        sums = 4 * self.epoch_hops * len(self.levels)
-        return Footprint(
-            table_bytes=64,
-            code_bytes=2500 if self.first_level == 2 else 2200,
-            kept_bytes=in_words(channels * (histories + sums)),
-            scratch_bytes=in_words(2 * channels * len(self.levels)),
-            stack_bytes=in_words(2 * channels),
-        )
-
-    def worst_cases(self) -> dict[str, Counts]:
-        cases = {}
-        for level in range(1, self.last_level + 1):
-            for name, taps in (("low", self.low_taps), ("high", self.high_taps)):
-                # A period of eight outputs holds the whole response, and ends on an output.
-                signs = np.zeros(TAPS << level)
-                response = self.impulse_response(level, taps)
-                signs[-len(response) :] = response[::-1]
-                up = np.where(signs >= 0, INT16_MAX, -INT16_MAX - 1).astype(np.int16)
-                cases[f"worst case of level {level}'s {name}-pass"] = np.append(up, ~up)[None]
-        return cases
+        return self._state_footprint(channels, self.epoch_hops)
 
     def extract(self, pieces: Iterable[Counts]) -> Iterator[Features]:
         earlier: Ints | None = None
-        for sums in self._hop_sums(pieces):
+        for bands in self.magnitudes(pieces):
+            sums = np.array([band.sum(2, dtype=np.int64) for band in bands]).transpose(2, 1, 0)
             if earlier is not None:
                 sums = np.concatenate([earlier, sums])
             count = max(0, len(sums) - self.epoch_hops + 1)
             earlier = sums[count:]
             epochs = np.sum([sums[age : age + count] for age in range(self.epoch_hops)], axis=0)
             yield log2_q8(epochs + 1).astype(np.int16)
-
-    def _hop_sums(self, pieces: Iterable[Counts]) -> Iterator[Ints]:
-        histories: dict[int, Samples] = {}
-        for piece in whole_hops(pieces, self.hop_frames):
-            hops = piece.shape[1] // self.hop_frames
-            if not histories:
-                # As if the first frame had always been there, so that an offset is no event.
-                first = np.repeat(piece[:, :1], HISTORY, axis=1).astype(np.int32)
-                histories = {1: first} | dict.fromkeys(range(2, self.last_level + 1), first >> 1)
-            signal: Samples | Counts = piece
-            sums = []
-            for level, history in histories.items():
-                padded = np.concatenate([history, signal], axis=1, dtype=np.int32)
-                histories[level] = padded[:, -HISTORY:].copy()
-                if level >= self.first_level:
-                    magnitudes = np.abs(_decimate(padded, self.high_taps)) >> MAGNITUDE_SHIFT
-                    sums.append(magnitudes.reshape(len(piece), hops, -1).sum(2, dtype=np.int64))
-                # The first level halves the scale, which is all the headroom the others need.
-                signal = _decimate(padded, self.low_taps) >> (16 if level == 1 else 15)
-            yield np.array(sums).transpose(2, 1, 0)
-
-
-def _decimate(padded: Samples, taps: Ints) -> Samples:
-    """Convolves each row with `taps`, keeping every second output."""
-    count = (padded.shape[1] - HISTORY) // 2
-    phases = padded[:, 0::2].copy(), padded[:, 1::2].copy()  # contiguous, for numpy's SIMD loops
-    total = np.zeros((len(padded), count), np.int32)
-    for place, tap in enumerate(taps[::-1].tolist()):
-        total += phases[place % 2][:, place // 2 : place // 2 + count] * tap
-    return total

@@ -1,0 +1,93 @@
+/* Features of the filter bank: log2 of each band's median magnitude in the epoch. */
+#include "ictus_model.h"
+
+#define LARGEST_MAGNITUDE 32767u
+#define LOG_BITS 12
+
+void ictus_keep_magnitudes(ictus_front *bank, uint32_t block)
+{
+    size_t band, channel, first = 0, count = ICTUS_COEFFICIENTS(ICTUS_FIRST_LEVEL);
+    uint32_t period = UINT32_C(1) << (ICTUS_FIRST_LEVEL - ICTUS_FAST_LEVELS);
+
+    for (band = 0; band < ICTUS_CHANNEL_FEATURES && ((block + 1) & (period - 1)) == 0; band++) {
+        const size_t place = bank->next[band];
+        uint32_t *const sums = bank->sums[0][band];
+        uint16_t *const kept = bank->magnitudes[first + place];
+
+        for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
+            const uint32_t magnitude = sums[channel];
+
+            kept[channel] = (uint16_t)(magnitude < LARGEST_MAGNITUDE ? magnitude : LARGEST_MAGNITUDE);
+            sums[channel] = 0;
+        }
+        bank->next[band] = (uint16_t)(place + 1 < count ? place + 1 : 0);
+        first += count;
+        count /= 2;
+        period *= 2;
+    }
+}
+
+/* Hoare's selection: puts at `wanted` the value that sorting would, with none larger before it. */
+static void partition_at(uint16_t *values, int count, int wanted)
+{
+    int first = 0, last = count - 1;
+
+    while (first < last) {
+        const unsigned pivot = values[wanted];
+        int up = first, down = last;
+
+        do {
+            while (values[up] < pivot) {
+                up++;
+            }
+            while (values[down] > pivot) {
+                down--;
+            }
+            if (up <= down) {
+                const uint16_t moved = values[up];
+
+                values[up++] = values[down];
+                values[down--] = moved;
+            }
+        } while (up <= down);
+        if (down < wanted) {
+            first = up;
+        }
+        if (wanted < up) {
+            last = down;
+        }
+    }
+}
+
+/* Twice the median, which needs no rounding. It reorders the values. */
+static uint32_t sum_of_middles(uint16_t *values, size_t count)
+{
+    uint32_t lower = 0;
+    size_t i;
+
+    partition_at(values, (int)count, (int)(count / 2));
+    for (i = 0; i < (count + 1) / 2; i++) {
+        lower = values[i] > lower ? values[i] : lower;
+    }
+    return lower + values[count / 2];
+}
+
+void ictus_front_hop(ictus_front *bank, int16_t *features)
+{
+    size_t channel, band, i;
+
+    for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
+        size_t first = 0, count = ICTUS_COEFFICIENTS(ICTUS_FIRST_LEVEL);
+
+        for (band = 0; band < ICTUS_CHANNEL_FEATURES; band++, first += count, count /= 2) {
+            int log_q8;
+
+            for (i = 0; i < count; i++) {
+                bank->shuffled[i] = bank->magnitudes[first + i][channel];
+            }
+            log_q8 = ictus_log2_q8(sum_of_middles(bank->shuffled, count) + 1);
+            log_q8 = log_q8 < 1 << LOG_BITS ? log_q8 : (1 << LOG_BITS) - 1;
+            *features++ = (int16_t)(log_q8 >> (LOG_BITS - ICTUS_FEATURE_BITS));
+        }
+    }
+}
