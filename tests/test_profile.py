@@ -57,6 +57,27 @@ def test_counts_routines_of_known_length(target, code, argument, result, instruc
     assert (returned, meter.instructions) == (result, instructions)
 
 
+@pytest.mark.parametrize(
+    ("target", "code", "words"),
+    [
+        (
+            M0,
+            "push {r4, r5, lr}; ldrh r2, [r0]; stm r0!, {r1, r2}; adds r1, #1; pop {r4, r5, pc}",
+            9,
+        ),
+        (M4, "ldrd r2, r3, [r0]; ldm.w r0, {r1, r2, r12}; strb.w r1, [r0, #999]; bx lr", 6),
+        (RV, "c.lw a1, 0(a0); sh a1, 2(a0); lbu a1, 1(a0); addi a1, a1, 999; c.jr ra", 3),
+    ],
+)
+def test_counts_the_words_that_loads_and_stores_move(target, code, words):
+    assert metered(target, code, INPUT)[0].accesses == words
+
+
+def test_a_load_in_an_it_block_does_not_derail_what_follows():
+    code = "cmp r0, #0; itt eq; ldreq r2, [r1]; addeq r2, #1; b 1f; 1: movs r0, #5; adds r0, #1"
+    assert metered(M4, f"{code}; bne 2f; movs r0, #0; 2: bx lr", 0, INPUT)[1] == 6
+
+
 def test_counts_code_that_ran_before_the_meter_came():
     emulator = assemble(M0, THUMB_LOOP)
     emulator.run("routine", 10)

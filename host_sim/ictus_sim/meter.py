@@ -7,23 +7,27 @@ from typing import Any
 
 import unicorn
 
+from ictus_sim.decoding import words_moved
 from ictus_sim.emulator import FLASH, STACK_BYTES, STACK_TOP, Emulator
 
 _PAINT = b"\xa5"
 
 
 class Meter:
-    """Counts by basic block. A hook on each instruction would miss those that an IT block skips."""
+    """Counts by basic block, from its code.
+
+    A hook on each instruction would miss those that an IT block skips, and one on memory makes
+    unicorn 2.1 run the wrong instructions after an IT block.
+    """
 
     def __init__(self, emulator: Emulator) -> None:
         self._emulator = emulator
-        self._lengths: dict[tuple[int, int], int] = {}
+        self._blocks: dict[tuple[int, int], tuple[int, int]] = {}
         self._next_address, self._lowest_sp = 0, STACK_TOP
         self.reset()
         emulator.cpu.mem_write(STACK_TOP - STACK_BYTES, _PAINT * STACK_BYTES)
         emulator.cpu.hook_add(unicorn.UC_HOOK_BLOCK, self._on_block)
-        emulator.cpu.hook_add(unicorn.UC_HOOK_MEM_READ | unicorn.UC_HOOK_MEM_WRITE, self._on_access)
-        emulator.cpu.ctl_flush_tb()  # code that has already run was translated without the hooks
+        emulator.cpu.ctl_flush_tb()  # code that has already run was translated without the hook
 
     def reset(self) -> None:
         """Starts the counts again. The stack's peak is kept."""
@@ -54,25 +58,17 @@ class Meter:
         return counts
 
     def _on_block(self, cpu: Any, address: int, size: int, _data: object) -> None:
-        length = self._lengths.get((address, size))
-        if length is None:
-            length = self._lengths[address, size] = self._count(bytes(cpu.mem_read(address, size)))
+        if (address, size) not in self._blocks:
+            code = bytes(cpu.mem_read(address, size))
+            moved = list(words_moved(code, self._emulator.target.is_arm))
+            self._blocks[address, size] = len(moved), sum(moved)
             self._lowest_sp = min(self._lowest_sp, cpu.reg_read(self._emulator.sp))
+        length, accesses = self._blocks[address, size]
         self.instructions += length
+        self.accesses += accesses
         self._by_address[address] += length
         self.branches += address != self._next_address
         self._next_address = address + size
-
-    def _on_access(self, _cpu: Any, _kind: int, _address: int, size: int, *_rest: object) -> None:
-        self.accesses += (size + 3) // 4
-
-    def _count(self, code: bytes) -> int:
-        place = count = 0
-        while place < len(code):
-            is_arm = self._emulator.target.is_arm
-            is_wide = code[place + 1] >= 0xE8 if is_arm else code[place] & 3 == 3
-            place, count = place + (4 if is_wide else 2), count + 1
-        return count
 
 
 def _functions(elf: Any) -> list[tuple[int, int, str]]:
