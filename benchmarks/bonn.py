@@ -13,7 +13,7 @@ from peers import markdown_table
 
 RATE_HZ, REPEATS = 173.61, 25
 COUNTS_PER_STEP = 8
-"""The files hold 12-bit counts, with a few beyond. This fills int16 without clipping."""
+"""The files hold 12-bit counts, so this cannot clip."""
 TASKS = {
     "Seizure (S) against between seizures (N, F)": ("S", "NF"),
     "Seizure (S) against healthy (Z, O)": ("S", "ZO"),

@@ -19,7 +19,8 @@ typedef union {
 /* A median needs every magnitude of the epoch, so there the sums only pass each one on. */
 #if ICTUS_MEDIANS
 #define ICTUS_SUMMED_HOPS 1
-#define ICTUS_COEFFICIENTS(level) ((size_t)((uint32_t)ICTUS_HOP_FRAMES * ICTUS_EPOCH_HOPS >> (level)))
+#define ICTUS_COEFFICIENTS(level) \
+    ((size_t)((uint32_t)ICTUS_HOP_FRAMES * ICTUS_EPOCH_HOPS >> (level)))
 #else
 #define ICTUS_SUMMED_HOPS ICTUS_EPOCH_HOPS
 #endif

@@ -16,7 +16,8 @@ ICTUS_NOINLINE void estimate(density *result, const ictus_point *point, const ic
     for (; count > 0; count--) {
         const uint32_t distance = ictus_distance(point, vectors++);
         const bool is_nearer = distance < nearest;
-        uint32_t kernel_q15 = ictus_gaussian_q15(is_nearer ? nearest - distance : distance - nearest);
+        const uint32_t apart = is_nearer ? nearest - distance : distance - nearest;
+        uint32_t kernel_q15 = ictus_gaussian_q15(apart);
 
         if (is_nearer) {
             sum_q15 = (sum_q15 >> 15) * kernel_q15 + (((sum_q15 & 32767) * kernel_q15) >> 15);
@@ -34,7 +35,8 @@ static int32_t octaves_q8(uint32_t distance)
 {
     const uint32_t shifted = distance >> ICTUS_DISTANCE_SHIFT;
     const uint32_t limited = shifted < FARTHEST ? shifted : FARTHEST;
-    const uint32_t octaves = (limited * (ICTUS_RATE_Q28 >> ICTUS_RATE_SHIFT)) >> (20 - ICTUS_RATE_SHIFT);
+    const uint32_t rate = ICTUS_RATE_Q28 >> ICTUS_RATE_SHIFT;
+    const uint32_t octaves = (limited * rate) >> (20 - ICTUS_RATE_SHIFT);
 
     return (int32_t)(octaves < FARTHEST ? octaves : FARTHEST);
 }

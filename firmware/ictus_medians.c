@@ -1,7 +1,7 @@
 /* Features of the filter bank: log2 of each band's median magnitude in the epoch. */
 #include "ictus_model.h"
 
-#define LARGEST_MAGNITUDE 32767u
+#define LARGEST 32767u
 #define LOG_BITS 12
 
 void ictus_keep_magnitudes(ictus_front *bank, uint32_t block)
@@ -17,7 +17,7 @@ void ictus_keep_magnitudes(ictus_front *bank, uint32_t block)
         for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
             const uint32_t magnitude = sums[channel];
 
-            kept[channel] = (uint16_t)(magnitude < LARGEST_MAGNITUDE ? magnitude : LARGEST_MAGNITUDE);
+            kept[channel] = (uint16_t)(magnitude < LARGEST ? magnitude : LARGEST);
             sums[channel] = 0;
         }
         bank->next[band] = (uint16_t)(place + 1 < count ? place + 1 : 0);

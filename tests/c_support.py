@@ -11,7 +11,8 @@ import numpy as np
 
 import ictus
 from ictus_codegen.sources import Sources
-from ictus_sim.signals import pink_noise
+from ictus_sim.signals import hard_signals, pink_noise
+from ictus_trainer.detection import decide_counts
 from support import tool
 
 STAND_INS = Path(__file__).with_name("stand_ins")
@@ -72,6 +73,19 @@ def library_in(folder):
     (answers,) = folder.rglob("*_answers.c")
     prefix = answers.name.removesuffix("_answers.c")
     return prefix, sorted(answers.parent.glob(f"{prefix}_*.c"))
+
+
+def scores_under_sanitizers(model, folder):
+    """The C's scores for the hard signals, and Python's."""
+    ictus.generate(model, folder)
+    flags = ["-std=c99", "-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-I."]
+    run(tool("gcc"), *flags, STAND_INS / "ragged_pushes.c", *folder.glob("*.c"), cwd=folder)
+    files, scores = [], []
+    for number, (_, counts) in enumerate(hard_signals(model, np.random.default_rng(0))):
+        files.append(folder / f"{number}.raw")
+        counts.T.tofile(files[-1])
+        scores += decide_counts(model, [counts]).scores.tolist()
+    return list(map(int, run(folder / "a.out", *files).split())), scores
 
 
 def avr_verdict(image, part):

@@ -4,47 +4,12 @@ import numpy as np
 import pytest
 
 import ictus
-from c_support import run, shaped, small_model
-from ictus_sim.signals import hard_signals
-from ictus_trainer.detection import decide_counts
+from c_support import scores_under_sanitizers, shaped, small_model
 from support import shared, tool
 
 EMULATED = ["cortex-m0plus", "cortex-m4", "rv32imc"]
 GCC = dict.fromkeys(EMULATED, "arm-none-eabi-gcc") | {"rv32imc": "riscv64-unknown-elf-gcc"}
 FIRST_LEVELS = {64: 2, 128: 2, 250: 3, 500: 4, 1024: 5, 2000: 6}
-
-# Each push has a heap block of its own size, so that ASan sees a read past either end.
-DRIVER = """#include <stdio.h>
-#include <stdlib.h>
-#include "ictus.h"
-
-int main(int argc, char **argv)
-{
-    for (int signal = 1; signal < argc; signal++) {
-        FILE *file = fopen(argv[signal], "rb");
-        ictus_state state;
-
-        ictus_init(&state);
-        while (!feof(file)) {
-            size_t room = 1 + rand() % 40, taken = 0;
-            int16_t *frames = malloc(room * 2 * ICTUS_CHANNELS);
-            size_t count = fread(frames, 2 * ICTUS_CHANNELS, room, file);
-
-            while (taken < count) {
-                ictus_decision made;
-
-                taken += ictus_push(&state, frames + taken * ICTUS_CHANNELS, count - taken, &made);
-                if (made.ready) {
-                    printf("%ld\\n", (long)made.score);
-                }
-            }
-            free(frames);
-        }
-        fclose(file);
-    }
-    return !ictus_self_test();
-}
-"""
 
 
 def assert_exact(model, recordings=(), **options):
@@ -114,13 +79,5 @@ def test_real_eeg(chb01, target):
 
 @pytest.mark.parametrize("shape", ["linear", "narrow", "wide"])
 def test_hard_signals_under_the_sanitizers(tmp_path, shape):
-    model, files, scores = shaped(shape), [], []
-    ictus.generate(model, tmp_path)
-    (tmp_path / "main.c").write_text(DRIVER)
-    flags = ["-std=c99", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
-    run(tool("gcc"), *flags, *tmp_path.glob("*.c"), cwd=tmp_path)
-    for number, (_, counts) in enumerate(hard_signals(model, np.random.default_rng(0))):
-        files.append(tmp_path / f"{number}.raw")
-        counts.T.tofile(files[-1])
-        scores += decide_counts(model, [counts]).scores.tolist()
-    assert list(map(int, run(tmp_path / "a.out", *files).split())) == scores
+    from_c, from_python = scores_under_sanitizers(shaped(shape), tmp_path)
+    assert from_c == from_python
