@@ -27,49 +27,17 @@ void ictus_keep_magnitudes(ictus_front *bank, uint32_t block)
     }
 }
 
-/* Hoare's selection: puts at `wanted` the value that sorting would, with none larger before it. */
-static void partition_at(uint16_t *values, int count, int wanted)
-{
-    int first = 0, last = count - 1;
-
-    while (first < last) {
-        const unsigned pivot = values[wanted];
-        int up = first, down = last;
-
-        do {
-            while (values[up] < pivot) {
-                up++;
-            }
-            while (values[down] > pivot) {
-                down--;
-            }
-            if (up <= down) {
-                const uint16_t moved = values[up];
-
-                values[up++] = values[down];
-                values[down--] = moved;
-            }
-        } while (up <= down);
-        if (down < wanted) {
-            first = up;
-        }
-        if (wanted < up) {
-            last = down;
-        }
-    }
-}
-
 /* Twice the median, which needs no rounding. It reorders the values. */
 static uint32_t sum_of_middles(uint16_t *values, size_t count)
 {
+    const uint32_t upper = ictus_select(values, (int)count, (int)(count / 2));
     uint32_t lower = 0;
     size_t i;
 
-    partition_at(values, (int)count, (int)(count / 2));
     for (i = 0; i < (count + 1) / 2; i++) {
         lower = values[i] > lower ? values[i] : lower;
     }
-    return lower + values[count / 2];
+    return lower + upper;
 }
 
 void ictus_front_hop(ictus_front *bank, int16_t *features)

@@ -4,6 +4,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from ictus.api.adapt import adapt
     from ictus.api.demo import demo
     from ictus.api.detect import detect
     from ictus.api.evaluate import evaluate
@@ -24,6 +25,7 @@ __all__ = [
     "IctusWarning",
     "Model",
     "Recording",
+    "adapt",
     "demo",
     "detect",
     "evaluate",

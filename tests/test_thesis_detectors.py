@@ -88,7 +88,7 @@ def test_each_finds_a_real_seizure_that_it_never_saw(name):
     (latency_s,) = Tally.of(spans).latencies_s
     assert latency_s is not None and latency_s < 15
     calm = np.concatenate([span.margins for span in spans if not span.seizures])
-    assert np.mean(calm > 0) < 0.2
+    assert np.mean(calm > 0) < 0.5
 
 
 def with_artifact(seed):

@@ -67,10 +67,10 @@ def _evaluate_each(inputs: Inputs, options: dict[str, Any], explain: bool) -> li
         return [_evaluate(recordings, settings, protocol, cost, explain) for settings in each]
 
 
-def _detector_names(given: str | Sequence[str] | None) -> list[str]:
+def _detector_names(given: str | Sequence[str] | None) -> list[str | None]:
     parts = given.split(",") if isinstance(given, str) else given or ()
     names = dict.fromkeys(name for part in parts if (name := part.strip()))
-    return list(names or [Settings.detector])
+    return [*names] or [None]
 
 
 def _evaluate(

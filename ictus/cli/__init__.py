@@ -7,14 +7,25 @@ from typing import Annotated
 
 import typer
 
-from ictus.cli import demo, detect, evaluate, generate, inspect, profile, study, train, verify
+from ictus.cli import (
+    adapt,
+    demo,
+    detect,
+    evaluate,
+    generate,
+    inspect,
+    profile,
+    study,
+    train,
+    verify,
+)
 from ictus.cli.flags import spread_paths
 from ictus.cli.output import show_warning, tell
 from ictus.cli.progress import showing_progress
 from ictus_trainer.errors import IctusError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for module in (demo, inspect, train, detect, generate, verify, profile, evaluate, study):
+for module in (demo, inspect, train, detect, generate, verify, profile, evaluate, study, adapt):
     app.command(module.__name__.rpartition(".")[2])(module.command)
 
 

@@ -44,13 +44,7 @@ class Examples:
     def compute(
         cls, recordings: Sequence[Recording], sampling: Sampling, front_end: FrontEnd
     ) -> Self:
-        for recording in recordings:
-            if recording.seizures is None:
-                raise IctusError(
-                    f"{recording.path}: has no annotation, so it may hold seizures. "
-                    "Name some with --annotations or, if it has no seizure, pass --unannotated "
-                    "background."
-                )
+        require_annotations(recordings)
         return cls(sampling, front_end, compute_tracks(recordings, sampling, front_end))
 
     @property
@@ -115,3 +109,12 @@ class Examples:
     @property
     def name(self) -> str:
         return and_more(list(dict.fromkeys(track.recording.path for track in self.tracks)))
+
+
+def require_annotations(recordings: Sequence[Recording], flag: str = "--annotations") -> None:
+    for recording in recordings:
+        if recording.seizures is None:
+            raise IctusError(
+                f"{recording.path}: has no annotation, so it may hold seizures. Name some with "
+                f"{flag} or, if it has no seizure, pass --unannotated background."
+            )

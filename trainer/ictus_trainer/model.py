@@ -14,6 +14,7 @@ from pydantic import (
     model_validator,
 )
 
+from ictus_trainer.adaptation.cohort import Cohort
 from ictus_trainer.alarms import AlarmRule
 from ictus_trainer.detectors import Detector, detector_class, detector_names
 from ictus_trainer.errors import IctusError
@@ -36,6 +37,8 @@ class Training(Part):
     hours: float = Field(ge=0)
     swing_uv: float = Field(ge=0)
     """The usual size of the signal, against which a wrong unit shows."""
+    cohort: Cohort | None
+    """What `adapt` needs. None if it learnt from one patient."""
     settings: dict[str, JsonValue]
 
 

@@ -12,8 +12,17 @@ listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
 def with_progress(items: Iterable[Item], what: str, total: int) -> Iterator[Item]:
-    tell = listener.get()
-    for done, item in enumerate(items, start=1):
-        yield item
-        if tell:
+    """Progress within a step is reported as part of it, as in 'Folds: 1 of 5; Tuning: 2 of 4'."""
+    tell, done = listener.get(), 0
+    if tell is None:
+        yield from items
+        return
+    if total > 1:
+        listener.set(lambda inner, *steps: tell(f"{what}: {done} of {total}; {inner}", *steps))
+    try:
+        for item in items:
+            yield item
+            done += 1
             tell(what, done, total)
+    finally:
+        listener.set(tell)

@@ -16,6 +16,8 @@ PRESETS: dict[str, dict[str, Any]] = {
         "threshold": 0.0,
         "min_hold_s": 20.0,
     },
+    # Gotman's standard thresholds, which need no training.
+    "gotman1999": {"detector": "gotman", "threshold": 3.0, "max_variation": 0.6},
 }
 
 _METHOD, _INPUT, _FEATURES = "Method", "The device's input", "Features"
@@ -47,6 +49,12 @@ class Settings:
     )
     background_ratio: float = option(
         35.0, _METHOD, "A forest's background epochs for each of seizure.", number(0.1, 1000)
+    )
+    max_variation: float | None = option(
+        None, _METHOD, "Gotman's limit on half-wave durations. Default: tuned.", number(0.01, 100)
+    )
+    window_s: float | None = option(
+        None, _METHOD, "Over which QDA's posterior is averaged. Default: tuned.", number(0.1, 2000)
     )
     onset_s: float = option(
         20.0, _METHOD, "Learn from this much of each seizure; 0 for all of it.", number(0, 1e6)

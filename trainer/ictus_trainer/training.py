@@ -1,16 +1,18 @@
 """From annotated recordings to a model."""
 
-import dataclasses
+import functools
 import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from pydantic import ValidationError
 
+from ictus_trainer.adaptation.cohort import Cohort
 from ictus_trainer.budget import plan_within_budget
 from ictus_trainer.detectors import detector_class
 from ictus_trainer.errors import IctusError, warn
-from ictus_trainer.examples import Examples
+from ictus_trainer.evaluation.folds import patient_of
+from ictus_trainer.examples import Examples, require_annotations
 from ictus_trainer.guard import Guard
 from ictus_trainer.levels import check_levels, swing_uv
 from ictus_trainer.model import FORMAT_VERSION, Model, Training, first_cause
@@ -19,7 +21,7 @@ from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.sampling import Sampling
 from ictus_trainer.settings import Settings
 from ictus_trainer.tracks import compute_tracks
-from ictus_trainer.tuning import check_background, choose_alarm
+from ictus_trainer.tuning import check_background, choose_alarm, hold_out_scores
 from ictus_trainer.words import and_more
 
 
@@ -29,18 +31,23 @@ def train(recordings: Sequence[Recording], settings: Settings) -> Model:
         warn(
             f"{and_more(patients)}: one model is learnt from all {len(patients)} patients' folders."
         )
-    return fit_model(prepare_examples(recordings, settings), settings)
+    needs_annotations = detector_class(settings.detector).needs_annotations(settings)
+    return fit_model(prepare_examples(recordings, settings, needs_annotations), settings)
 
 
-def prepare_examples(recordings: Sequence[Recording], settings: Settings) -> Examples:
+def prepare_examples(
+    recordings: Sequence[Recording], settings: Settings, needs_annotations: bool = True
+) -> Examples:
     """Computes the features. Nothing is learnt here, so all folds can share them."""
     with _explaining_limits():
         sampling = Sampling.choose(recordings, settings)
         front_end = detector_class(settings.detector).design_front_end(settings, sampling.rate_hz)
     plan_within_budget(settings, front_end, len(sampling.channels))  # fails before the long part
-    examples = Examples.compute(recordings, sampling, front_end)
+    if needs_annotations:
+        require_annotations(recordings)
+    tracks = compute_tracks(recordings, sampling, front_end)
     library = compute_tracks(settings.background or (), sampling, front_end)
-    examples = dataclasses.replace(examples, library=library)
+    examples = Examples(sampling, front_end, tracks, library)
     check_levels([*examples.tracks, *library], sampling, swing_uv(examples.tracks, sampling))
     check_background(examples, settings)
     return examples
@@ -55,24 +62,30 @@ def fit_model(examples: Examples, settings: Settings) -> Model:
         examples = guard.mend_examples(examples) if guard else examples
         channels = cls.choose_channels(examples, plan.settings, plan.channel_count)
         examples = examples.with_channels(channels)
-        detector = cls.fit(examples, plan.settings)
+        tuned = cls.tune(examples, plan.settings)
+        detector = cls.fit(examples, tuned)
+        held_out = functools.cache(lambda: hold_out_scores(cls, examples, tuned))
+        alarm = choose_alarm(detector, held_out, examples.hop_s, tuned)
+        is_cohort = len({patient_of(track) for track in examples.tracks if track.seizures}) > 1
+        cohort = Cohort.of(held_out(), alarm, detector.score_one) if is_cohort else None
         return Model(
             format_version=FORMAT_VERSION,
             sampling=examples.sampling,
             detector=detector,
-            alarm=choose_alarm(detector, examples, plan.settings),
+            alarm=alarm,
             guard=guard.with_channels(channels) if guard else None,
-            training=_provenance(examples, settings),
+            training=_provenance(examples, settings, cohort),
         )
 
 
-def _provenance(examples: Examples, settings: Settings) -> Training:
+def _provenance(examples: Examples, settings: Settings, cohort: Cohort | None) -> Training:
     tracks = examples.tracks
     return Training(
         recordings=len({track.recording for track in tracks}),
         seizures=sum(len(track.seizures) for track in tracks),
         hours=round(sum(track.end_s - track.start_s for track in tracks) / 3600, 4),
         swing_uv=round(swing_uv(tracks, examples.sampling), 3),
+        cohort=cohort,
         settings=json.loads(
             json.dumps(vars(settings) | {"background": len(settings.background or ())})
         ),

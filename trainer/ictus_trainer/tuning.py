@@ -1,7 +1,7 @@
 """Chooses the threshold and the run, by cross-validation inside the training set."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -35,18 +35,20 @@ USUAL_FALSE_ALARMS = 2
 _FINE = 10_000
 
 
-def choose_alarm(detector: Detector, examples: Examples, settings: Settings) -> AlarmRule:
+def choose_alarm(
+    detector: Detector, held_out: Callable[[], list[Tested]], hop_s: float, settings: Settings
+) -> AlarmRule:
     """Fastest on held-out seizures, for the false alarms that it costs on held-out background."""
     choices = _choices(detector, settings)
-    spans = _held_out(detector, examples, settings) if len(choices) > 1 else []
+    spans = held_out() if len(choices) > 1 else []
     if any(span.seizures for span in spans):
-        chosen = min(choices, key=lambda choice: _cost(spans, choice, examples.hop_s, settings))
+        chosen = min(choices, key=lambda choice: _cost(spans, choice, hop_s, settings))
     else:
         usual_threshold, usual_run_s = detector.usual_alarm
         threshold = usual_threshold if settings.threshold is None else settings.threshold
         chosen = threshold, settings.run_s or usual_run_s
     threshold, run_s = min(chosen[0], detector.highest_threshold), chosen[1]
-    return alarm_rule(threshold, run_s, detector.score_one, examples.hop_s, settings)
+    return alarm_rule(threshold, run_s, detector.score_one, hop_s, settings)
 
 
 def alarm_rule(
@@ -74,7 +76,7 @@ def check_background(examples: Examples, settings: Settings) -> None:
     """With no event in n days, a rate is known only to be under 3/n a day, at 95%."""
     if settings.max_false_alarms is None:
         return
-    hours = Tally.of([_span(track, np.empty(0)) for track in examples.tracks]).background_hours
+    hours = Tally.of([span_of(track) for track in examples.tracks]).background_hours
     needed_hours = 3 * 24 / settings.max_false_alarms
     if hours < needed_hours:
         warn(
@@ -111,26 +113,27 @@ def _cost(
     return max(0, false_alarms - allowed), late_s + false_alarms / 1000
 
 
-def _held_out(detector: Detector, examples: Examples, settings: Settings) -> list[Tested]:
+def hold_out_scores(cls: type[Detector], examples: Examples, settings: Settings) -> list[Tested]:
+    """With plain scores for margins. Empty if some fold has nothing to learn from."""
     folds = [fold for fold in inner_folds(examples.tracks) if fold.train]
-    arguments = [(type(detector), replace(examples, tracks=f.train), settings) for f in folds]
+    arguments = [(cls, replace(examples, tracks=f.train), settings) for f in folds]
     fitted = parallel_map(_fit, arguments, "Tuning")
     # With a single seizure, one fold has nothing to learn from, and a guess would be no better.
     if not folds or None in fitted:
         return []
     return [
-        _span(track, each.scores(track.features) / each.score_one)
+        span_of(track, each.scores(track.features) / each.score_one)
         for fold, each in zip(folds, fitted, strict=True)
         if each is not None
         for track in fold.test
     ]
 
 
-def inner_folds(tracks: Sequence[Track]) -> list[Fold]:
+def inner_folds(tracks: Sequence[Track], each_patient: bool = False) -> list[Fold]:
     """By patient if two have seizures, else by record if two have, else by stretches of time."""
     for group in (patient_of, record_of):
         if len({group(track) for track in tracks if track.seizures}) > 1:
-            return hold_out(tracks, group, FOLDS)
+            return hold_out(tracks, group, None if each_patient and group is patient_of else FOLDS)
     longest_s = sum(track.end_s - track.start_s for track in tracks) / (2 * FOLDS)
     return hold_out([piece for each in tracks for piece in _pieces(each, longest_s)], id, FOLDS)
 
@@ -152,7 +155,8 @@ def _fit(cls: type[Detector], examples: Examples, settings: Settings) -> Detecto
         return None
 
 
-def _span(track: Track, scores: Floats) -> Tested:
+def span_of(track: Track, scores: Floats | None = None) -> Tested:
+    margins = np.empty(0) if scores is None else scores
     return Tested(
-        track.recording, track.start_s, track.end_s, track.seizures, (), track.times_s, scores
+        track.recording, track.start_s, track.end_s, track.seizures, (), track.times_s, margins
     )

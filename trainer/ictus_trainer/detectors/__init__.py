@@ -33,7 +33,11 @@ def detector_class(name: str) -> type[Detector]:
 def resolve_settings(options: Mapping[str, Any]) -> Settings:
     """The user's options over the preset's, over the detector's own defaults."""
     given = parse_options(Settings, options)
-    cls, preset = detector_class(given.get("detector", Settings.detector)), given.get("preset", "")
+    preset = given.get("preset", "")
+    name = given.get("detector") or PRESETS.get(preset, {}).get("detector", Settings.detector)
+    cls = detector_class(name)
+    if preset and preset not in cls.presets:
+        raise IctusError(f"--preset {preset} has no settings for --detector {name}. Drop one.")
     inherited = {**cls.defaults, **PRESETS.get(preset, {}), **cls.presets.get(preset, {})}
     if "max_false_alarms" in given:
         if "threshold" in given and "run_s" in given:

@@ -33,7 +33,7 @@ class Detector(Part):
     defaults: ClassVar[Mapping[str, Any]] = {}
     """Where this method's defaults differ from those of Settings."""
     presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {}
-    """Where a preset means something else for this method."""
+    """The presets that suit this method, and where they mean something else for it."""
     most_channels: ClassVar[int | None] = None
     usual_alarm: ClassVar[tuple[float, float]] = (-0.2, 4.0)
     """The threshold, and the run in seconds, where there are too few seizures to tune them."""
@@ -56,6 +56,10 @@ class Detector(Part):
             )
 
     @classmethod
+    def needs_annotations(cls, settings: Settings) -> bool:
+        return True
+
+    @classmethod
     def sizes(cls, settings: Settings, front_end: FrontEnd, channels: int) -> Iterator[Size]:
         """The ways to make it smaller, the best first. Footprints leave out the front end."""
         yield Size(settings, Footprint())
@@ -65,6 +69,11 @@ class Detector(Part):
         if at_most >= len(examples.sampling.channels):
             return list(range(at_most))
         return sorted(rank_channels(examples.labelled(settings), at_most, settings.seed))
+
+    @classmethod
+    def tune(cls, examples: Examples, settings: Settings) -> Settings:
+        """Fills in whatever this method chooses in its own way, before it is fitted."""
+        return settings
 
     @classmethod
     @abstractmethod
@@ -87,6 +96,11 @@ class Detector(Part):
     def highest_threshold(self) -> float:
         """Above this no score could be positive."""
         return float("inf")
+
+    @property
+    def remembered_decisions(self) -> int:
+        """How many decisions a score can depend on, if that is more than a few."""
+        return 0
 
     def runs_s(self, boldness: float) -> list[float]:
         """What tuning may choose from. Each step of `boldness` allows twice the false alarms."""

@@ -1,0 +1,130 @@
+"""`ictus.adapt`."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ictus.api.inputs import check_model_output, read_recordings
+from ictus.review import Review
+from ictus_trainer.adaptation.episodes import Episode, find_episodes
+from ictus_trainer.adaptation.ladder import Ladder
+from ictus_trainer.adaptation.tree import climb
+from ictus_trainer.errors import IctusError
+from ictus_trainer.examples import require_annotations
+from ictus_trainer.files import StrPath
+from ictus_trainer.levels import check_levels
+from ictus_trainer.model import Model, load_model
+from ictus_trainer.options import parse_options
+from ictus_trainer.parallel import workers
+from ictus_trainer.recordings.opening import Inputs, fit_to_learn_from, open_recordings
+from ictus_trainer.recordings.reading import Reading
+from ictus_trainer.recordings.recording import Recording
+from ictus_trainer.tracks import compute_tracks
+
+
+@dataclass(frozen=True)
+class Adaptation:
+    model: Model
+    ladder: Ladder
+    reason: str
+    reviews: Sequence[tuple[Episode, bool]]
+    """In the order of asking, each with whether it was called a seizure."""
+
+    def to_dict(self) -> dict[str, Any]:
+        one = self.model.detector.score_one
+        return {
+            "id": f"{self.model.id:08x}",
+            "trained_threshold": self.ladder.t0 / one,
+            "threshold": self.model.alarm.threshold / one,
+            "reason": self.reason,
+            "reviews": [
+                {
+                    "path": str(episode.recording.path),
+                    "start_s": episode.start_s,
+                    "end_s": episode.end_s,
+                    "score": episode.score / one,
+                    "is_seizure": answer,
+                }
+                for episode, answer in self.reviews
+            ],
+        }
+
+
+def adapt(
+    model: Model | StrPath,
+    recordings: Inputs,
+    output: StrPath | None = None,
+    *,
+    answers: StrPath | Callable[[Episode], bool] | None = None,
+    viewer: str | None = None,
+    **reading: Any,
+) -> Adaptation:
+    """Moves the threshold of a cohort's model to suit one patient, from at most four answers.
+
+    They come from the terminal, unless `answers` names annotations or is a function of an episode.
+    """
+    _check_output(model, output)
+    origin, model = "The model" if isinstance(model, Model) else f"{model}:", load_model(model)
+    if not (cohort := model.training.cohort):
+        raise IctusError(
+            f"{origin} was not trained on a cohort, so it does not know how thresholds vary "
+            "between people. Train it on two or more patients with seizures, each in a folder."
+        )
+    opened = _open(recordings, answers, reading)
+    with workers():
+        tracks = compute_tracks(opened, model.sampling, model.detector.front_end)
+    check_levels(tracks, model.sampling, model.training.swing_uv)
+    if not any(len(track.times_s) for track in tracks):
+        raise IctusError(f"{opened[0].path}: is too short for one decision. Name more EEG.")
+    episodes = find_episodes(model, tracks, cohort.threshold, cohort.lowest)
+
+    review = (
+        Review(_with_threshold(model, cohort.threshold), output, viewer) if not answers else None
+    )
+    reviews: list[tuple[Episode, bool]] = []
+
+    def ask(episode: Episode) -> bool:
+        source = review.ask if review else answers if callable(answers) else None
+        reviews.append((episode, bool(source(episode)) if source else episode.is_marked_as_seizure))
+        return reviews[-1][1]
+
+    ladder = Ladder.of(cohort)
+    rung, reason = climb(ladder, episodes, ask)
+    ceiling = model.detector.highest_threshold * model.detector.score_one
+    adapted = _with_threshold(model, int(min(getattr(ladder, rung), ceiling)))
+    if output is not None:
+        adapted.save(output)
+    if review:
+        review.clear()
+    return Adaptation(adapted, ladder, reason, reviews)
+
+
+def _with_threshold(model: Model, threshold: int) -> Model:
+    return model.model_copy(
+        update={"alarm": model.alarm.model_copy(update={"threshold": threshold})}
+    )
+
+
+def _check_output(model: Model | StrPath, output: StrPath | None) -> None:
+    check_model_output(output)
+    if output is None:
+        return
+    if Path(output).is_dir():
+        raise IctusError(f"{output}: is a folder. Name a file to write.")
+    is_file = not isinstance(model, Model) and Path(model).exists() and Path(output).exists()
+    if is_file and Path(output).samefile(str(model)):
+        raise IctusError(f"{output}: is the model itself, which is kept. Name another output.")
+
+
+def _open(inputs: Inputs, answers: object, options: dict[str, Any]) -> list[Recording]:
+    if answers is None:
+        opened = read_recordings(inputs, options)
+    else:
+        named = {} if callable(answers) else {"annotations": answers}
+        reading = Reading(**parse_options(Reading, options | named))
+        opened = fit_to_learn_from(open_recordings(inputs, reading), reading)
+        require_annotations(opened if named else [], "--answers")
+    if not opened:
+        raise IctusError("There is no recording to review. Name a file or a folder.")
+    return opened

@@ -1,0 +1,40 @@
+"""`ictus adapt`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import ictus
+from ictus.cli.flags import Json, ModelPath, Paths, with_options
+from ictus.cli.output import Result, finish
+from ictus_trainer.recordings.reading import Reading
+
+
+@with_options(Reading)
+def command(
+    model: ModelPath,
+    paths: Paths,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The new model.")],
+    answers: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Answer from annotations, or their folder.")
+    ] = None,
+    viewer: Annotated[
+        str | None,
+        typer.Option(metavar="COMMAND", help="Opens each picture; or none. Default: the system's."),
+    ] = None,
+    as_json: Json = False,
+    **reading: Any,
+) -> None:
+    """Tune the threshold of a cohort's model to one patient, from at most four yes/no reviews."""
+    result = ictus.adapt(model, paths, output, answers=answers, viewer=viewer, **reading)
+    finish({"path": str(output), **result.to_dict()}, as_json, _text)
+
+
+def _text(result: Result) -> Iterator[str]:
+    for review in result["reviews"]:
+        line = "{path}: {start_s:.1f} to {end_s:.1f} s, score {score:.3g}".format_map(review)
+        yield f"{line}: {'a seizure' if review['is_seizure'] else 'no seizure'}"
+    moved = "threshold {threshold:.3g}, trained as {trained_threshold:.3g}".format_map(result)
+    yield f"{result['path']}: {moved}: {result['reason']} (model {result['id']})"

@@ -1,0 +1,64 @@
+"""The stretches of a patient's EEG that a model finds most like seizures."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ictus_trainer.detection import decide
+from ictus_trainer.model import Model
+from ictus_trainer.recordings.recording import Recording
+from ictus_trainer.schema import Floats, Ints
+from ictus_trainer.tracks import Track
+
+LEVELS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Episode:
+    """What would be one alarm, at the model's threshold or a lower one."""
+
+    recording: Recording
+    start_s: float
+    peak_s: float
+    end_s: float
+    score: int
+    """It raises an alarm at any threshold below this."""
+    times_s: Floats
+    scores: Ints
+    """Of the whole stream around it."""
+
+    @property
+    def is_marked_as_seizure(self) -> bool:
+        marked = self.recording.seizures or ()
+        return any(s.onset_s < self.end_s and self.start_s < s.end_s for s in marked)
+
+
+def find_episodes(
+    model: Model, tracks: Sequence[Track], highest: int, lowest: int
+) -> list[Episode]:
+    """The alarms at `highest`, and then each new one that appears on the way down to `lowest`."""
+    levels = np.linspace(highest, lowest, LEVELS + 1).astype(np.int64).tolist()
+    return [episode for track in tracks for episode in _episodes(model, track, levels)]
+
+
+def _episodes(model: Model, track: Track, levels: list[int]) -> Iterator[Episode]:
+    scores, run = decide(model, track.features, track.vitals).scores, model.alarm.run
+    epoch_s = model.detector.front_end.epoch_frames / model.sampling.rate_hz
+    is_taken = np.zeros(len(scores), bool)
+    for level in levels:
+        for raised, after in model.alarm.model_copy(update={"threshold": level}).spans(scores):
+            first = raised - run + 1
+            if is_taken[first:after].any():
+                continue
+            is_taken[first:after] = True
+            sustained = sliding_window_view(scores[first:after], run).min(axis=1)
+            last = first + np.flatnonzero(scores[first:after] > level)[-1]
+            start_s, peak_s, end_s = track.times_s[
+                [first, raised + sustained.argmax(), last]
+            ].tolist()
+            score = int(sustained.max())
+            yield Episode(
+                track.recording, start_s - epoch_s, peak_s, end_s, score, track.times_s, scores
+            )

@@ -1,0 +1,27 @@
+"""What the detectors on half-wave features have in common."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from ictus_trainer.detectors._protocol import Detector
+from ictus_trainer.features.half_waves import HalfWaves
+from ictus_trainer.recordings.recording import MAX_CHANNELS
+from ictus_trainer.schema import whole
+from ictus_trainer.settings import Settings
+
+
+class OnHalfWaves(Detector):
+    front_end: HalfWaves
+    channels: int = whole(1, MAX_CHANNELS)
+
+    # Their own rules already look across epochs, so one positive decision is enough.
+    defaults: ClassVar[Mapping[str, Any]] = {"onset_s": 0.0, "run_s": 0.1}
+    learns_from_cohort: ClassVar[bool] = True
+
+    @classmethod
+    def design_front_end(cls, settings: Settings, rate_hz: float) -> HalfWaves:
+        return HalfWaves.design(settings, rate_hz)
+
+    @property
+    def channel_count(self) -> int:
+        return self.channels
