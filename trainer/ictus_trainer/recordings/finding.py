@@ -41,9 +41,7 @@ def recording_files(folder: Path) -> list[Path]:
     if not edfs and not others:
         raise IctusError(f"{folder}: holds no recording. Name a folder with EDF, BDF or CSV files.")
     if edfs and (passed_over := [file for file in others if _may_hold_samples(file)]):
-        warn(
-            f"{and_more(passed_over)}: left out, as {folder} has EDF or BDF files. Name it to use it."
-        )
+        warn(f"{and_more(passed_over)}: left out, as {folder} has EDF or BDF. Name it to use it.")
     return edfs or others
 
 

@@ -122,6 +122,12 @@ def shared_channels(recordings: Sequence[Recording]) -> list[str]:
     # Where references differ, only differences between electrodes can be compared.
     names = names or [name for name in DOUBLE_BANANA if not lacking(name)]
     if not names:
+        for recording in recordings:
+            if not montage_of(recording.channels).eeg_names:
+                raise IctusError(
+                    f"{recording.path}: has no channel of EEG. See `ictus inspect`, and name "
+                    "some with --channels or leave it out."
+                )
         raise IctusError(
             f"{and_more([each.path for each in recordings])}: no EEG channel is common to all. "
             "See `ictus inspect`, and name some with --channels or leave a recording out."

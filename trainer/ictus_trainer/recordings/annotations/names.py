@@ -1,6 +1,8 @@
 """Which recording a name in a list, or the name of an annotation file, stands for."""
 
 import functools
+import itertools
+import operator
 import os
 import re
 from collections.abc import Sequence
@@ -66,10 +68,10 @@ def _is_at(name: str, listed_in: Path, file: Path, places: set[Path], is_contest
 
 def _likeness(folders: list[str], place: Path) -> int:
     """How many of the innermost folders agree."""
-    return len(os.path.commonprefix([folders[::-1], _parts(str(place))[::-1]]))
+    agreements = map(operator.eq, reversed(folders), reversed(_parts(str(place))))
+    return sum(itertools.takewhile(bool, agreements))
 
 
 def _parts(name: str) -> list[str]:
-    return [part for part in re.split(r"[/\\]", plain(name).casefold().strip()) if part != "."] or [
-        ""
-    ]
+    parts = re.split(r"[/\\]", plain(name).casefold().strip())
+    return [part for part in parts if part != "."] or [""]

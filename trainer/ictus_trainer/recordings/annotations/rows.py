@@ -34,13 +34,13 @@ class Sheet:
         edges = [time[role] for time in times for role in ("start", "end") if time.get(role)]
         names = {name for edge in edges for name in edge} - {"any"} or {"any"}
         readings = {
-            name: marks
+            name: tuple(found)
             for name in sorted(names)
             if name == "any" or name.startswith(self.reading.times or "")
-            if len(marks := _marks(rows, times, name)) == len(rows)
+            if len(found := _marks(rows, times, name)) == len(rows)
         }
         length_s = recording.duration_s if recording else float("inf")
-        fitting = {tuple(m) for m in readings.values() if all(0 <= e.onset_s < length_s for e in m)}
+        fitting = {m for m in readings.values() if all(0 <= e.onset_s < length_s for e in m)}
         if len(fitting) > 1 or not readings:
             cause = "may count from the start or be clock times" if readings else "fit no reading"
             raise IctusError(
