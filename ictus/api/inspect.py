@@ -7,8 +7,10 @@ from typing import Any
 from ictus_trainer.files import read_bytes
 from ictus_trainer.model import Model, load_model
 from ictus_trainer.options import parse_options
+from ictus_trainer.recordings.annotations.marks import require_sound
 from ictus_trainer.recordings.annotations.sources import is_annotation_file, read_listing
 from ictus_trainer.recordings.description import describe_recording
+from ictus_trainer.recordings.finding import annotations_alone
 from ictus_trainer.recordings.opening import Inputs, as_list, open_recordings
 from ictus_trainer.recordings.reading import Reading
 
@@ -17,20 +19,33 @@ def inspect(inputs: Inputs | Model, **reading: Any) -> dict[str, list[dict[str, 
     """What was understood of recordings and models, as `ictus inspect --json` prints it."""
     options, items = Reading(**parse_options(Reading, reading)), as_list(inputs)
     models = [item for item in items if _is_model(item)]
-    lists = [Path(item) for item in items if _is_file(item) and is_annotation_file(Path(item))]
     others = [item for item in items if not _is_model(item)]
-    are_all_lists = len(lists) == len(others)
-    recordings = [] if are_all_lists else open_recordings(others, options)
+    found = [_lists_at(item) for item in others]
+    lists = [path for paths in found for path in paths] if all(found) else []
+    recordings = [] if lists else open_recordings(others, options)
     return {
         "recordings": [describe_recording(recording) for recording in recordings],
-        "annotations": [_describe_list(path, options) for path in lists if are_all_lists],
+        "annotations": [_describe_list(path, options) for path in lists],
         "models": [describe_model(load_model(item), item) for item in models],
     }
 
 
+def _lists_at(item: Any) -> list[Path]:
+    """An annotation file itself, or those in a folder that holds no recording."""
+    if not isinstance(item, str | os.PathLike):
+        return []
+    if os.path.isdir(item):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
+        return annotations_alone(Path(item))
+    return [Path(item)] if _is_file(item) and is_annotation_file(Path(item)) else []
+
+
 def _describe_list(path: Path, reading: Reading) -> dict[str, Any]:
-    entries = read_listing(path, reading).entries.items()
-    seizures = {name: [[s.onset_s, s.end_s] for s in entry(None)] for name, entry in entries}
+    seizures: dict[str, list[list[float]]] = {}
+    for name, entry in read_listing(path, reading).entries.items():
+        seizures[name] = []
+        for seizure in entry(None):
+            require_sound(seizure, name, path)
+            seizures[name].append([seizure.onset_s, seizure.end_s])
     return {"path": str(path), "seizures": seizures}
 
 
@@ -60,7 +75,7 @@ def describe_model(model: Model, path: object) -> dict[str, Any]:
 
 
 def _is_file(item: Any) -> bool:
-    return isinstance(item, str | os.PathLike) and Path(item).is_file()
+    return isinstance(item, str | os.PathLike) and os.path.isfile(item)  # noqa: PTH113
 
 
 def _is_model(item: Any) -> bool:

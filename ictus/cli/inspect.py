@@ -9,10 +9,12 @@ from ictus.cli.output import Result, finish, table
 from ictus_trainer.recordings.reading import Reading
 from ictus_trainer.words import count
 
+_SHOWN_MARKS = 8
+
 
 @with_options(Reading)
 def command(paths: Paths, as_json: Json = False, **reading: Any) -> None:
-    """Show what was read from recordings, or from a model."""
+    """Show what was read from recordings, annotation files or a model."""
     finish(ictus.inspect(paths, **reading), as_json, _text)
 
 
@@ -36,7 +38,20 @@ def _recording_text(recording: Result) -> Iterator[str]:
     yield f"  seizures: {seizures if recording['annotated'] else 'not annotated'}"
     if recording["gaps"]:
         yield f"  gaps: {_spans(recording['gaps'])}"
-    channels = recording["channels"]
+    if recording["marks"]:
+        yield f"  marks in the file: {_marks(recording['marks'])}"
+    if recording["channels"]:
+        yield from _channels_text(recording["channels"])
+    else:
+        yield "  no signal: to use its marks, name it with --annotations"
+
+
+def _marks(counts: dict[str, int]) -> str:
+    shown = [f"{number} x {text[:40]!r}" for text, number in counts.items()][:_SHOWN_MARKS]
+    return ", ".join(shown) + ", and others (see --json)" * (len(counts) > _SHOWN_MARKS)
+
+
+def _channels_text(channels: list[Result]) -> Iterator[str]:
     rows = (
         (c["label"], c["name"], f"{c['rate_hz']:g}", c["unit"], _uv(c["min_uv"]), _uv(c["max_uv"]))
         for c in channels
@@ -46,12 +61,14 @@ def _recording_text(recording: Result) -> Iterator[str]:
     for line, channel in zip(lines, channels, strict=True):
         if channel["left_out"]:
             yield f"{line}  left out: {channel['left_out']}"
+        elif channel["min_uv"] is None:
+            yield f"{line}  {'needs --unit' if channel['needs_unit'] else 'is not finite'}"
         else:
-            yield line + "  needs --unit" * (channel["min_uv"] is None)
+            yield line
 
 
 def _uv(value: float | None) -> str | None:
-    return None if value is None else f"{value:.1f}"
+    return None if value is None else f"{value:z.1f}"
 
 
 def model_text(model: Result) -> Iterator[str]:

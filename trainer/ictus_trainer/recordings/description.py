@@ -1,5 +1,6 @@
 """What `ictus inspect` says about a recording."""
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -23,12 +24,14 @@ def describe_recording(recording: Recording) -> dict[str, Any]:
         "annotated": recording.seizures is not None,
         "annotated_by": recording.annotated_by or None,
         "seizures": [[seizure.onset_s, seizure.end_s] for seizure in recording.seizures or ()],
+        "marks": dict(Counter(mark.text for mark in recording.marks).most_common()),
         "channels": [
             {
                 "label": channel.label,
-                "name": montage.name_of(channel.label),
+                "name": montage.name_at(index),
                 "rate_hz": channel.rate_hz,
                 "unit": channel.unit,
+                "needs_unit": not channel.is_in_uv and not channel.not_eeg,
                 "min_uv": ranges.get(index, (None, None))[0],
                 "max_uv": ranges.get(index, (None, None))[1],
                 "left_out": montage.left_out[index] or None,

@@ -29,6 +29,20 @@ _NOT_RAW_BIDS = ("derivatives", "sourcedata", "code", "stimuli")
 
 def recording_files(folder: Path) -> list[Path]:
     """Every EDF and BDF below it or, if it has none, every other file that may hold samples."""
+    edfs, others = _candidates(folder)
+    if not edfs and not others:
+        raise IctusError(f"{folder}: holds no recording. Name a folder with EDF, BDF or CSV files.")
+    if edfs and (passed_over := [file for file in others if _may_hold_samples(file)]):
+        warn(f"{and_more(passed_over)}: left out, as {folder} has EDF or BDF. Name it to use it.")
+    return edfs or others
+
+
+def annotations_alone(folder: Path) -> list[Path]:
+    """The annotation files below it, if it holds no recording."""
+    return [] if any(_candidates(folder)) else list(filter(is_annotation_file, walk(folder)))
+
+
+def _candidates(folder: Path) -> tuple[list[Path], list[Path]]:
     files = [file for file in walk(folder) if not _is_other_modality(file)]
     edfs = [f for f in files if f.suffix.lower() in _EDF or is_edf(read_bytes(f, size=256))]
     others = [
@@ -38,11 +52,7 @@ def recording_files(folder: Path) -> list[Path]:
         and not _NO_SAMPLES.fullmatch(file.name.lower())
         and not is_annotation_file(file)
     ]
-    if not edfs and not others:
-        raise IctusError(f"{folder}: holds no recording. Name a folder with EDF, BDF or CSV files.")
-    if edfs and (passed_over := [file for file in others if _may_hold_samples(file)]):
-        warn(f"{and_more(passed_over)}: left out, as {folder} has EDF or BDF. Name it to use it.")
-    return edfs or others
+    return edfs, others
 
 
 def _is_other_modality(file: Path) -> bool:

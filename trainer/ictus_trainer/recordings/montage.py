@@ -43,6 +43,14 @@ class Montage:
         parsed = parse_label(label, self.on_scalp)
         return parsed.name if self.on_scalp and parsed.is_scalp and "#" not in label else label
 
+    def name_at(self, index: int) -> str:
+        """The name that picks this very channel, even among duplicates."""
+        name = self.name_of(self._labels[index])
+        same = self.namesakes(name)
+        if self.left_out[index] or index not in same[1:]:
+            return name
+        return f"{name}#{sorted(same).index(index) + 1}"
+
     @property
     def eeg_names(self) -> list[str]:
         firsts = ([i for i in same if not self.left_out[i]][:1] for same in self._by_name.values())

@@ -17,8 +17,11 @@ from ictus_trainer.recordings.time_column import timing
 from ictus_trainer.recordings.units import uv_per_unit
 from ictus_trainer.schema import Floats
 
-_TIME = re.compile(r"(?:t|times?|time ?stamps?|elapsed(?: time)?|zeit|(?=s))[ _]?(\w*)")
 _SECONDS_PER_UNIT = {**SECONDS_PER_UNIT, "us": 1e-6, "\N{GREEK SMALL LETTER MU}s": 1e-6}
+_TIME = re.compile(
+    r"(?:t|time|time[ _]?stamps?|elapsed(?:[ _]time)?|zeit|(?=s))[ _/]?(?:in )?"
+    f"({'|'.join(_SECONDS_PER_UNIT)})"
+)
 _STEADY_ROWS = 32
 """EEG does not rise from the first row to the last of a table this long."""
 _NUMBER = re.compile(r"[+-]?([\d.,' ]*\d[.,]?(e[+-]?\d+)?|nan|inf)", re.IGNORECASE)
@@ -86,7 +89,7 @@ def _layout(table: Table, reading: Reading) -> tuple[Table, list[str], list[str]
 def _time_unit(heading: str) -> str | None:
     """None unless it heads a column of times."""
     found = _TIME.fullmatch(heading.lower())
-    return found[1] if found and found[1] in _SECONDS_PER_UNIT else None
+    return found[1] if found else None
 
 
 def _only_rises(samples: Floats) -> bool:

@@ -85,7 +85,7 @@ def read_table(path: Path, first_bytes: int | None = None) -> Table:
             if row and re.match(r"#\s", separator.join(row[:2]) if separator == " " else row[0]):
                 first = cells[0][1:].strip()
                 table.comments.extend([[first] * bool(first) + cells[1:]] * (not table.rows))
-            elif any(cells) and not row[0].startswith("sep="):
+            elif any(cells) and not row[0].startswith(("sep=", "```")):
                 table.rows.append(cells)
                 table.lines.append(reader.line_num)
     except csv.Error as error:

@@ -88,10 +88,8 @@ def checked(
     kept: list[Seizure] = []
     name, length_s = recording.path.name, recording.duration_s
     for seizure in sorted(seizures):
-        which = f"{origin}: the seizure from {seizure.onset_s:g} to {seizure.end_s:g} s"
-        if not 0 <= seizure.onset_s < round(seizure.end_s, 7) < float("inf"):
-            cause = "starts before 0" if seizure.onset_s < 0 else "does not end after its start"
-            raise IctusError(f"{which} of {name} {cause}. Correct its times.")
+        require_sound(seizure, name, origin)
+        which = _which(seizure, origin)
         if seizure.onset_s >= length_s:
             raise IctusError(
                 f"{which} starts after {name} ends, at {length_s:g} s. Correct its times, "
@@ -108,6 +106,18 @@ def checked(
             onset_s, end_s = earlier.onset_s, max(earlier.end_s, end_s)
         kept.append(Seizure(onset_s, end_s))
     return tuple(kept)
+
+
+def require_sound(seizure: Seizure, name: str, origin: object) -> None:
+    """What can be checked without the recording."""
+    if not 0 <= seizure.onset_s < round(seizure.end_s, 7) < float("inf"):
+        cause = "starts before 0" if seizure.onset_s < 0 else "does not end after its start"
+        of_name = f" of {name}" if name else ""
+        raise IctusError(f"{_which(seizure, origin)}{of_name} {cause}. Correct its times.")
+
+
+def _which(seizure: Seizure, origin: object) -> str:
+    return f"{origin}: the seizure from {seizure.onset_s:.10g} to {seizure.end_s:.10g} s"
 
 
 def _unpaired(origin: object, at_s: float, cause: str) -> IctusError:

@@ -127,6 +127,8 @@ def _agree(first: Sequence[Seizure], second: Sequence[Seizure]) -> bool:
 
 
 def _unused(listing: Listing) -> IctusError:
+    if not listing.entries:
+        return IctusError(f"{listing.path}: has no row below its header. Add one for each seizure.")
     names = ", ".join(list(listing.entries)[:3])
     cause = f"names none of these recordings, but {names}" if names else "names no recording"
     return IctusError(f"{listing.path}: {cause}. Give it a column `file` with their names.")

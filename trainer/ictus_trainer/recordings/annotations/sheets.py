@@ -1,6 +1,7 @@
 """Seizure times in a table: SzCORE's and BIDS's events files, or a sheet that someone typed."""
 
 import functools
+import re
 from pathlib import Path
 
 from ictus_trainer.errors import IctusError, warn
@@ -12,6 +13,7 @@ from ictus_trainer.recordings.reading import Reading
 from ictus_trainer.recordings.text import decimal_mark, read_table
 
 _TIMES = ("start", "end", "duration")
+_TOTAL = re.compile(r"(totals?|sum|summe):?", re.IGNORECASE)
 
 
 def read_sheet(path: Path, reading: Reading) -> Listing:
@@ -30,21 +32,23 @@ def read_sheet(path: Path, reading: Reading) -> Listing:
                 f"{path}, line {line}: has more cells than the header. If a comma is a decimal "
                 "mark there, separate the cells with semicolons."
             )
-        if cells != table.rows[place]:
+        if cells != table.rows[place] and not _TOTAL.fullmatch(cells[0]):
             picked = {role: "".join(cells[each.place :][:1]) for role, each in columns.items()}
             rows.append(Row(line, picked))
     units = {role: columns[role].unit for role in _TIMES if role in columns}
     mark = decimal_mark(table, (row.cells[role] for row in rows for role in units), reading.decimal)
+    timed = {row.line for row in rows if any(row.cells[r].lower() not in BLANK for r in units)}
     if "label" in columns:
-        _check_labels(path, rows, reading)
+        _check_labels(path, [row for row in rows if row.line in timed], reading)
+    elif timed and _is_bids(path):
+        warn(f"{path}: has no column eventType or trial_type, so every row counts as a seizure.")
     are_several_patients = len({row.cells.get("patient") for row in rows} - {""}) > 1
     if are_several_patients and "file" not in columns:
         raise IctusError(f"{path}: lists several patients, but no files. Add a column `file`.")
 
     by_name: dict[str, list[Row]] = {} if "file" in columns else {UNNAMED: []}
     for row in rows:
-        name = row.cells.get("file", UNNAMED)
-        has_times = any(row.cells[role].lower() not in BLANK for role in units)
+        name, has_times = row.cells.get("file", UNNAMED), row.line in timed
         if "file" in columns and not name and has_times:
             raise IctusError(f"{path}, line {row.line}: names no file. Fill it in on every line.")
         if name and are_several_patients and row.cells["patient"] and not set(name) & set("/\\"):
