@@ -37,7 +37,7 @@ class Guard(Part):
         if not background.any():
             background = ~background  # the detector will say what is missing
         if not len(background):
-            raise examples.nothing_to_learn("background")
+            raise examples.nothing_to_learn("seizure")  # whose remedy names the epoch
         vitals = np.concatenate([track.vitals for track in tracks])
         step = -(-np.count_nonzero(background) // _TYPICAL_FROM_ROWS)
         features = np.concatenate([track.features[::step] for track in tracks])
