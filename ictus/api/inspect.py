@@ -17,7 +17,8 @@ from ictus_trainer.recordings.reading import Reading
 
 def inspect(inputs: Inputs | Model, **reading: Any) -> dict[str, list[dict[str, Any]]]:
     """What was understood of recordings and models, as `ictus inspect --json` prints it."""
-    options, items = Reading(**parse_options(Reading, reading)), as_list(inputs)
+    options = Reading(**parse_options(Reading, reading))
+    items = as_list([inputs] if isinstance(inputs, Model) else inputs)
     models = [item for item in items if _is_model(item)]
     others = [item for item in items if not _is_model(item)]
     found = [_lists_at(item) for item in others]

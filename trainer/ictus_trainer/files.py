@@ -9,13 +9,16 @@ from pathlib import Path
 from ictus_trainer.errors import IctusError
 
 StrPath = str | os.PathLike[str]
+_MODEST_BYTES = 1 << 20
 
 
 def read_bytes(path: Path, start: int = 0, size: int = -1) -> bytes:
     try:
         with path.open("rb") as file:
             file.seek(start)
-            return file.read(size)
+            # Python allocates all that is asked for, and callers ask for as much as they allow.
+            is_generous = size > _MODEST_BYTES and path.is_file()
+            return file.read(min(size, path.stat().st_size) if is_generous else size)
     except OSError as error:
         raise IctusError(
             f"{path}: cannot be read ({error.strerror}). Check the path and its permissions."

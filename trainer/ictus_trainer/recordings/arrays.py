@@ -1,12 +1,9 @@
-"""Recordings from arrays: in memory, in numpy's files, or dumped by a device."""
+"""Recordings from arrays: in memory, or dumped by a device."""
 
 import math
-import zipfile
-import zlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from tokenize import TokenError
 from typing import Any
 
 import numpy as np
@@ -31,7 +28,6 @@ from ictus_trainer.recordings.units import given_uv_per_unit, is_no_voltage, uv_
 _NPZ_RATES = ("rate_hz", "rate", "fs", "sfreq")
 _NPZ_NAMES = ("channels", "ch_names", "labels")
 _NPZ_UNITS = ("unit", "units")
-_NPZ_SAMPLES = ("data", "eeg", "signals", "samples", "x")
 
 
 @dataclass(frozen=True)
@@ -137,31 +133,6 @@ def _texts(path: Path, arrays: dict[str, Any], keys: Sequence[str], count: int) 
                     "Save one for each."
                 )
     return []
-
-
-def read_numpy(path: Path, reading: Reading) -> Recording:
-    try:
-        loaded = np.load(path, mmap_mode="r", allow_pickle=False)
-        if isinstance(loaded, np.ndarray):
-            return from_unnamed(path, loaded, reading)
-        with loaded:
-            arrays = {name.lower(): np.asarray(loaded[name]) for name in loaded.files}
-    except (
-        ValueError, TypeError, OSError, EOFError, MemoryError, OverflowError, RuntimeError,
-        SyntaxError, TokenError, zipfile.BadZipFile, zlib.error,
-    ) as error:  # fmt: skip
-        raise IctusError(
-            f"{path}: is damaged, or holds Python objects ({error}). Save plain arrays again."
-        ) from error
-    names = [name for name in _NPZ_SAMPLES if name in arrays] or [
-        name for name, array in arrays.items() if array.size > 1 and array.dtype.kind in "iuf"
-    ]
-    if len(names) != 1:
-        raise IctusError(
-            f"{path}: of its arrays ({', '.join(arrays)}), it is unclear which holds the samples. "
-            "Save them under the name data."
-        )
-    return from_unnamed(path, arrays[names[0]], reading, arrays)
 
 
 def read_dump(path: Path, reading: Reading) -> Recording:

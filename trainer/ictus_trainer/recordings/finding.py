@@ -8,9 +8,10 @@ from pathlib import Path
 from ictus_trainer.errors import IctusError, warn
 from ictus_trainer.files import read_bytes
 from ictus_trainer.recordings.annotations.sources import is_annotation_file
-from ictus_trainer.recordings.arrays import read_dump, read_numpy
+from ictus_trainer.recordings.arrays import read_dump
 from ictus_trainer.recordings.edf import read_edf
 from ictus_trainer.recordings.edf_header import is_edf
+from ictus_trainer.recordings.numpy_files import read_numpy
 from ictus_trainer.recordings.reading import Reading
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.recordings.tables import read_samples_table

@@ -1,5 +1,6 @@
 """Which files are annotations, and of what kind."""
 
+import re
 from functools import partial
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from ictus_trainer.recordings.recording import Recording, Seizure
 from ictus_trainer.recordings.text import read_table, read_text
 
 _LOOK_AT_BYTES = 16_384
+_HINT = re.compile("start|onset|begin|from|seizure", re.IGNORECASE)
 
 
 def is_annotation_file(path: Path) -> bool:
@@ -26,6 +28,8 @@ def is_annotation_file(path: Path) -> bool:
     if not name.endswith((".csv", ".tsv", ".txt", ".csv_bi")) or is_edf(read_bytes(path, size=256)):
         return False
     try:
+        if not _HINT.search(read_text(path, _LOOK_AT_BYTES)):
+            return False  # spares parsing each of a folder's files of samples
         return _is_summary(path) or find_header(read_table(path, _LOOK_AT_BYTES)) is not None
     except IctusError:
         return False
