@@ -62,6 +62,14 @@ def test_elapsed_or_clock_time_is_not_guessed(seizures):
     assert seizures(sheet, recording=early, times="clock") == [(600, 660)]
 
 
+def test_a_column_of_dates_settles_the_day_of_a_long_recording(seizures):
+    three_days = edf_bytes([signal(count=1)], seconds=72, record_s=3600)
+    sheet = "file,date,t_start,t_end\nné,2024-03-17,23:59:50,00:00:30\n"
+    assert seizures(sheet, recording=three_days) == [(174_590, 174_630)]
+    with pytest.raises(IctusError, match="add dates"):
+        seizures(sheet.replace("2024-03-17", ""), recording=three_days)
+
+
 def test_a_decimal_mark_is_not_guessed(seizures):
     sheet = "file;start;end\nné;1,200;2,500\n"
     with pytest.raises(IctusError, match="--decimal"):
@@ -148,3 +156,14 @@ def test_marks_inside_edf(tmp_path, marks):
 def test_a_mark_without_its_partner(tmp_path, text, cause):
     with pytest.raises(IctusError, match=f"mark at 1 s has .*{cause}"):
         read(write(tmp_path / "a.edf", edf_bytes(marks=[(1, None, text)])))
+
+
+def test_marks_in_an_edf_of_their_own_count_from_its_start(seizures, tmp_path):
+    marks = edf_bytes([signal(count=0)], 1, marks=[(10, 15, "Seizure")], time="23.31.00")
+    assert seizures(marks, "marks.edf", annotations=(tmp_path / "marks.edf",)) == [(70, 85)]
+
+
+def test_a_sheet_that_omits_a_neighbour(seizures, tmp_path):
+    write(tmp_path / "other.edf", HOUR)
+    with pytest.warns(IctusWarning, match=r"né\.edf: not listed in list\.csv"):
+        assert seizures("file,start,end\nother,10,20\n") == []

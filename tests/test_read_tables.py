@@ -65,6 +65,11 @@ def test_a_column_of_times_gives_the_rate(tmp_path, heading, step):
     check(read(path, unit="mV"), scale=1000)
 
 
+def test_numbers_as_channel_names(tmp_path):
+    path = write(tmp_path / "a.csv", table("time (s),1,2", np.arange(50) / 250))
+    check(read(path, unit="uV"), ("1", "2"))
+
+
 def test_rounded_times_give_the_round_rate_and_show_a_gap(tmp_path):
     rows = "".join(f"{i / 256:.3f},{i % 7}\n" for i in [*range(512), *range(1024, 1536)])
     [found] = ictus.inspect(write(tmp_path / "a.csv", f"time,C3\n{rows}"))["recordings"]

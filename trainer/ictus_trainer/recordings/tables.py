@@ -111,7 +111,8 @@ def _is_damaged_data(row: list[str], above: list[str]) -> bool:
 
 def _is_data(row: list[str]) -> bool:
     filled = [cell for cell in row if cell]
-    return 2 * sum(bool(_NUMBER.fullmatch(cell)) for cell in filled) > len(filled)
+    is_heading = _time_unit(split_unit(filled[0])[0]) is not None  # as in time,1,2,3
+    return not is_heading and 2 * sum(bool(_NUMBER.fullmatch(c)) for c in filled) > len(filled)
 
 
 def _headings(

@@ -82,7 +82,7 @@ def read_table(path: Path, first_bytes: int | None = None) -> Table:
     try:
         for row in reader:
             cells = [cell.strip() for cell in row]
-            if row and re.match(r"#\s", separator.join(row[:2]) if separator == " " else row[0]):
+            if row and row[0][:1] == "#" and _is_comment(row, separator):
                 first = cells[0][1:].strip()
                 table.comments.extend([[first] * bool(first) + cells[1:]] * (not table.rows))
             elif any(cells) and not row[0].startswith(("sep=", "```")):
@@ -93,6 +93,11 @@ def read_table(path: Path, first_bytes: int | None = None) -> Table:
             f"{path}, line {reader.line_num}: is no table ({error}). Save it as CSV again."
         ) from error
     return table
+
+
+def _is_comment(row: list[str], separator: str) -> bool:
+    """A bare # may head a column of numbers."""
+    return bool(re.match(r"#\s", separator.join(row[:2]) if separator == " " else row[0]))
 
 
 def _separator(text: str) -> str:

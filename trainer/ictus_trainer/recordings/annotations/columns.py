@@ -10,9 +10,10 @@ from ictus_trainer.recordings.text import Table
 _ROLES = {
     "file": r"(edf |eeg )?(file|recording|record|edf|path|datei)( ?(name|id|path))?",
     "patient": r"(patient|subject|participant|case)( ?id)?",
-    "start": r"(seizure |sz )?(start|onset|begin|beginn|from)( ?time)?",
-    "end": r"(seizure |sz )?(end|ende|stop|offset|to)( ?time)?",
+    "start": r"(seizure |sz |t ?)?(start|onset|begin|beginn|from)( ?time)?",
+    "end": r"(seizure |sz |t ?)?(end|ende|stop|offset|to)( ?time)?",
     "duration": r"(seizure |sz )?(duration|length|dur|dauer)",
+    "date": r"(start |onset |seizure )?(date|datum)",
     "label": r"event ?type|trial type|label|event|type|annotation",
 }
 _VAGUE_LABEL = re.compile(r"description|class|category|kind|value|text|marker|(is )?seizure")

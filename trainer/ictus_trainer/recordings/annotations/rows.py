@@ -1,6 +1,7 @@
 """From the rows that a sheet has about one recording to its seizures."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -63,6 +64,10 @@ class Sheet:
         cell = row.cells[role]
         if role != "start" and cell.lower() in BLANK:
             return {}
+        # Only a long recording needs the day, and a short one's own date is often anonymised.
+        is_long = recording is not None and recording.duration_s > DAY_S
+        if role == "start" and is_long and re.match(r"\d+:", cell):
+            cell = f"{row.cells.get('date', '')} {cell}".strip()
         try:
             found = meanings(
                 cell, self.units[role], self.mark, None if role == "duration" else recording
