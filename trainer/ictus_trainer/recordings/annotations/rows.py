@@ -1,6 +1,7 @@
 """From the rows that a sheet has about one recording to its seizures."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -34,13 +35,13 @@ class Sheet:
         edges = [time[role] for time in times for role in ("start", "end") if time.get(role)]
         names = {name for edge in edges for name in edge} - {"any"} or {"any"}
         readings = {
-            name: marks
+            name: tuple(found)
             for name in sorted(names)
             if name == "any" or name.startswith(self.reading.times or "")
-            if len(marks := _marks(rows, times, name)) == len(rows)
+            if len(found := _marks(rows, times, name)) == len(rows)
         }
         length_s = recording.duration_s if recording else float("inf")
-        fitting = {tuple(m) for m in readings.values() if all(0 <= e.onset_s < length_s for e in m)}
+        fitting = {m for m in readings.values() if all(0 <= e.onset_s < length_s for e in m)}
         if len(fitting) > 1 or not readings:
             cause = "may count from the start or be clock times" if readings else "fit no reading"
             raise IctusError(
@@ -63,6 +64,10 @@ class Sheet:
         cell = row.cells[role]
         if role != "start" and cell.lower() in BLANK:
             return {}
+        # Only a long recording needs the day, and a short one's own date is often anonymised.
+        is_long = recording is not None and recording.duration_s > DAY_S
+        if role == "start" and is_long and re.match(r"\d+:", cell):
+            cell = f"{row.cells.get('date', '')} {cell}".strip()
         try:
             found = meanings(
                 cell, self.units[role], self.mark, None if role == "duration" else recording
