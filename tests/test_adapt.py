@@ -137,7 +137,7 @@ def test_any_cohort_model_adapts_and_still_verifies(cli, folder, detector, tmp_p
     original, adapted = tmp_path / "model.json", tmp_path / "new.json"
     ictus.train(folder / "cohort", original, detector=detector)
     before, answers = original.read_bytes(), tmp_path / "answers.csv"
-    answers.write_text("file,start,end\nnight.edf,495,499\n")  # so every episode gets a no
+    answers.write_text("file,start,end\nnight.edf,0,1\n")  # so every episode gets a no
     result = cli("adapt", original, folder / "new", "-o", adapted, "--answers", answers, "--json")
     reviews, threshold = result.json()["reviews"], result.json()["threshold"]
     assert 1 <= len(reviews) <= 4 and not any(each["is_seizure"] for each in reviews)
@@ -172,7 +172,7 @@ class Terminal:
 
     def __init__(self, *words):
         self.own, theirs = pty.openpty()
-        start = "import os; os.close(os.open(os.ttyname(0), os.O_RDWR)); import ictus.cli as c; c.main()"
+        start = "import os, ictus.cli; os.open(os.ttyname(0), os.O_RDWR); ictus.cli.main()"
         command = [sys.executable, "-c", start, "adapt", *map(str, words)]
         streams = {"stdin": theirs, "stdout": theirs, "stderr": theirs}
         self.process, self.text = subprocess.Popen(command, **streams, start_new_session=True), ""

@@ -164,8 +164,8 @@ def with_rhythm(seed, gain, seizures=((60, 80),)):
 
 
 def test_tuning_finds_a_seizure_too_quiet_for_the_standard_thresholds(standard):
-    tuned = ictus.train([with_rhythm(0, 1.5), with_rhythm(1, 1.5)], detector="gotman")
-    quiet, loud = with_rhythm(2, 1.5), with_rhythm(2, 8)
+    tuned = ictus.train([with_rhythm(0, 0.8), with_rhythm(1, 0.8)], detector="gotman")
+    quiet, loud = with_rhythm(2, 0.8), with_rhythm(2, 8)
     assert [len(found.alarms) for found in ictus.detect(standard, [quiet, loud])] == [0, 1]
     assert [60 < alarm.onset_s < 70 for alarm in ictus.detect(tuned, quiet)[0].alarms] == [True]
 
@@ -201,3 +201,9 @@ def test_the_integer_posterior_is_that_of_two_gaussians_with_empirical_priors():
 def test_smoothing_is_causal_and_starts_from_zero():
     assert running_sums(np.array([1, 2, 4, 8, 16]), 3).tolist() == [1, 3, 7, 14, 28]
     assert running_sums(np.array([1, 2]), 5).tolist() == [1, 3]
+
+
+def test_a_window_is_never_chosen_that_the_recordings_are_too_short_to_test():
+    excerpts = [small(30, [(14, 30)], seed) for seed in range(3)]
+    assert ictus.train(excerpts, detector="qda").detector.window <= 2
+    assert ictus.train(excerpts, detector="qda", window_s=250).detector.window == 125

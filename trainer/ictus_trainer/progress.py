@@ -17,12 +17,16 @@ def with_progress(items: Iterable[Item], what: str, total: int) -> Iterator[Item
     if tell is None:
         yield from items
         return
-    if total > 1:
-        listener.set(lambda inner, *steps: tell(f"{what}: {done} of {total}; {inner}", *steps))
+
+    def within(inner: str, inner_done: int, inner_total: int) -> None:
+        tell(f"{what}: {done} of {total}; {inner}" if total > 1 else inner, inner_done, inner_total)
+
+    listener.set(within)
     try:
         for item in items:
             yield item
             done += 1
             tell(what, done, total)
     finally:
-        listener.set(tell)
+        if listener.get() is within:  # after an error this can run much later
+            listener.set(tell)

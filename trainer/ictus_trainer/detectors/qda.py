@@ -1,6 +1,6 @@
 """The subject-independent quadratic discriminant of Chua and others (2011, section 2.3)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Literal, Self
@@ -12,7 +12,7 @@ from ictus_trainer.classifiers.standardiser import Standardiser
 from ictus_trainer.detectors._half_waves import OnHalfWaves
 from ictus_trainer.detectors._protocol import Size
 from ictus_trainer.errors import NothingToLearnError
-from ictus_trainer.evaluation.scoring import Tested
+from ictus_trainer.evaluation.scoring import Tested, near_seizures
 from ictus_trainer.evaluation.sweep import Outcome, Sweep, nearest_to_perfect
 from ictus_trainer.examples import Examples
 from ictus_trainer.features.front_end import FrontEnd
@@ -50,7 +50,6 @@ class Qda(OnHalfWaves):
         """Leaves each patient out in turn or, of a single patient, records."""
         hop_s = examples.hop_s
         thresholds = THRESHOLDS if settings.threshold is None else [settings.threshold]
-        windows = [_window(settings, hop_s)] if settings.window_s else WINDOWS
         spans: list[Tested] = []
         posteriors: list[Ints] = []
         for fold in inner_folds(examples.tracks, each_patient=True):
@@ -66,7 +65,7 @@ class Qda(OnHalfWaves):
 
         outcomes: dict[tuple[float, int], Outcome] = {}
         sweep = Sweep(spans, alarm_rule(0, 0, 1, hop_s, settings).hold)
-        for window in windows:
+        for window in [_window(settings, hop_s)] if settings.window_s else _testable(spans):
             scores = sweep.join([running_sums(each, window) for each in posteriors])
             for threshold in thresholds:
                 rule = alarm_rule(threshold, settings.run_s or 0, window * CERTAIN, hop_s, settings)
@@ -118,6 +117,14 @@ def logs_of_means(features: Features) -> Ints:
 def running_sums(values: Ints, window: int) -> Ints:
     totals = np.cumsum(values)
     return np.asarray(totals - np.pad(totals, (window, 0))[: len(totals)])
+
+
+def _testable(spans: Sequence[Tested]) -> list[int]:
+    """The windows that are full for half of the background. A longer one would seem to raise no
+    false alarm only because short recordings end before it fills."""
+    ages = [np.flatnonzero(~near_seizures(span.recording, span.times_s)) + 1 for span in spans]
+    longest = np.median(calm) if (calm := np.concatenate(ages)).size else USUAL_WINDOW
+    return [window for window in WINDOWS if window <= longest]
 
 
 def _window(settings: Settings, hop_s: float) -> int:
