@@ -164,8 +164,8 @@ def with_rhythm(seed, gain, seizures=((60, 80),)):
 
 
 def test_tuning_finds_a_seizure_too_quiet_for_the_standard_thresholds(standard):
-    tuned = ictus.train([with_rhythm(0, 0.8), with_rhythm(1, 0.8)], detector="gotman")
-    quiet, loud = with_rhythm(2, 0.8), with_rhythm(2, 8)
+    tuned = ictus.train([with_rhythm(0, 1.0), with_rhythm(1, 1.0)], detector="gotman")
+    quiet, loud = with_rhythm(2, 1.0), with_rhythm(2, 8)
     assert [len(found.alarms) for found in ictus.detect(standard, [quiet, loud])] == [0, 1]
     assert [60 < alarm.onset_s < 70 for alarm in ictus.detect(tuned, quiet)[0].alarms] == [True]
 
