@@ -188,7 +188,9 @@ void ictus_front_prime(ictus_front *bank, const int16_t *frame)
     size_t channel, place;
     int number;
 
+    ICTUS_ROLLED
     for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
+        ICTUS_ROLLED
         for (number = 1; number <= ICTUS_LAST_LEVEL; number++) {
             const bool is_fast = number <= ICTUS_FAST_LEVELS;
             const int x = (int)ictus_floor_shift(frame[channel], number > 1 ? 1u : 0u);

@@ -29,6 +29,13 @@
 #define ICTUS_NOINLINE static
 #endif
 
+/* Before a loop that Clang would unroll for much flash and little gain. */
+#if defined(__clang__)
+#define ICTUS_ROLLED _Pragma("clang loop unroll(disable)")
+#else
+#define ICTUS_ROLLED
+#endif
+
 /* floor(x / 2^bits). C leaves >> of a negative number open; compilers make this one shift. */
 ICTUS_INLINE int32_t ictus_floor_shift(int32_t x, unsigned bits)
 {

@@ -27,8 +27,10 @@ int32_t ictus_classify(ictus_state *state)
     int in_two_epochs = 0, strongest = 0, second = 0, lasting = 0;
     size_t channel;
 
-    for (channel = 0; channel < ICTUS_CHANNELS; channel++, features += ICTUS_CHANNEL_FEATURES) {
+    ICTUS_ROLLED
+    for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
         const int before = state->last_strengths[channel];
+        const int32_t amplitude = features[ICTUS_AMPLITUDE];
 
         state->last_strengths[channel] = strength_of(features);
         in_two_epochs = greater(in_two_epochs, lesser(before, state->last_strengths[channel]));
@@ -36,10 +38,11 @@ int32_t ictus_classify(ictus_state *state)
         /* Two channels of the last epoch count if one of them has kept 80% of its amplitude. */
         second = greater(second, lesser(strongest, before));
         strongest = greater(strongest, before);
-        if (INT32_C(5) * features[ICTUS_AMPLITUDE] >= INT32_C(4) * state->last_amplitudes[channel]) {
+        if (5 * amplitude >= INT32_C(4) * state->last_amplitudes[channel]) {
             lasting = greater(lasting, before);
         }
-        state->last_amplitudes[channel] = features[ICTUS_AMPLITUDE];
+        state->last_amplitudes[channel] = (int16_t)amplitude;
+        features += ICTUS_CHANNEL_FEATURES;
     }
     return greater(in_two_epochs, lesser(second, lasting));
 }

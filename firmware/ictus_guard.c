@@ -8,6 +8,7 @@ void ictus_guard_probe(ictus_guard *guard, const int16_t *frames)
 {
     ictus_vitals *vitals;
 
+    ICTUS_ROLLED
     for (vitals = guard->vitals; vitals < guard->vitals + ICTUS_CHANNELS; vitals++, frames++) {
         const int32_t middle = frames[ICTUS_PROBE_LAG * ICTUS_CHANNELS];
         const int32_t bend = frames[0] - 2 * middle + frames[2 * ICTUS_PROBE_LAG * ICTUS_CHANNELS];
@@ -18,7 +19,8 @@ void ictus_guard_probe(ictus_guard *guard, const int16_t *frames)
         if (32767 - middle > (int32_t)vitals->lowest) {
             vitals->lowest = (uint16_t)(32767 - middle);
         }
-        vitals->roughness = (uint16_t)(vitals->roughness + (ictus_magnitude(bend) >> ROUGHNESS_SHIFT));
+        vitals->roughness =
+            (uint16_t)(vitals->roughness + (ictus_magnitude(bend) >> ROUGHNESS_SHIFT));
     }
 }
 
@@ -26,6 +28,7 @@ void ictus_guard_hop(ictus_guard *guard)
 {
     size_t channel;
 
+    ICTUS_ROLLED
     for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
         ictus_vitals *const vitals = &guard->vitals[channel];
         const uint32_t swing = (uint32_t)vitals->highest + vitals->lowest - 65535u;
@@ -45,6 +48,7 @@ void ictus_guard_mend(ictus_guard *guard, int16_t *features, ictus_decision *dec
 {
     size_t channel, i;
 
+    ICTUS_ROLLED
     for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
         if (guard->distrust[channel] > 0) {
             uint8_t *const faults = &decision->faults[channel / 8];

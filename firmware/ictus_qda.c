@@ -14,11 +14,14 @@ static int32_t odds_q8(const ictus_point *point)
     int32_t x[ICTUS_POINT_LENGTH + 1], sum = 0;
     size_t i, j;
 
+    ICTUS_ROLLED
     for (i = 0; i < ICTUS_POINT_LENGTH; i++) {
         x[i] = (int32_t)point->value[i] * (2 * MIDDLE / (int32_t)(ICTUS_POINT_TOP + 1)) - MIDDLE;
     }
     x[ICTUS_POINT_LENGTH] = MIDDLE;
+    ICTUS_ROLLED
     for (i = 0; i <= ICTUS_POINT_LENGTH; i++) {
+        ICTUS_ROLLED
         for (j = i; j <= ICTUS_POINT_LENGTH; j++) {
             sum += ictus_floor_shift(x[i] * x[j], 10) * *weight++;
         }
@@ -42,21 +45,24 @@ int32_t ictus_classify(ictus_state *state)
     static const uint8_t used[ICTUS_POINT_LENGTH] = {
         ICTUS_RELATIVE_AMPLITUDE_Q8, ICTUS_VARIATION_Q8, ICTUS_CROSSINGS_Q4, ICTUS_LINE_LENGTH_Q4};
     uint16_t *const oldest = &state->posteriors[state->oldest_posterior];
+    ictus_point *const point = &state->buffer.epoch.point;
     int16_t logs[ICTUS_POINT_LENGTH];
     size_t i, place;
 
+    ICTUS_ROLLED
     for (i = 0; i < ICTUS_POINT_LENGTH; i++) {
         uint32_t sum = ICTUS_CHANNELS;
 
+        ICTUS_ROLLED
         for (place = used[i]; place < ICTUS_FEATURES; place += ICTUS_CHANNEL_FEATURES) {
             sum += (uint16_t)state->buffer.epoch.features[place];
         }
         logs[i] = ictus_log2_q8(sum);
     }
-    ictus_standardise(logs, ictus_offsets, ictus_gains, ICTUS_GAIN_SHIFT, &state->buffer.epoch.point);
+    ictus_standardise(logs, ictus_offsets, ictus_gains, ICTUS_GAIN_SHIFT, point);
 
     state->posterior_sum -= *oldest;
-    *oldest = posterior_q15(odds_q8(&state->buffer.epoch.point));
+    *oldest = posterior_q15(odds_q8(point));
     state->posterior_sum += *oldest;
     if (++state->oldest_posterior == ICTUS_WINDOW_DECISIONS) {
         state->oldest_posterior = 0;

@@ -4,7 +4,7 @@
 
 #include "ictus_fixed.h"
 
-/* Returns the value that sorting would put at `wanted`, and puts it there, none larger before it. */
+/* Puts at `wanted` the value that sorting would, with none larger before it, and returns it. */
 uint16_t ictus_select(uint16_t *values, int count, int wanted);
 
 #endif

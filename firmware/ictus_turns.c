@@ -8,6 +8,7 @@ static void follow(const int16_t *epoch, int32_t least, uint16_t *swings, ictus_
     size_t i, extreme_at = 0, turn_at = 0;
 
     sums->count = sums->amplitudes = sums->durations = sums->squared_durations = 0;
+    ICTUS_ROLLED
     for (i = 1; i < ICTUS_EPOCH_SAMPLES; i++) {
         const int32_t onward = direction * (epoch[i] - extreme);
 
@@ -40,6 +41,7 @@ static uint32_t range_of(const int16_t *epoch)
     int32_t lowest = epoch[0], highest = epoch[0];
     size_t i;
 
+    ICTUS_ROLLED
     for (i = 1; i < ICTUS_EPOCH_SAMPLES; i++) {
         lowest = epoch[i] < lowest ? epoch[i] : lowest;
         highest = epoch[i] > highest ? epoch[i] : highest;

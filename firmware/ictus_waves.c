@@ -11,7 +11,9 @@ void ictus_front_prime(ictus_front *front, const int16_t *frame)
 {
     size_t channel, i;
 
+    ICTUS_ROLLED
     for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
+        ICTUS_ROLLED
         for (i = 0; i < HISTORY; i++) {
             front->channels[channel].samples[i] = frame[channel];
         }
@@ -23,6 +25,7 @@ void ictus_front_block(ictus_front *front, const int16_t *frames, uint32_t block
     const uint32_t frame = block * ICTUS_BLOCK_FRAMES;
     size_t channel, first, i;
 
+    ICTUS_ROLLED
     for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
         ictus_waves *const waves = &front->channels[channel];
         int16_t *sample = &waves->samples[HISTORY + (frame >> ICTUS_THINNING)];
@@ -50,6 +53,7 @@ static int32_t low_pass(int16_t *samples)
     int32_t total = 0;
     int16_t *x;
 
+    ICTUS_ROLLED
     for (x = samples; x < samples + ICTUS_EPOCH_SAMPLES; x++) {
         const int32_t sum = taps[0] * ((int32_t)x[0] + x[10]) + taps[1] * ((int32_t)x[1] + x[9]) +
                             taps[2] * ((int32_t)x[2] + x[8]) + taps[3] * ((int32_t)x[3] + x[7]) +
@@ -73,6 +77,7 @@ static void trace(const int16_t *epoch, int32_t total, int16_t *features)
     bool was_above = epoch[0] * (int32_t)ICTUS_EPOCH_SAMPLES > total;
     size_t i;
 
+    ICTUS_ROLLED
     for (i = 1; i < ICTUS_EPOCH_SAMPLES; i++) {
         const bool is_above = epoch[i] * (int32_t)ICTUS_EPOCH_SAMPLES > total;
 
@@ -107,10 +112,12 @@ static void relate_to_past(ictus_waves *waves, unsigned epochs, int16_t *feature
 
     if (epochs == 1) {
         waves->median_crossings_q4 = features[ICTUS_CROSSINGS_Q4];
+        ICTUS_ROLLED
         for (i = 0; i < ICTUS_BACKGROUND_AGO; i++) {
             waves->amplitudes[i] = amplitude;
         }
     }
+    ICTUS_ROLLED
     for (i = 0; i < ICTUS_BACKGROUND_AGO; i++) {
         if (i < ICTUS_BACKGROUND_EPOCHS) {
             background += waves->amplitudes[i];
@@ -134,14 +141,17 @@ void ictus_front_hop(ictus_front *front, int16_t *features)
     if (front->epochs < SETTLING_EPOCHS) {
         front->epochs++;
     }
-    for (channel = 0; channel < ICTUS_CHANNELS; channel++, features += ICTUS_CHANNEL_FEATURES) {
+    ICTUS_ROLLED
+    for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
         ictus_waves *const waves = &front->channels[channel];
 
         trace(waves->samples, low_pass(waves->samples), features);
         shape(waves->samples, front->swings, features);
         relate_to_past(waves, front->epochs, features);
+        ICTUS_ROLLED
         for (i = 0; i < HISTORY; i++) {
             waves->samples[i] = waves->samples[ICTUS_EPOCH_SAMPLES + i];
         }
+        features += ICTUS_CHANNEL_FEATURES;
     }
 }

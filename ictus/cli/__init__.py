@@ -20,7 +20,7 @@ from ictus.cli import (
     verify,
 )
 from ictus.cli.flags import spread_paths
-from ictus.cli.output import show_warning, tell
+from ictus.cli.output import tell, warning_printer
 from ictus.cli.progress import showing_progress
 from ictus_trainer.errors import IctusError
 
@@ -54,7 +54,7 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings(), showing_progress():
-        warnings.showwarning = show_warning
+        warnings.showwarning = warning_printer()
         try:
             app(spread_paths(sys.argv[1:] if arguments is None else arguments), prog_name="ictus")
         except IctusError as error:

@@ -1,5 +1,6 @@
 """Results go to stdout, and everything else to stderr."""
 
+import functools
 import json
 import re
 import sys
@@ -28,8 +29,10 @@ def tell(message: str) -> None:
     print(_printable(message), file=sys.stderr)
 
 
-def show_warning(message: Warning | str, *_where: object, **_more: object) -> None:
-    tell(f"warning: {message}")
+def warning_printer() -> Callable[..., None]:
+    """It says each thing once, however many folds or patients meet it."""
+    say_once = functools.cache(tell)
+    return lambda message, *_where, **_more: say_once(f"warning: {message}")
 
 
 def table(header: Sequence[str], rows: Iterable[Iterable[object]], indent: str = "") -> list[str]:

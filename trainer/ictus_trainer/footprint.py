@@ -43,7 +43,7 @@ class Footprint:
 def stream_footprint(channels: int) -> Footprint:
     """What every detector needs: pushes, blocks and the alarm."""
     return Footprint(
-        code_bytes=600, kept_bytes=12, staging_bytes=2 * BLOCK_FRAMES * channels, stack_bytes=240
+        code_bytes=600, kept_bytes=12, staging_bytes=2 * BLOCK_FRAMES * channels, stack_bytes=256
     )
 
 

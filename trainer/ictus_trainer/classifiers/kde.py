@@ -132,7 +132,7 @@ def bandwidth(rows: int, dimensions: int, settings: Settings) -> float:
 def kde_footprint(vectors: int, dimensions: int, vector_bits: int, exp_bits: int) -> Footprint:
     each = 2 + vector_bytes(dimensions, vector_bits)
     tables = 4 + 2 * (2**exp_bits + 1) + vectors * each
-    return Standardiser.footprint(dimensions) + Footprint(tables, code_bytes=1100, stack_bytes=96)
+    return Standardiser.footprint(dimensions) + Footprint(tables, code_bytes=1100, stack_bytes=112)
 
 
 def _cluster(points: Ints, at_most: int, rng: np.random.Generator) -> tuple[Floats, Ints]:

@@ -14,8 +14,9 @@ class OnHalfWaves(Detector):
     front_end: HalfWaves
     channels: int = whole(1, MAX_CHANNELS)
 
-    # Their own rules already look across epochs, so one positive decision is enough.
-    defaults: ClassVar[Mapping[str, Any]] = {"onset_s": 0.0, "run_s": 0.1}
+    # Their own rules already look across epochs, so one positive decision is enough. Positives are
+    # sparse, as a seizure soon becomes its own background, so a short lull must not end the alarm.
+    defaults: ClassVar[Mapping[str, Any]] = {"onset_s": 0.0, "run_s": 0.1, "min_hold_s": 20.0}
     learns_from_cohort: ClassVar[bool] = True
 
     @classmethod

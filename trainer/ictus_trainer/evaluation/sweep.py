@@ -84,7 +84,7 @@ def nearest_to_perfect(
     max_false_alarms: float | None = None,
     distance: Callable[[Outcome], float] = Outcome.mean_distance,
 ) -> Choice:
-    """Of several that are equally good, the middle one. A user's limit replaces the distance."""
+    """Of several that are equally good, the most central. A user's limit replaces the distance."""
 
     def cost(outcome: Outcome) -> tuple[int, float]:
         if max_false_alarms is None:
@@ -94,4 +94,6 @@ def nearest_to_perfect(
     costs = {choice: cost(outcome) for choice, outcome in outcomes.items()}
     least = min(costs.values())
     best = [choice for choice in costs if costs[choice] == least]
-    return best[len(best) // 2]
+    columns = np.reshape(np.array(best), (len(best), -1)).T
+    ranks = np.array([np.unique(column, return_inverse=True)[1] for column in columns]).T
+    return best[np.abs(ranks - np.median(ranks, axis=0)).sum(axis=1).argmin()]

@@ -88,10 +88,10 @@ class HalfWaves(FrontEnd):
         each = in_words(6 + 2 * (TAPS - 1 + self.epoch_samples + self.background_ago))
         return Footprint(
             table_bytes=TAPS + 1,
-            code_bytes=1700,
+            code_bytes=1900,
             kept_bytes=channels * each + in_words(2 * self.epoch_samples + 2),
             scratch_bytes=2 * channels * self.feature_count,
-            stack_bytes=48,
+            stack_bytes=160,
         )
 
     def worst_cases(self) -> dict[str, Counts]:
