@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ictus_trainer.detectors import detector_class
 from ictus_trainer.evaluation.cross_validation import Trial, spans_of
 from ictus_trainer.evaluation.scoring import Tally, Tested, szcore_scores
 from ictus_trainer.settings import Settings
@@ -32,11 +33,13 @@ class Evaluation:
         return dict(sorted(patients.items()))
 
     def to_dict(self) -> dict[str, Any]:
+        cls = detector_class(self.settings.detector)
         return {
             "detector": self.settings.detector,
             "protocol": self.protocol,
             "folds": len(self.trials),
             **_summary(self.spans),
+            "own_figures": cls.own_figures(self.spans, self.settings),
             "untested_seizures": self.untested_seizures,
             "cost": self.cost,
             "patients": [

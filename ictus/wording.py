@@ -51,6 +51,8 @@ def _detection_cells(summary: Summary) -> tuple[object, ...]:
 
 
 def summary_lines(result: Summary) -> dict[str, str]:
+    from ictus_trainer.detectors import detector_class
+
     szcore, untested = result["szcore"], result["untested_seizures"]
     lines = {
         "Protocol": f"{_PROTOCOLS[result['protocol']]}, in {count(result['folds'], 'fold')}",
@@ -60,6 +62,7 @@ def summary_lines(result: Summary) -> dict[str, str]:
         "Latency": "mean {latency_mean_s} s, median {latency_median_s} s".format_map(result),
         "SzCORE": f"{szcore['true_positives']} of {count(szcore['events'], 'event')}, "
         + count(szcore["false_positives"], "false positive"),
+        **detector_class(result["detector"]).own_lines(result["own_figures"]),
         "Cost": _cost(result["cost"]),
     }
     if not result["found"]:

@@ -1,12 +1,14 @@
 """All that training, detection, evaluation and code generation know about a method."""
 
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
 from ictus_trainer.channel_choice import rank_channels
 from ictus_trainer.errors import IctusError
+from ictus_trainer.evaluation.folds import Fold
+from ictus_trainer.evaluation.scoring import Tested
 from ictus_trainer.examples import Examples
 from ictus_trainer.features.front_end import FrontEnd
 from ictus_trainer.footprint import Footprint
@@ -41,6 +43,10 @@ class Detector(Part):
     """True if it is meant for patients whom it has never seen."""
     why_host_only: ClassVar[str] = ""
     """Why no C can be generated for it. Empty if it has a template."""
+    caveat: ClassVar[str] = ""
+    """What every command must say beside this method's results."""
+    marks_onsets: ClassVar[bool] = True
+    """False if its alarms mean something else, so that only `own_figures` can judge it."""
 
     @classmethod
     @abstractmethod
@@ -108,3 +114,18 @@ class Detector(Part):
     def footprint(self) -> Footprint:
         """On a device, without the front end."""
         return Footprint()
+
+    @classmethod
+    def own_folds(cls, examples: Examples, settings: Settings) -> list[Fold] | None:
+        """One patient's folds, where holding out records would not be a fair test."""
+        return None
+
+    @classmethod
+    def own_figures(cls, spans: Sequence[Tested], settings: Settings) -> dict[str, Any]:
+        """What this method's paper reports, where that differs from what ictus does."""
+        return {}
+
+    @classmethod
+    def own_lines(cls, figures: Mapping[str, Any]) -> dict[str, str]:
+        """The same for a person, each line under a short label."""
+        return {}
