@@ -39,6 +39,8 @@ class Examples:
     tracks: Sequence[Track]
     library: Sequence[Track] = ()
     """Other people's background. Every fold learns from it, and none is tested on it."""
+    recordings: Sequence[Recording] = ()
+    """All that were given, held out or not: a seizure in one file can label EEG in another."""
 
     @classmethod
     def compute(
@@ -51,7 +53,8 @@ class Examples:
                     "Name some with --annotations or, if it has no seizure, pass --unannotated "
                     "background."
                 )
-        return cls(sampling, front_end, compute_tracks(recordings, sampling, front_end))
+        tracks = compute_tracks(recordings, sampling, front_end)
+        return cls(sampling, front_end, tracks, recordings=recordings)
 
     @property
     def hop_s(self) -> float:

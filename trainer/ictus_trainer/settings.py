@@ -20,6 +20,7 @@ PRESETS: dict[str, dict[str, Any]] = {
 
 _METHOD, _INPUT, _FEATURES = "Method", "The device's input", "Features"
 _BUDGET, _ALARM, _WIDTHS = "Budget", "Alarm", "Bit widths"
+_FORECAST = "Forecasting (defaults of ictus's own, unless the paper is named)"
 
 
 @dataclass(frozen=True)
@@ -109,3 +110,24 @@ class Settings:
     vector_bits: int = option(8, _WIDTHS, "Support vectors.", integer(2, 12))
     coefficient_bits: int = option(16, _WIDTHS, "Coefficients and weights.", integer(3, 16))
     exp_bits: int = option(5, _WIDTHS, "log2 of the exponential table's size.", integer(0, 8))
+
+    delays: int = option(8, _FORECAST, "Copies of each channel at each spacing.", integer(2, 32))
+    components: int = option(20, _FORECAST, "Principal components kept.", integer(1, 256))
+    preictal_s: float = option(
+        1800.0, _FORECAST, "Learn this much before each onset as preictal.", number(120, 86400)
+    )
+    interictal_gap_s: float = option(
+        3600.0, _FORECAST, "Interictal EEG lies this far from any seizure.", number(120, 604800)
+    )
+    smoothing_s: float = option(
+        900.0, _FORECAST, "The running mean's span, by default the paper's.", number(15, 14400)
+    )
+    warning_s: float = option(
+        1800.0, _FORECAST, "A warning outlasts its last high score by this.", number(15, 43200)
+    )
+    least_lead_s: float = option(
+        300.0, _FORECAST, "A warning predicts a seizure only this far ahead.", number(0, 86400)
+    )
+    mains_hz: float = option(
+        50.0, _FORECAST, "The notch, by default the paper's; 0 for none.", number(0, 1000)
+    )

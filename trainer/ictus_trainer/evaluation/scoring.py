@@ -30,6 +30,8 @@ class Tested:
     times_s: Floats
     margins: Floats
     """Each score less the threshold, with 1.0 for `score_one`. Above 0 is positive."""
+    is_alarm: Bools | None = None
+    """At each decision, as the model raised it. `alarms` cannot tell of one on the very end."""
 
     def latency_s(self, seizure: Seizure) -> float | None:
         """None if it was missed."""

@@ -1,0 +1,9 @@
+"""Seizure forecasting from correlation structure, after Williamson and others (2012).
+
+A block passes through filtering, eigenspectra, components, classifier and smoothing. timeline and
+labels say what it is learnt as; folds, figures and chance judge the result. See docs/forecast.md.
+"""
+
+from ictus_trainer.detectors.forecast.detector import Forecast
+
+DETECTOR = Forecast

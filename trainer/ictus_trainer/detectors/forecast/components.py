@@ -1,0 +1,44 @@
+"""Standardises the eigenvalues, and keeps their first principal components."""
+
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from ictus_trainer.classifiers.rbf import ROWS_AT_ONCE
+from ictus_trainer.classifiers.standardiser import Scaler
+from ictus_trainer.schema import Features, Floats, Part, float_table, require, rounded
+
+
+class Components(Part):
+    scaler: Scaler
+    axes: Annotated[Floats, float_table(2)]
+    """A unit vector for each component."""
+
+    @classmethod
+    def fit(cls, rows: Features, at_most: int, seed: int) -> Self:
+        from sklearn.utils.extmath import randomized_svd
+
+        scaler = scaler_of(rows, least_sigma=1.0)  # one step of a feature
+        points = scaler.apply(rows)
+        points -= points.mean(axis=0)
+        _, _, axes = randomized_svd(points, min(at_most, *rows.shape), n_iter=7, random_state=seed)
+        return cls(scaler=scaler, axes=rounded(axes))
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        require(self.axes.shape[1] == len(self.scaler.mean), "the axes and scaler differ in size")
+        return self
+
+    def apply(self, rows: Features) -> Floats:
+        points = np.empty((len(rows), len(self.axes)))
+        for start in range(0, len(rows), ROWS_AT_ONCE):
+            some = slice(start, start + ROWS_AT_ONCE)
+            points[some] = self.scaler.apply(rows[some]) @ self.axes.T
+        return points
+
+
+def scaler_of(rows: Features, least_sigma: float) -> Scaler:
+    """`least_sigma` keeps what never varied in training from being magnified."""
+    sigma = np.maximum(rows.std(axis=0, dtype=np.float64), least_sigma)
+    return Scaler(mean=rounded(rows.mean(axis=0, dtype=np.float64)), sigma=rounded(sigma))

@@ -1,0 +1,143 @@
+"""Joins the stages."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from ictus_trainer.alarms import AlarmRule
+from ictus_trainer.classifiers.float_svm import FloatSvm
+from ictus_trainer.classifiers.standardiser import flat
+from ictus_trainer.detectors._protocol import Detector
+from ictus_trainer.detectors.forecast.classifier import fit_svm
+from ictus_trainer.detectors.forecast.components import Components
+from ictus_trainer.detectors.forecast.eigenspectra import Eigenspectra
+from ictus_trainer.detectors.forecast.figures import forecast_figures, forecast_lines
+from ictus_trainer.detectors.forecast.folds import leave_one_seizure_out
+from ictus_trainer.detectors.forecast.labels import TO_TRAIN, label_examples, warn_of_unplaced
+from ictus_trainer.detectors.forecast.refusals import check_settings
+from ictus_trainer.detectors.forecast.smoothing import (
+    SCORE_ONE,
+    blocks_in,
+    running_mean,
+    warning_rule,
+)
+from ictus_trainer.detectors.forecast.timeline import Timeline
+from ictus_trainer.evaluation.folds import Fold
+from ictus_trainer.evaluation.scoring import Tested
+from ictus_trainer.examples import Examples
+from ictus_trainer.schema import INT16_MAX, Bools, Features, Ints, require, whole
+from ictus_trainer.settings import Settings
+from ictus_trainer.tracks import Track
+from ictus_trainer.words import count
+
+BLOCKS_OF_A_CLASS = 2000
+"""At most so many are learnt from, which bounds the time, the memory and the model file."""
+
+
+class Forecast(Detector):
+    name: Literal["forecast"] = "forecast"
+    front_end: Eigenspectra
+    smoothing_blocks: int = whole(1, INT16_MAX)
+    components: Components
+    svm: FloatSvm
+
+    defaults: ClassVar[Mapping[str, Any]] = {
+        "low_hz": 0.5,
+        "high_hz": 120.0,
+        "epoch_s": 15.0,
+        "penalty": 1.0,
+        "gamma": 0.5,
+    }
+    why_host_only: ClassVar[str] = (
+        "it takes the eigenvalues of eight large matrices for each block, in floating point"
+    )
+    caveat: ClassVar[str] = (
+        "Forecasting has not been validated on real EEG, only on synthetic signals. "
+        "Its alarms are warnings that a seizure may follow; do not rely on them or their absence."
+    )
+    marks_onsets: ClassVar[bool] = False
+    own_protocol: ClassVar[str] = "seizure"
+
+    @classmethod
+    def design_front_end(cls, settings: Settings, rate_hz: float) -> Eigenspectra:
+        check_settings(settings)
+        return Eigenspectra.design(settings, rate_hz)
+
+    @classmethod
+    def choose_channels(cls, examples: Examples, settings: Settings, at_most: int) -> list[int]:
+        check_settings(settings)
+        return list(range(len(examples.sampling.channels)))
+
+    @classmethod
+    def fit(cls, examples: Examples, settings: Settings) -> Self:
+        timeline, tracks, labels = label_examples(examples, settings)
+        warn_of_unplaced(timeline)
+        seizures = sum(labels.has_preictal(each) for each, _, _ in timeline.seizures)
+        labels.require(TO_TRAIN, seizures, examples.name)
+        is_drawn, rng = np.zeros(len(labels.ends_s), bool), np.random.default_rng(settings.seed)
+        for members in (labels.is_preictal, labels.is_interictal):
+            is_drawn[rng.permutation(np.flatnonzero(members))[:BLOCKS_OF_A_CLASS]] = True
+        rows = _rows(tracks, is_drawn)
+        components = Components.fit(rows, settings.components, settings.seed)
+        return cls(
+            front_end=cls.design_front_end(settings, examples.sampling.rate_hz),
+            smoothing_blocks=blocks_in(settings.smoothing_s, examples.hop_s),
+            components=components,
+            svm=fit_svm(components.apply(rows), labels.is_preictal[is_drawn], settings),
+        )
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        kept, features = self.components.axes.shape
+        require(features % self.front_end.feature_count == 0, "the axes do not fit the delays")
+        require(len(self.svm.scaler.mean) == kept, "the SVM does not fit the components")
+        return self
+
+    @property
+    def channel_count(self) -> int:
+        return int(self.components.axes.shape[1]) // self.front_end.feature_count
+
+    @property
+    def score_one(self) -> int:
+        return SCORE_ONE
+
+    def scores(self, features: Features) -> Ints:
+        outputs = self.svm.scores(self.components.apply(flat(features)))
+        return running_mean(outputs, self.smoothing_blocks)
+
+    def summary(self) -> str:
+        kept, features = self.components.axes.shape
+        kernel = "linear" if self.svm.vectors is None else "RBF"
+        minutes = self.smoothing_blocks * self.front_end.hop_frames / self.front_end.rate_hz / 60
+        return (
+            f"forecast by the {minutes:.3g} min mean of an SVM ({kernel}) on "
+            f"{count(kept, 'component')} of {features:,} eigenvalues"
+        )
+
+    @classmethod
+    def streams(cls, tracks: Sequence[Track]) -> list[list[Track]]:
+        return Timeline.of(track.recording for track in tracks).runs(tracks)
+
+    @classmethod
+    def own_alarm(cls, settings: Settings, hop_s: float) -> AlarmRule:
+        return warning_rule(settings, hop_s)
+
+    @classmethod
+    def own_folds(cls, examples: Examples, settings: Settings) -> list[Fold]:
+        return leave_one_seizure_out(examples, settings)
+
+    @classmethod
+    def own_figures(cls, spans: Sequence[Tested], settings: Settings) -> dict[str, Any]:
+        return forecast_figures(spans, settings)
+
+    @classmethod
+    def own_lines(cls, figures: Mapping[str, Any]) -> dict[str, str]:
+        return forecast_lines(figures)
+
+
+def _rows(tracks: Sequence[Track], is_drawn: Bools) -> Features:
+    each = np.split(is_drawn, np.cumsum([len(track.times_s) for track in tracks])[:-1])
+    drawn = (track.features[own] for track, own in zip(tracks, each, strict=True))
+    return flat(np.concatenate(list(drawn)))
