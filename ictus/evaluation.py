@@ -36,14 +36,18 @@ class Evaluation:
         cls = detector_class(self.settings.detector)
         return {
             "detector": self.settings.detector,
+            "caveat": cls.caveat or None,
+            "marks_onsets": cls.marks_onsets,
             "protocol": self.protocol,
             "folds": len(self.trials),
-            **_summary(self.spans),
+            **(_summary(self.spans) if cls.marks_onsets else {}),
             "own_figures": cls.own_figures(self.spans, self.settings),
             "untested_seizures": self.untested_seizures,
             "cost": self.cost,
             "patients": [
                 {"patient": name, **_summary(spans), **_events(spans)}
+                if cls.marks_onsets
+                else {"patient": name, "own_figures": cls.own_figures(spans, self.settings)}
                 for name, spans in self.by_patient.items()
             ],
         }

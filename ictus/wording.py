@@ -1,6 +1,7 @@
 """An evaluation in words, for the terminal and the report alike."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from ictus_trainer.words import count
@@ -9,7 +10,9 @@ Summary = dict[str, Any]
 
 PATIENT_HEADER = ("patient", "found", "false alarms", "background h", "mean latency s", "median s")
 DETECTOR_HEADER = ("detector", *PATIENT_HEADER[1:], "flash bytes", "RAM bytes", "instructions/s")
+OUTCOME_HEADER = ("seizure in", "onset s", "outcome", "lead min")
 _PROTOCOLS = {
+    "seizure": "each seizure held out",
     "record": "each record held out",
     "chronological": "trained on the past and tested on what follows",
     "patient": "each patient held out",
@@ -32,6 +35,7 @@ def comparison_notes(results: Sequence[Summary]) -> list[str]:
     return [
         f"The same folds for all: {_PROTOCOLS[results[0]['protocol']]}.",
         *costs,
+        *(f"{result['detector']}: {result['caveat']}" for result in results if result["caveat"]),
         *(
             f"{result['detector']}: {count(result['untested_seizures'], 'seizure')} not tested."
             for result in results
@@ -50,20 +54,44 @@ def _detection_cells(summary: Summary) -> tuple[object, ...]:
     )
 
 
-def summary_lines(result: Summary) -> dict[str, str]:
+def outcome_rows(figures: Summary) -> list[tuple[object, ...]]:
+    """From the own figures of a detector that warns of seizures rather than marks them."""
+    return [
+        (
+            Path(each["path"]).name,
+            f"{each['onset_s']:g}",
+            each["outcome"],
+            None if each["lead_s"] is None else f"{each['lead_s'] / 60:.1f}",
+        )
+        for each in figures["each_seizure"]
+    ]
+
+
+def own_lines(result: Summary, figures: Summary) -> dict[str, str]:
     from ictus_trainer.detectors import detector_class
 
+    return detector_class(result["detector"]).own_lines(figures)
+
+
+def summary_lines(result: Summary) -> dict[str, str]:
+    lines = {"Protocol": f"{_PROTOCOLS[result['protocol']]}, in {count(result['folds'], 'fold')}"}
+    if result["marks_onsets"]:
+        lines |= _onset_lines(result)
+    elif result["untested_seizures"]:
+        lines["Protocol"] += f"; {count(result['untested_seizures'], 'seizure')} not tested"
+    lines |= own_lines(result, result["own_figures"]) | {"Cost": _cost(result["cost"])}
+    return lines | ({"Caveat": result["caveat"]} if result["caveat"] else {})
+
+
+def _onset_lines(result: Summary) -> dict[str, str]:
     szcore, untested = result["szcore"], result["untested_seizures"]
     lines = {
-        "Protocol": f"{_PROTOCOLS[result['protocol']]}, in {count(result['folds'], 'fold')}",
         "Found": f"{result['found']} of {count(result['seizures'], 'seizure')}"
         + (f"; {untested} more could not be tested" if untested else ""),
         "False alarms": _false_alarms(result),
         "Latency": "mean {latency_mean_s} s, median {latency_median_s} s".format_map(result),
         "SzCORE": f"{szcore['true_positives']} of {count(szcore['events'], 'event')}, "
         + count(szcore["false_positives"], "false positive"),
-        **detector_class(result["detector"]).own_lines(result["own_figures"]),
-        "Cost": _cost(result["cost"]),
     }
     if not result["found"]:
         del lines["Latency"]

@@ -11,7 +11,8 @@ from ictus.device_cost import device_cost, largest_model
 from ictus.evaluation import Comparison, Evaluation
 from ictus.report.destination import check_destination
 from ictus.report.importance import Explained, Importance, measure_importance
-from ictus_trainer.detectors import resolve_settings
+from ictus_trainer.detectors import detector_class, resolve_settings
+from ictus_trainer.errors import IctusError
 from ictus_trainer.evaluation.cross_validation import (
     cross_validate,
     protocol_name,
@@ -61,6 +62,7 @@ def _evaluate_each(inputs: Inputs, options: dict[str, Any], explain: bool) -> li
     names = _detector_names(options.pop("detector", None))
     with training_run(inputs, options) as recordings:
         each = [resolve_settings({**options, "detector": name}) for name in names]
+        _require_comparable(names)
         # Folds follow from the protocol alone, so one protocol gives all the same folds.
         wanted = {protocol_name(protocol, settings) for settings in each}
         protocol = replace(protocol, protocol=wanted.pop() if len(wanted) == 1 else "record")
@@ -73,6 +75,15 @@ def _detector_names(given: str | Sequence[str] | None) -> list[str]:
     return list(names or [Settings.detector])
 
 
+def _require_comparable(names: Sequence[str]) -> None:
+    for name in names:
+        if len(names) > 1 and not detector_class(name).marks_onsets:
+            raise IctusError(
+                f"The {name} detector's alarms do not mark onsets, so it shares no folds or "
+                f"figures with the others. Evaluate it alone, with --detector {name}."
+            )
+
+
 def _evaluate(
     recordings: Sequence[Recording],
     settings: Settings,
@@ -80,15 +91,17 @@ def _evaluate(
     cost: CostOptions,
     explain: bool,
 ) -> Explained:
-    trials = []
+    cls, trials = detector_class(settings.detector), []
     importance: dict[str, Importance] = {}
     for split in splits(recordings, settings, protocol):
         trials += (tried := cross_validate(split, settings))
-        if explain:  # now, while this split's features are in memory
+        if explain and cls.marks_onsets:  # now, while this split's features are in memory
             importance |= measure_importance(tried, split.examples, settings)
     name = protocol_name(protocol, settings)
     require_trials(trials, recordings, name)
     marked = sum(len(recording.seizures or ()) for recording in recordings)
     tested = sum(len(span.seizures) for span in spans_of(trials))
+    if not cls.marks_onsets:
+        tested = cls.own_figures(spans_of(trials), settings)["seizures"]
     measured = device_cost(largest_model(trials), cost.target, cost.compiler)
     return Evaluation(settings, name, trials, marked - tested, measured), importance

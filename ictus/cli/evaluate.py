@@ -12,9 +12,12 @@ from ictus.cli.output import Result, finish, table
 from ictus.cost_options import CostOptions
 from ictus.wording import (
     DETECTOR_HEADER,
+    OUTCOME_HEADER,
     PATIENT_HEADER,
     comparison_notes,
     detector_row,
+    outcome_rows,
+    own_lines,
     patient_row,
     summary_lines,
 )
@@ -45,7 +48,12 @@ def _text(result: Result) -> Iterator[str]:
         yield from ("", *comparison_notes(result["detectors"]))
         return
     patients = result["patients"]
-    if len(patients) > 1:
+    if not result["marks_onsets"]:
+        yield from table(OUTCOME_HEADER, outcome_rows(result["own_figures"]))
+        for patient in patients if len(patients) > 1 else ():
+            yield from ("", patient["patient"])
+            yield from _labelled(own_lines(result, patient["own_figures"]))
+    elif len(patients) > 1:
         yield from table(PATIENT_HEADER, map(patient_row, patients))
     else:
         rows = (
@@ -54,7 +62,11 @@ def _text(result: Result) -> Iterator[str]:
         )
         yield from table(("seizure in", "onset s", "latency s"), rows)
     yield ""
-    yield from (f"{label:13}{text}" for label, text in summary_lines(result).items())
+    yield from _labelled(summary_lines(result))
+
+
+def _labelled(lines: dict[str, str]) -> Iterator[str]:
+    return (f"{label:13}{text}" for label, text in lines.items())
 
 
 def _latency(latency_s: float | None) -> str:

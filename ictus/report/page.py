@@ -13,11 +13,14 @@ from ictus.report.importance import Explained, Importance
 from ictus.report.trade_off import sweep, trade_off_picture
 from ictus.wording import (
     DETECTOR_HEADER,
+    OUTCOME_HEADER,
     PATIENT_HEADER,
     Summary,
     comparison_notes,
     cost_note,
     detector_row,
+    outcome_rows,
+    own_lines,
     patient_row,
     summary_lines,
 )
@@ -38,8 +41,11 @@ def render(explained: Sequence[Explained], notice: str = "") -> bytes:
     environment.filters |= {"data_uri": _data_uri, "counted": count}
     results = [evaluation.to_dict() for evaluation, _ in explained]
     part = environment.get_template("evaluation.html.j2")
+    own_part = environment.get_template("own_figures.html.j2")
     parts = [
         Markup(part.render(result=result, is_alone=len(results) == 1, **_contents(result, *each)))
+        if result["marks_onsets"]
+        else Markup(own_part.render(_own_contents(result)))
         for result, each in zip(results, explained, strict=True)
     ]
     page = environment.get_template("page.html.j2").render(
@@ -47,7 +53,7 @@ def render(explained: Sequence[Explained], notice: str = "") -> bytes:
         results=results,
         parts=parts,
         detector_header=DETECTOR_HEADER,
-        detector_rows=[detector_row(result) for result in results],
+        detector_rows=[detector_row(result) for result in results if result["marks_onsets"]],
         comparison_notes=comparison_notes(results),
     )
     return page.encode(errors="replace")  # a file's name need not be valid Unicode
@@ -71,6 +77,15 @@ def _contents(
         "cost_note": cost_note(evaluation.cost),
         "early_s": EARLY_S,
         "late_s": LATE_S,
+    }
+
+
+def _own_contents(result: Summary) -> dict[str, object]:
+    figures = {patient["patient"]: patient["own_figures"] for patient in result["patients"]}
+    return {
+        "summary": summary_lines(result),
+        "outcome_header": OUTCOME_HEADER,
+        "patients": [(n, own_lines(result, own), outcome_rows(own)) for n, own in figures.items()],
     }
 
 

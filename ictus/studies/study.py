@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ictus.cost_options import CostOptions
+from ictus_trainer.detectors import detector_class
+from ictus_trainer.errors import IctusError
 from ictus_trainer.evaluation.cross_validation import Trial, spans_of
 from ictus_trainer.evaluation.options import Protocol
 from ictus_trainer.evaluation.scoring import Tally
@@ -23,6 +25,14 @@ class Request:
     settings: Settings
     protocol: Protocol
     cost: CostOptions
+
+    def __post_init__(self) -> None:
+        name = self.settings.detector
+        if not detector_class(name).marks_onsets:
+            raise IctusError(
+                f"Studies measure how onsets are found, and the {name} detector's alarms do not "
+                "mark onsets. Run `ictus evaluate` with each set of --channels or other options."
+            )
 
 
 @dataclass(frozen=True)
