@@ -43,6 +43,7 @@ def describe_model(model: Model, path: object) -> dict[str, Any]:
         "format_version": model.format_version,
         "detector": model.detector.name,
         "summary": model.detector.summary(),
+        "caveat": model.detector.caveat or None,
         "channels": list(sampling.channels),
         "rate_hz": sampling.rate_hz,
         "uv_per_count": sampling.nanovolts_per_count / 1000,

@@ -23,6 +23,7 @@ def command(
     **reading: Any,
 ) -> None:
     """List the alarms that a device would raise."""
+    loaded = ictus.load_model(model)
     recordings = [
         {
             "path": str(found.recording.path),
@@ -30,9 +31,9 @@ def command(
             "alarms": [vars(alarm) for alarm in found.alarms],
             "faulty_s": found.faulty_s,
         }
-        for found in ictus.detect(model, paths, output, **reading)
+        for found in ictus.detect(loaded, paths, output, **reading)
     ]
-    finish({"recordings": recordings}, as_json, _text)
+    finish({"recordings": recordings, "caveat": loaded.detector.caveat or None}, as_json, _text)
 
 
 def _text(result: Result) -> Iterator[str]:
@@ -43,6 +44,8 @@ def _text(result: Result) -> Iterator[str]:
             f"{name} for {s:.0f} s" for name, s in recording["faulty_s"].items()
         ):
             yield f"{recording['path']}: flat, railed or disconnected: {faulty}"
+    if result["caveat"]:
+        yield result["caveat"]
 
 
 def alarm_lines(alarms: list[Result]) -> list[str]:

@@ -69,3 +69,5 @@ def model_text(model: Result) -> Iterator[str]:
     if model["max_flash_bytes"]:
         flash, ram = model["max_flash_bytes"], model["max_ram_bytes"]
         yield f"  size        at most {flash:,} bytes of flash and {ram:,} of RAM (an estimate)"
+    if model["caveat"]:
+        yield f"  caveat      {model['caveat']}"

@@ -53,6 +53,21 @@ def decide_counts(model: Model, pieces: Iterable[Counts]) -> Decisions:
     return decide(model, *stream_features(pieces, model.sampling, model.detector.front_end))
 
 
+def decide_tracks(model: Model, tracks: Sequence[Track]) -> list[Decisions]:
+    """For each track. Those that the detector joins into one stream are decided together."""
+    decided = {}
+    for stream in model.detector.streams(tracks):
+        if len(stream) == 1:  # spares a copy of its features
+            decided[id(stream[0])] = decide(model, stream[0].features, stream[0].vitals)
+            continue
+        features = np.concatenate([track.features for track in stream])
+        joined, first = decide(model, features, np.concatenate([t.vitals for t in stream])), 0
+        for track in stream:
+            rows = slice(first, first := first + len(track.times_s))
+            decided[id(track)] = Decisions(*(column[rows] for column in vars(joined).values()))
+    return [decided[id(track)] for track in tracks]
+
+
 def detect(model: Model, recordings: Sequence[Recording]) -> list[Detection]:
     tracks = compute_tracks(recordings, model.sampling, model.detector.front_end)
     check_levels(tracks, model.sampling, model.training.swing_uv)
@@ -61,8 +76,7 @@ def detect(model: Model, recordings: Sequence[Recording]) -> list[Detection]:
 
 def detect_tracks(model: Model, tracks: Sequence[Track]) -> list[Detection]:
     by_recording: dict[Recording, list[tuple[Track, Decisions]]] = {}
-    for track in tracks:
-        decisions = decide(model, track.features, track.vitals)
+    for track, decisions in zip(tracks, decide_tracks(model, tracks), strict=True):
         by_recording.setdefault(track.recording, []).append((track, decisions))
     return [
         Detection(

@@ -37,6 +37,8 @@ _FINE = 10_000
 
 def choose_alarm(detector: Detector, examples: Examples, settings: Settings) -> AlarmRule:
     """Fastest on held-out seizures, for the false alarms that it costs on held-out background."""
+    if own := detector.own_alarm(settings, examples.hop_s):
+        return own
     choices = _choices(detector, settings)
     spans = _held_out(detector, examples, settings) if len(choices) > 1 else []
     if any(span.seizures for span in spans):

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
+from ictus_trainer.alarms import AlarmRule
 from ictus_trainer.channel_choice import rank_channels
 from ictus_trainer.errors import IctusError
 from ictus_trainer.evaluation.folds import Fold
@@ -14,6 +15,7 @@ from ictus_trainer.features.front_end import FrontEnd
 from ictus_trainer.footprint import Footprint
 from ictus_trainer.schema import Features, Floats, Ints, Part
 from ictus_trainer.settings import Settings
+from ictus_trainer.tracks import Track
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,8 @@ class Detector(Part):
     """What every command must say beside this method's results."""
     marks_onsets: ClassVar[bool] = True
     """False if its alarms mean something else, so that only `own_figures` can judge it."""
+    own_protocol: ClassVar[str] = ""
+    """What `own_folds` holds out, if the method has folds of its own."""
 
     @classmethod
     @abstractmethod
@@ -114,6 +118,16 @@ class Detector(Part):
     def footprint(self) -> Footprint:
         """On a device, without the front end."""
         return Footprint()
+
+    @classmethod
+    def streams(cls, tracks: Sequence[Track]) -> list[list[Track]]:
+        """The tracks that are scored as one stream, for a method that remembers across files."""
+        return [[track] for track in tracks]
+
+    @classmethod
+    def own_alarm(cls, settings: Settings, hop_s: float) -> AlarmRule | None:
+        """Its rule, where tuning for latency would make no sense."""
+        return None
 
     @classmethod
     def own_folds(cls, examples: Examples, settings: Settings) -> list[Fold] | None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from ictus_trainer.detection import alarms_of, decide
+from ictus_trainer.detection import alarms_of, decide_tracks
 from ictus_trainer.detectors import detector_class
 from ictus_trainer.errors import IctusError, NothingToLearnError, warn
 from ictus_trainer.evaluation.folds import Fold, chronological, hold_out, patient_of, record_of
@@ -35,9 +35,14 @@ class Split:
 
 
 def protocol_name(protocol: Protocol, settings: Settings) -> str:
-    return protocol.protocol or (
-        "patient" if detector_class(settings.detector).learns_from_cohort else "record"
-    )
+    cls = detector_class(settings.detector)
+    if cls.own_protocol and (protocol.folds or protocol.protocol not in (None, cls.own_protocol)):
+        raise IctusError(
+            f"The {settings.detector} detector is tested fairly only with each {cls.own_protocol} "
+            "held out in turn. Leave out --protocol and --folds."
+        )
+    usual = "patient" if cls.learns_from_cohort else "record"
+    return protocol.protocol or cls.own_protocol or usual
 
 
 def by_patient(recordings: Sequence[Recording]) -> dict[str, list[Recording]]:
@@ -55,7 +60,16 @@ def splits(
     groups = [recordings] if name == "patient" else list(by_patient(recordings).values())
     for group in with_progress(groups, "Patients", len(groups)):
         examples = prepare_examples(group, settings)
-        if name == "chronological":
+        try:
+            own = detector_class(settings.detector).own_folds(examples, settings)
+        except NothingToLearnError as error:
+            if len(groups) == 1:
+                raise
+            warn(str(error))
+            continue
+        if own is not None:
+            folds = own
+        elif name == "chronological":
             train_s, test_s = 3600 * protocol.train_hours, 3600 * protocol.test_hours
             folds = chronological(examples.tracks, train_s, test_s)
         else:
@@ -82,9 +96,8 @@ def cross_validate(split: Split, settings: Settings) -> list[Trial]:
 
 
 def run_on(model: Model, examples: Examples) -> list[Tested]:
-    spans = []
-    for track in examples.named(model.sampling.channels).tracks:
-        decisions = decide(model, track.features, track.vitals)
+    spans, tracks = [], examples.named(model.sampling.channels).tracks
+    for track, decisions in zip(tracks, decide_tracks(model, tracks), strict=True):
         spans.append(
             Tested(
                 track.recording,
@@ -94,6 +107,7 @@ def run_on(model: Model, examples: Examples) -> list[Tested]:
                 alarms_of(track, decisions.alarm, model.hop_s),
                 track.times_s,
                 (decisions.scores - model.alarm.threshold) / model.detector.score_one,
+                decisions.alarm,
             )
         )
     return spans
@@ -108,6 +122,7 @@ def require_trials(trials: Sequence[Trial], recordings: Sequence[Recording], pro
         "record": "Give at least two records of one patient, or use --protocol chronological.",
         "chronological": "It needs more than --train-hours of EEG, and some after a first seizure.",
         "patient": "Give at least two patients, each in a folder.",
+        "seizure": "Give longer recordings, with more seizures, of at least one patient.",
     }
     if not trials:
         raise IctusError(f"{recordings[0].path}: nothing could be tested. {remedy[protocol]}")
