@@ -47,7 +47,7 @@ def prepare_examples(
         require_annotations(recordings)
     tracks = compute_tracks(recordings, sampling, front_end)
     library = compute_tracks(settings.background or (), sampling, front_end)
-    examples = Examples(sampling, front_end, tracks, library)
+    examples = Examples(sampling, front_end, tracks, library, recordings)
     check_levels([*examples.tracks, *library], sampling, swing_uv(examples.tracks, sampling))
     check_background(examples, settings)
     return examples
@@ -67,7 +67,11 @@ def fit_model(examples: Examples, settings: Settings) -> Model:
         held_out = functools.cache(lambda: hold_out_scores(cls, examples, tuned))
         alarm = choose_alarm(detector, held_out, examples.hop_s, tuned)
         is_cohort = len({patient_of(track) for track in examples.tracks if track.seizures}) > 1
-        cohort = Cohort.of(held_out(), alarm, detector.score_one) if is_cohort else None
+        cohort = (
+            Cohort.of(held_out(), alarm, detector.score_one)
+            if is_cohort and cls.marks_onsets
+            else None
+        )
         return Model(
             format_version=FORMAT_VERSION,
             sampling=examples.sampling,

@@ -39,6 +39,8 @@ def choose_alarm(
     detector: Detector, held_out: Callable[[], list[Tested]], hop_s: float, settings: Settings
 ) -> AlarmRule:
     """Fastest on held-out seizures, for the false alarms that it costs on held-out background."""
+    if own := detector.own_alarm(settings, hop_s):
+        return own
     choices = _choices(detector, settings)
     spans = held_out() if len(choices) > 1 else []
     if any(span.seizures for span in spans):

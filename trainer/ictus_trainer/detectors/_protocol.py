@@ -1,17 +1,21 @@
 """All that training, detection, evaluation and code generation know about a method."""
 
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
+from ictus_trainer.alarms import AlarmRule
 from ictus_trainer.channel_choice import rank_channels
 from ictus_trainer.errors import IctusError
+from ictus_trainer.evaluation.folds import Fold
+from ictus_trainer.evaluation.scoring import Tested
 from ictus_trainer.examples import Examples
 from ictus_trainer.features.front_end import FrontEnd
 from ictus_trainer.footprint import Footprint
 from ictus_trainer.schema import Features, Floats, Ints, Part
 from ictus_trainer.settings import Settings
+from ictus_trainer.tracks import Track
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,12 @@ class Detector(Part):
     """True if it is meant for patients whom it has never seen."""
     why_host_only: ClassVar[str] = ""
     """Why no C can be generated for it. Empty if it has a template."""
+    caveat: ClassVar[str] = ""
+    """What every command must say beside this method's results."""
+    marks_onsets: ClassVar[bool] = True
+    """False if its alarms mean something else, so that only `own_figures` can judge it."""
+    own_protocol: ClassVar[str] = ""
+    """What `own_folds` holds out, if the method has folds of its own."""
 
     @classmethod
     @abstractmethod
@@ -122,3 +132,28 @@ class Detector(Part):
     def footprint(self) -> Footprint:
         """On a device, without the front end."""
         return Footprint()
+
+    @classmethod
+    def streams(cls, tracks: Sequence[Track]) -> list[list[Track]]:
+        """The tracks that are scored as one stream, for a method that remembers across files."""
+        return [[track] for track in tracks]
+
+    @classmethod
+    def own_alarm(cls, settings: Settings, hop_s: float) -> AlarmRule | None:
+        """Its rule, where tuning for latency would make no sense."""
+        return None
+
+    @classmethod
+    def own_folds(cls, examples: Examples, settings: Settings) -> list[Fold] | None:
+        """One patient's folds, where holding out records would not be a fair test."""
+        return None
+
+    @classmethod
+    def own_figures(cls, spans: Sequence[Tested], settings: Settings) -> dict[str, Any]:
+        """What this method's paper reports, where that differs from what ictus does."""
+        return {}
+
+    @classmethod
+    def own_lines(cls, figures: Mapping[str, Any]) -> dict[str, str]:
+        """The same for a person, each line under a short label."""
+        return {}

@@ -96,4 +96,4 @@ def nearest_to_perfect(
     best = [choice for choice in costs if costs[choice] == least]
     columns = np.reshape(np.array(best), (len(best), -1)).T
     ranks = np.array([np.unique(column, return_inverse=True)[1] for column in columns]).T
-    return best[np.abs(ranks - np.median(ranks, axis=0)).sum(axis=1).argmin()]
+    return best[int(np.abs(ranks - np.median(ranks, axis=0)).sum(axis=1).argmin())]
