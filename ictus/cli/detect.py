@@ -30,6 +30,7 @@ def command(
             "alarms": [vars(alarm) for alarm in found.alarms],
             "faulty_s": found.faulty_s,
         }
+        | ({} if found.candidates is None else {"candidates": list(map(vars, found.candidates))})
         for found in ictus.detect(model, paths, output, **reading)
     ]
     finish({"recordings": recordings}, as_json, _text)
@@ -39,10 +40,20 @@ def _text(result: Result) -> Iterator[str]:
     for recording in result["recordings"]:
         for line in alarm_lines(recording["alarms"]):
             yield f"{recording['path']}: {line}"
+        for candidate in recording.get("candidates", ()):
+            yield f"{recording['path']}: {_candidate_line(candidate)}"
         if faulty := ", ".join(
             f"{name} for {s:.0f} s" for name, s in recording["faulty_s"].items()
         ):
             yield f"{recording['path']}: flat, railed or disconnected: {faulty}"
+
+
+def _candidate_line(candidate: Result) -> str:
+    span = "{start_s:.1f} to {end_s:.1f} s".format_map(candidate)
+    verdict = "kept at {decided_s:.1f} s by {rule}" if candidate["kept"] else "rejected by {rule}"
+    return (
+        f"candidate {span} in {', '.join(candidate['channels'])}: {verdict.format_map(candidate)}"
+    )
 
 
 def alarm_lines(alarms: list[Result]) -> list[str]:

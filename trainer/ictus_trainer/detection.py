@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ictus_trainer.alarms import Alarm
+from ictus_trainer.detectors._protocol import Candidate
 from ictus_trainer.features.vitals import Vitals
 from ictus_trainer.levels import check_levels
 from ictus_trainer.model import Model
@@ -36,6 +37,8 @@ class Detection:
     scores: Ints
     faulty_s: dict[str, float]
     """For how long each channel that was ever flat, railed or disconnected counted as faulty."""
+    candidates: tuple[Candidate, ...] | None = None
+    """Each event that was kept or rejected. None if the method weighs no events."""
 
 
 def decide(model: Model, features: Features, vitals: Vitals) -> Decisions:
@@ -71,9 +74,15 @@ def detect_tracks(model: Model, tracks: Sequence[Track]) -> list[Detection]:
             np.concatenate([track.times_s for track, _ in parts]),
             np.concatenate([decisions.scores for _, decisions in parts]),
             _faulty_s(model, np.concatenate([decisions.faults for _, decisions in parts])),
+            _candidates(model, [track for track, _ in parts]),
         )
         for recording, parts in by_recording.items()
     ]
+
+
+def _candidates(model: Model, tracks: Sequence[Track]) -> tuple[Candidate, ...] | None:
+    found = [model.detector.candidates(track, model.sampling.channels) for track in tracks]
+    return None if None in found else tuple(each for some in found for each in some or ())
 
 
 def _faulty_s(model: Model, faults: Bools) -> dict[str, float]:

@@ -54,7 +54,10 @@ class Track:
 
 
 def stream_features(
-    pieces: Iterable[Counts], sampling: Sampling, front_end: FrontEnd
+    pieces: Iterable[Counts],
+    sampling: Sampling,
+    front_end: FrontEnd,
+    origin: tuple[Recording, Stretch] | None = None,
 ) -> tuple[Features, Vitals]:
     channels, probes = (
         len(sampling.channels),
@@ -68,7 +71,8 @@ def stream_features(
             yield piece
 
     nothing = np.empty((0, channels, front_end.feature_count), np.int16)
-    features = np.concatenate([nothing, *front_end.extract(probed())])
+    extracted = front_end.extract_from(probed(), *origin) if origin else front_end.extract(probed())
+    features = np.concatenate([nothing, *extracted])
     return features, by_decision(by_hop, channels, front_end.epoch_hops)
 
 
@@ -106,5 +110,5 @@ def _features(
             total += piece.size
             yield piece
 
-    features, vitals = stream_features(counted(), sampling, front_end)
+    features, vitals = stream_features(counted(), sampling, front_end, (recording, stretch))
     return features, vitals, clipped / max(total, 1)

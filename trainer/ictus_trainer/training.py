@@ -34,9 +34,11 @@ def train(recordings: Sequence[Recording], settings: Settings) -> Model:
 
 def prepare_examples(recordings: Sequence[Recording], settings: Settings) -> Examples:
     """Computes the features. Nothing is learnt here, so all folds can share them."""
+    cls = detector_class(settings.detector)
     with _explaining_limits():
-        sampling = Sampling.choose(recordings, settings)
-        front_end = detector_class(settings.detector).design_front_end(settings, sampling.rate_hz)
+        channels = settings.channels or cls.own_channels(recordings)
+        sampling = Sampling.choose(recordings, dataclasses.replace(settings, channels=channels))
+        front_end = cls.design_front_end(settings, sampling.rate_hz)
     plan_within_budget(settings, front_end, len(sampling.channels))  # fails before the long part
     examples = Examples.compute(recordings, sampling, front_end)
     library = compute_tracks(settings.background or (), sampling, front_end)

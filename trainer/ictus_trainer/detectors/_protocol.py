@@ -12,8 +12,10 @@ from ictus_trainer.evaluation.scoring import Tested
 from ictus_trainer.examples import Examples
 from ictus_trainer.features.front_end import FrontEnd
 from ictus_trainer.footprint import Footprint
+from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.schema import Features, Floats, Ints, Part
 from ictus_trainer.settings import Settings
+from ictus_trainer.tracks import Track
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,20 @@ class Size:
     footprint: Footprint
     is_ample: bool = True
     """False where dropping a channel costs less accuracy than shrinking this far."""
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """An event that a detector weighed, and what it made of it."""
+
+    start_s: float
+    end_s: float
+    channels: tuple[str, ...]
+    kept: bool
+    rule: str
+    """The one that kept or rejected it."""
+    decided_s: float
+    """When that could first be known. No alarm for it comes sooner."""
 
 
 class Detector(Part):
@@ -52,6 +68,11 @@ class Detector(Part):
     @abstractmethod
     def design_front_end(cls, settings: Settings, rate_hz: float) -> FrontEnd:
         """Depends on no data, so features can be computed once and shared by all folds."""
+
+    @classmethod
+    def own_channels(cls, recordings: Sequence[Recording]) -> tuple[str, ...] | None:
+        """The montage to use where the user names none. None for all EEG channels as recorded."""
+        return None
 
     @classmethod
     def require_device(cls) -> None:
@@ -88,6 +109,10 @@ class Detector(Part):
     @abstractmethod
     def scores(self, features: Features) -> Ints:
         """An int32 score for each decision of one unbroken stream. Seizures score higher."""
+
+    def candidates(self, track: Track, channels: Sequence[str]) -> list[Candidate] | None:
+        """The events behind the scores, for a method that has such. `channels` are their names."""
+        return None
 
     @property
     def highest_threshold(self) -> float:

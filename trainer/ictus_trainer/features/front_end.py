@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from ictus_trainer.footprint import Footprint
+from ictus_trainer.recordings.recording import Recording, Stretch
 from ictus_trainer.schema import Counts, Features, Part
 
 
@@ -43,6 +44,12 @@ class FrontEnd(Part):
     @abstractmethod
     def extract(self, pieces: Iterable[Counts]) -> Iterator[Features]:
         """The features of one unbroken stream, however it is cut into pieces."""
+
+    def extract_from(
+        self, pieces: Iterable[Counts], recording: Recording, stretch: Stretch
+    ) -> Iterator[Features]:
+        """The same, for a front end that also reads what else was recorded, such as an ECG."""
+        return self.extract(pieces)
 
     def footprint(self, channels: int) -> Footprint:
         return Footprint()
