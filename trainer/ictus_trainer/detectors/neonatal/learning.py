@@ -1,0 +1,129 @@
+"""Fits the two networks, and chooses their cutoffs on infants that they have not seen."""
+
+import bisect
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ictus_trainer.detectors.neonatal.layout import Layout
+from ictus_trainer.detectors.neonatal.network import Network
+from ictus_trainer.detectors.neonatal.review import Review
+from ictus_trainer.detectors.neonatal.segments import KINDS, Classifier, Kind, hits_of
+from ictus_trainer.errors import NothingToLearnError
+from ictus_trainer.evaluation.scoring import Tally, Tested
+from ictus_trainer.examples import Examples
+from ictus_trainer.parallel import parallel_map
+from ictus_trainer.schema import Bools, Floats
+from ictus_trainer.settings import Settings
+from ictus_trainer.tracks import Track
+from ictus_trainer.tuning import alarm_rule, inner_folds, realarm
+
+LEVELS = (0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95, 0.98)
+"""What the response of a good segment may have to exceed. One half is a network's own boundary."""
+UNTUNED_LEVEL = 0.85
+CUTOFF_SHARE = 0.5
+"""Of the level, for a segment to be clustered."""
+FALSE_AN_HOUR = 0.78
+"""The paper's rate."""
+
+Networks = tuple[Network, ...]
+"""One for each of KINDS."""
+
+
+def fit_classifiers(
+    examples: Examples, settings: Settings, layout: Layout
+) -> tuple[Classifier, ...]:
+    networks = _fit_networks(examples, settings)
+    folds = inner_folds(examples.tracks)
+    arguments = [(replace(examples, tracks=fold.train), settings) for fold in folds]
+    fitted = parallel_map(_try_networks, arguments, "Tuning")
+    held_out = [
+        (track, each)
+        for fold, each in zip(folds, fitted, strict=True)
+        if each
+        for track in fold.test
+    ]
+    return _with_level(networks, _choose_level(held_out, examples.hop_s, settings, layout))
+
+
+def _with_level(networks: Networks, level: float) -> tuple[Classifier, ...]:
+    return tuple(Classifier(network=n, cutoff=CUTOFF_SHARE * level, good=level) for n in networks)
+
+
+def _choose_level(
+    held_out: Sequence[tuple[Track, Networks]], hop_s: float, settings: Settings, layout: Layout
+) -> float:
+    """The lowest at which false alarms are rare enough, by bisection."""
+    rule = alarm_rule(0, settings.run_s or hop_s, 1, hop_s, settings)
+    spans = [
+        Tested(t.recording, t.start_s, t.end_s, t.seizures, (), t.times_s, np.empty(0))
+        for t, _ in held_out
+    ]
+    hours = Tally.of(spans).background_hours
+    if not hours:
+        return UNTUNED_LEVEL
+    # The usual rate is rounded up, so that a single odd minute does not decide the level.
+    allowed = math.ceil(FALSE_AN_HOUR * hours)
+    if settings.max_false_alarms is not None:
+        allowed = math.floor(settings.max_false_alarms * hours / 24)
+
+    def is_quiet(level: float) -> bool:
+        false_alarms = 0
+        for span, (track, networks) in zip(spans, held_out, strict=True):
+            if span.background_s and false_alarms <= allowed:
+                hits = hits_of(track.features, _with_level(networks, level))
+                margins = Review(track.features, hits, layout).in_seizure.astype(float)
+                false_alarms += len(realarm(replace(span, margins=margins), rule, 1).false_alarms)
+        return false_alarms <= allowed
+
+    return LEVELS[bisect.bisect_left(LEVELS[:-1], True, key=is_quiet)]
+
+
+def _try_networks(examples: Examples, settings: Settings) -> Networks | None:
+    try:
+        return _fit_networks(examples, settings) if examples.tracks else None
+    except NothingToLearnError:
+        return None
+
+
+def _fit_networks(examples: Examples, settings: Settings) -> Networks:
+    labelled = [(track, *examples.labels(track, settings)) for track in examples.tracks]
+    for track in examples.library:
+        seizure, background = examples.labels(track, settings)
+        labelled.append((track, np.zeros_like(seizure), background))
+    if not any(seizure.any() for _, seizure, _ in labelled):
+        raise examples.nothing_to_learn("seizure")
+    if not any(background.any() for _, _, background in labelled):
+        raise examples.nothing_to_learn("background")
+    rows = [[_rows(kind, *each) for each in labelled] for kind in KINDS]
+    if not any(len(seizure) for own in rows for seizure, _ in own):
+        raise NothingToLearnError(
+            f"{examples.name}: no marked seizure has a rhythmic segment to learn from. "
+            "Add others, or check the channels with `ictus inspect`."
+        )
+    return tuple(_fit(k, own, settings.seed) for k, own in zip(KINDS, rows, strict=True))
+
+
+def _rows(kind: Kind, track: Track, seizure: Bools, background: Bools) -> tuple[Floats, Floats]:
+    """The network's inputs for what passes the rules, in seizures and in background."""
+    passed, inputs = kind.screen(track.features)
+    at = np.nonzero(passed)[0]
+    return inputs[seizure[at]], inputs[background[at]]
+
+
+def _fit(kind: Kind, rows: Sequence[tuple[Floats, Floats]], seed: int) -> Network:
+    """Labels name no channel, and a seizure spares many.
+
+    So a first network learns from all channels, and a second from the half of each track's
+    seizure segments that the first finds most like a seizure.
+    """
+    background = np.vstack([each for _, each in rows])
+    seizures = [each for each, _ in rows if len(each)]
+
+    def fit(chosen: list[Floats]) -> Network:
+        return Network.fit(np.vstack([background[:0], *chosen]), background, kind.nodes, seed)
+
+    responses = map(fit(seizures).responses, seizures)
+    return fit([each[r >= np.median(r)] for each, r in zip(seizures, responses, strict=True)])
