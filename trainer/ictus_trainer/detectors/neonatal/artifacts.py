@@ -11,7 +11,9 @@ from ictus_trainer.schema import Features
 ARTIFACT_SHARE = 0.5
 """A cluster is rejected if more of its segments than this are one kind of artifact."""
 DELTA_LONGEST_S, DELTA_MOST_CHANNELS, DELTA_SHARE = 20.0, 5, 0.75
-CORRELATION, SAME_PERIOD_S = 0.4, 0.1
+CORRELATION = 0.4
+SAME_PERIOD_S, SAME_PERIOD_SHARE = 0.1, 0.07
+"""The lesser counts: 0.1 s alone would take every seizure of 2 to 3 Hz for a newborn's pulse."""
 
 
 def artifact_in(cluster: Cluster, features: Features, layout: Layout) -> str:
@@ -47,5 +49,6 @@ def _in_delta(rate_hz: float) -> bool:
 
 def _follows(hit: Hit, row: Features, companion: Companion) -> bool:
     period_s = row[companion.period]
-    has_its_period = period_s > 0 and abs(period_s - 1 / hit.rates_hz[0]) <= SAME_PERIOD_S
+    tolerance_s = min(SAME_PERIOD_S, SAME_PERIOD_SHARE * period_s)
+    has_its_period = abs(period_s - 1 / hit.rates_hz[0]) <= tolerance_s
     return bool(row[companion.correlation] > CORRELATION or has_its_period)

@@ -41,6 +41,13 @@ class Cluster:
             cluster = cluster.joined
         return cluster
 
+    def by_channel(self) -> list["Cluster"]:
+        """Each channel's latest segments, as a cluster of their own."""
+        hits: dict[int, list[Hit]] = {}
+        for hit in self.hits:
+            hits.setdefault(hit.channel, []).append(hit)
+        return [Cluster(own[0].at, own[-1].at, {channel}, own) for channel, own in hits.items()]
+
     def add(self, hits: Iterable[Hit]) -> None:
         hits = sorted([*self.hits, *hits], key=lambda hit: hit.at)
         self.first, self.last = min(self.first, hits[0].at), max(self.last, hits[-1].at)

@@ -13,6 +13,8 @@ from ictus_trainer.schema import Floats
 
 LAG_S = 0.15
 """Either way, so 0.3 s in all."""
+LEAST_RATE_HZ = 5
+"""A slower channel is a monitor's trend, such as breaths a minute."""
 _BURST_S = 0.1
 _DENOISED_LEVELS = 3
 
@@ -30,7 +32,8 @@ class Companion:
     def find(self, recording: Recording) -> int | None:
         """The first sound channel of this kind. Its unit does not matter."""
         for index, channel in enumerate(recording.channels):
-            if re.search(self.labels, channel.label.upper()) and not channel.flaw:
+            is_waveform = channel.rate_hz >= LEAST_RATE_HZ and not channel.flaw
+            if is_waveform and re.search(self.labels, channel.label.upper()):
                 return index
         return None
 

@@ -6,7 +6,7 @@ import statistics
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from ictus_trainer.detectors.neonatal.clustering import MOST_APART
+from ictus_trainer.detectors.neonatal.clustering import MOST_APART, Cluster
 from ictus_trainer.detectors.neonatal.columns import SEGMENT_HOPS
 from ictus_trainer.detectors.neonatal.segments import TYPE_A, Hit
 
@@ -34,7 +34,8 @@ class Rhythm:
 
     @property
     def consistency(self) -> float:
-        return len(self.matches) / max(self.compared, 1)
+        """The share that matched. At slow rhythms a single match is too likely by chance."""
+        return len(self.matches) / self.compared if len(self.matches) > 1 else 0.0
 
     def agreement(self, other: "Rhythm") -> float:
         """The share of its matching frequencies that the other has within 5 s, or the reverse."""
@@ -79,12 +80,8 @@ def matching_hz(one: Hit, other: Hit) -> float | None:
     return None
 
 
-def rhythms_of(hits: Sequence[Hit]) -> list[Rhythm]:
-    """One for each channel. `hits` are in order of time."""
-    by_channel: dict[int, list[Hit]] = {}
-    for hit in hits:
-        by_channel.setdefault(hit.channel, []).append(hit)
-    return [Rhythm.of(own) for own in by_channel.values()]
+def rhythms_of(cluster: Cluster) -> list[Rhythm]:
+    return [Rhythm.of(channel.hits) for channel in cluster.by_channel()]
 
 
 @dataclass(frozen=True)

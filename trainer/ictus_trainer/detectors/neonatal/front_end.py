@@ -125,11 +125,8 @@ def _measure(segments: Floats, present: list[Companion], rate_hz: float) -> Feat
     channels = segments.shape[1] - 2 * len(present)
     eeg, waves, activities = np.split(segments, [channels, channels + len(present)], axis=1)
     features = np.zeros((len(segments), channels, len(Column)), np.float32)
-    rows: Features
-    rows, columns = (
-        eeg.reshape(-1, eeg.shape[2]).astype(np.float32),
-        features.reshape(-1, len(Column)),
-    )
+    rows: Features = eeg.reshape(-1, eeg.shape[2]).astype(np.float32)  # halves the transforms' time
+    columns = features.reshape(-1, len(Column))
     columns[:, SPECTRAL] = type_a.measure(rows, rate_hz)
     columns[:, SPIKY] = type_c.measure(rows, rate_hz)
     if present:

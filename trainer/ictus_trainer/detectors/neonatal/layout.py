@@ -58,14 +58,15 @@ class Layout(Part):
     def of(cls, names: Sequence[str]) -> Self:
         electrodes = [frozenset(parse_label(name, True).name.split("-")) for name in names]
         places = [channel_place(name) for name in names]
-        by_name = () if any(places) else contiguous_groups(names, 2)
+        by_name = set(() if any(places) else contiguous_groups(names, 2))
+        # A common reference joins all channels, so it says nothing of where they are.
+        reference = frozenset.intersection(*electrodes) if len(names) > 2 else frozenset()
 
         def are_near(one: int, other: int) -> bool:
             here, there = places[one], places[other]
             if not (here and there):
                 return (one, other) in by_name
-            # A common reference joins all channels, so it says nothing of where they are.
-            shared = electrodes[one] & electrodes[other] - frozenset.intersection(*electrodes)
+            shared = (electrodes[one] & electrodes[other]) - reference
             return bool(shared) or math.dist(here, there) <= NEAR
 
         pairs = list(itertools.combinations(range(len(names)), 2))

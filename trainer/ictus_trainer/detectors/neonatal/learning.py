@@ -1,6 +1,7 @@
 """Fits the two networks, and chooses their cutoffs on infants that they have not seen."""
 
 import bisect
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -20,8 +21,8 @@ from ictus_trainer.settings import Settings
 from ictus_trainer.tracks import Track
 from ictus_trainer.tuning import alarm_rule, inner_folds, realarm
 
-LEVELS = (0.5, 0.55, 0.6, 0.65, 0.7, 0.75, 0.8, 0.85, 0.9, 0.95, 0.98)
-"""What the response of a good segment may have to exceed. One half is a network's own boundary."""
+LEVELS = (*(twentieths / 20 for twentieths in range(6, 20)), 0.98)
+"""What the response of a good segment may have to exceed."""
 UNTUNED_LEVEL = 0.85
 CUTOFF_SHARE = 0.5
 """Of the level, for a segment to be clustered."""
@@ -55,7 +56,7 @@ def _with_level(networks: Networks, level: float) -> tuple[Classifier, ...]:
 def _choose_level(
     held_out: Sequence[tuple[Track, Networks]], hop_s: float, settings: Settings, layout: Layout
 ) -> float:
-    """The lowest at which false alarms are rare enough, by bisection."""
+    """Midway from the lowest with few enough false alarms to the highest that finds as much."""
     rule = alarm_rule(0, settings.run_s or hop_s, 1, hop_s, settings)
     spans = [
         Tested(t.recording, t.start_s, t.end_s, t.seizures, (), t.times_s, np.empty(0))
@@ -69,16 +70,21 @@ def _choose_level(
     if settings.max_false_alarms is not None:
         allowed = math.floor(settings.max_false_alarms * hours / 24)
 
-    def is_quiet(level: float) -> bool:
-        false_alarms = 0
+    @functools.cache
+    def tally(level: float) -> Tally:
+        tested = []
         for span, (track, networks) in zip(spans, held_out, strict=True):
-            if span.background_s and false_alarms <= allowed:
-                hits = hits_of(track.features, _with_level(networks, level))
-                margins = Review(track.features, hits, layout).in_seizure.astype(float)
-                false_alarms += len(realarm(replace(span, margins=margins), rule, 1).false_alarms)
-        return false_alarms <= allowed
+            hits = hits_of(track.features, _with_level(networks, level))
+            margins = Review(track.features, hits, layout).in_seizure.astype(float)
+            tested.append(realarm(replace(span, margins=margins), rule, 1))
+        return Tally.of(tested)
 
-    return LEVELS[bisect.bisect_left(LEVELS[:-1], True, key=is_quiet)]
+    lowest = bisect.bisect(LEVELS[:-1], False, key=lambda at: tally(at).false_alarms <= allowed)
+    found = len(tally(LEVELS[lowest]).found_s)
+    as_good = bisect.bisect(
+        LEVELS[lowest + 1 :], False, key=lambda at: len(tally(at).found_s) < found
+    )
+    return LEVELS[lowest + as_good // 2]
 
 
 def _try_networks(examples: Examples, settings: Settings) -> Networks | None:

@@ -79,12 +79,19 @@ class Review:
             if artifact := artifact_in(cluster, self._features, self._layout):
                 cluster.rule = cluster.rule if cluster.is_kept else artifact
                 return
-            if flaw := rulesets.flaw_of(cluster):
+            if (flaw := rulesets.flaw_of(cluster)) and not self._has_good_channel(cluster):
                 cluster.rule = cluster.rule if cluster.is_kept else f"ruleset 1 ({flaw})"
                 self._doubtful[cluster] = Profile.of(cluster)
                 return
             self._keep(cluster, "ruleset 1", now)
         self._good[cluster] = Profile.of(cluster)
+
+    def _has_good_channel(self, cluster: Cluster) -> bool:
+        """Stray segments next to a seizure of one channel must not hide it."""
+        return any(
+            not rulesets.flaw_of(alone) and not artifact_in(alone, self._features, self._layout)
+            for alone in cluster.by_channel()
+        )
 
     def _reconsider(self, changed: list[Cluster], now: int) -> None:
         """Ruleset 2 where ruleset 1 has kept a seizure, and ruleset 3 where it has not."""

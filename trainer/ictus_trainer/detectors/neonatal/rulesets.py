@@ -28,7 +28,7 @@ def flaw_of(cluster: Cluster) -> str:
     """Ruleset 1: which of its three tests the cluster fails, or nothing."""
     if cluster.duration_s < SHORTEST_S:
         return "too short"
-    hits, rhythms = cluster.hits, rhythms_of(cluster.hits)
+    hits, rhythms = cluster.hits, rhythms_of(cluster)
     is_alone = len(rhythms) == 1
     good_hops = {hit.at + hop for hit in hits if hit.is_good for hop in range(SEGMENT_HOPS)}
     good_share = len(good_hops) / (hits[-1].at - hits[0].at + SEGMENT_HOPS)
@@ -57,7 +57,7 @@ class Profile:
     def of(cls, cluster: Cluster) -> Self:
         hits = cluster.hits
         quality = sum(hit.is_good for hit in hits) / len(hits)
-        spread = Spread.of(rhythms_of(hits))
+        spread = Spread.of(rhythms_of(cluster))
         return cls(frozenset(cluster.channels), cluster.duration_s, spread, quality)
 
     def repeats_like(self, other: Self) -> bool:
@@ -93,9 +93,9 @@ def focal_fragments(profiles: Iterable[Profile]) -> list[Profile]:
 
 
 def extends(cluster: Cluster, hit: Hit) -> bool:
-    """Ruleset 4: does a segment outside a kept cluster belong to it?"""
+    """Ruleset 4: does a segment of low quality outside a kept cluster belong to it?"""
     reach = GROWTH_HOPS + 1
-    if hit.channel not in cluster.channels:
+    if hit.is_good or hit.channel not in cluster.channels:
         return False
     if not (0 < cluster.first - hit.at <= reach or 0 < hit.at - cluster.last <= reach):
         return False
