@@ -15,7 +15,7 @@ RESOLUTION_HZ, RESOLUTION_SHARE = 0.2, 0.1
 DRIFT = 1.5
 """Segments that do not overlap may differ by this many times as much."""
 BETWEEN_CHANNELS_HZ = 0.3
-MAHALANOBIS = 1.5
+MAHALANOBIS = 1.0
 
 
 @dataclass(frozen=True)

@@ -52,13 +52,17 @@ class Profile:
     spread: Spread | None
     quality: float
     """The share of its segments that are good."""
+    is_steady: bool
+    """If no channel keeps to a frequency, a likeness to a seizure's is chance."""
 
     @classmethod
     def of(cls, cluster: Cluster) -> Self:
         hits = cluster.hits
         quality = sum(hit.is_good for hit in hits) / len(hits)
-        spread = Spread.of(rhythms_of(cluster))
-        return cls(frozenset(cluster.channels), cluster.duration_s, spread, quality)
+        rhythms = rhythms_of(cluster)
+        is_steady = any(rhythm.consistency >= CONSISTENCY_ALONE for rhythm in rhythms)
+        channels = frozenset(cluster.channels)
+        return cls(channels, cluster.duration_s, Spread.of(rhythms), quality, is_steady)
 
     def repeats_like(self, other: Self) -> bool:
         return bool(self.spread and other.spread and self.spread.is_like(other.spread))
@@ -66,7 +70,9 @@ class Profile:
 
 def resembles(profile: Profile, seizures: Sequence[Profile]) -> bool:
     """Ruleset 2: is it like one of the `seizures` that ruleset 1 kept?"""
-    if profile.duration_s < SHORTEST_S or sum(s.duration_s for s in seizures) < EVIDENCE_S:
+    if profile.duration_s < SHORTEST_S or not profile.is_steady:
+        return False
+    if sum(seizure.duration_s for seizure in seizures) < EVIDENCE_S:
         return False
     common = COMMON_CHANNELS * len(profile.channels)
     return any(
