@@ -31,6 +31,7 @@ def command(
             "alarms": [vars(alarm) for alarm in found.alarms],
             "faulty_s": found.faulty_s,
         }
+        | ({} if found.candidates is None else {"candidates": list(map(vars, found.candidates))})
         for found in ictus.detect(loaded, paths, output, **reading)
     ]
     finish({"recordings": recordings, "caveat": loaded.detector.caveat or None}, as_json, _text)
@@ -40,12 +41,22 @@ def _text(result: Result) -> Iterator[str]:
     for recording in result["recordings"]:
         for line in alarm_lines(recording["alarms"]):
             yield f"{recording['path']}: {line}"
+        for candidate in recording.get("candidates", ()):
+            yield f"{recording['path']}: {_candidate_line(candidate)}"
         if faulty := ", ".join(
             f"{name} for {s:.0f} s" for name, s in recording["faulty_s"].items()
         ):
             yield f"{recording['path']}: flat, railed or disconnected: {faulty}"
     if result["caveat"]:
         yield result["caveat"]
+
+
+def _candidate_line(candidate: Result) -> str:
+    span = "{start_s:.1f} to {end_s:.1f} s".format_map(candidate)
+    verdict = "kept at {decided_s:.1f} s by {rule}" if candidate["kept"] else "rejected by {rule}"
+    return (
+        f"candidate {span} in {', '.join(candidate['channels'])}: {verdict.format_map(candidate)}"
+    )
 
 
 def alarm_lines(alarms: list[Result]) -> list[str]:
