@@ -66,6 +66,11 @@ def adapt(
     """
     _check_output(model, output)
     origin, model = "The model" if isinstance(model, Model) else f"{model}:", load_model(model)
+    if not (model.detector.is_graded and model.detector.marks_onsets):
+        raise IctusError(
+            f"{origin} is a {model.detector.name} model, which has no score for seizures that a "
+            "review could set a threshold on. Adapt one of another --detector, such as qda."
+        )
     if not (cohort := model.training.cohort):
         raise IctusError(
             f"{origin} was not trained on a cohort, so it does not know how thresholds vary "

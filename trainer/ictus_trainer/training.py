@@ -1,5 +1,6 @@
 """From annotated recordings to a model."""
 
+import dataclasses
 import functools
 import json
 from collections.abc import Iterator, Sequence
@@ -68,12 +69,9 @@ def fit_model(examples: Examples, settings: Settings) -> Model:
         detector = cls.fit(examples, tuned)
         held_out = functools.cache(lambda: hold_out_scores(cls, examples, tuned))
         alarm = choose_alarm(detector, held_out, examples.hop_s, tuned)
-        is_cohort = len({patient_of(track) for track in examples.tracks if track.seizures}) > 1
-        cohort = (
-            Cohort.of(held_out(), alarm, detector.score_one)
-            if is_cohort and cls.marks_onsets
-            else None
-        )
+        patients = {patient_of(track) for track in examples.tracks if track.seizures}
+        can_adapt = len(patients) > 1 and cls.marks_onsets and cls.is_graded
+        cohort = Cohort.of(held_out(), alarm, detector.score_one) if can_adapt else None
         return Model(
             format_version=FORMAT_VERSION,
             sampling=examples.sampling,

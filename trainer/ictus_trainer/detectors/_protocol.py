@@ -64,6 +64,8 @@ class Detector(Part):
     """What every command must say beside this method's results."""
     marks_onsets: ClassVar[bool] = True
     """False if its alarms mean something else, so that only `own_figures` can judge it."""
+    is_graded: ClassVar[bool] = True
+    """False if a score only says yes or no, so that there is no threshold to move."""
     own_protocol: ClassVar[str] = ""
     """What `own_folds` holds out, if the method has folds of its own."""
 

@@ -47,6 +47,7 @@ class Neonatal(Detector):
         "hold_s": _HOLD_S,
     }
     usual_alarm: ClassVar[tuple[float, float]] = (0.0, HOP_S)
+    is_graded: ClassVar[bool] = False
     learns_from_cohort: ClassVar[bool] = True
     why_host_only: ClassVar[str] = (
         "it takes spectra and wavelet transforms in floating point, and its rules look back over "

@@ -13,13 +13,13 @@ from ictus_trainer.detectors.neonatal.network import Network
 from ictus_trainer.detectors.neonatal.review import Review
 from ictus_trainer.detectors.neonatal.segments import KINDS, Classifier, Kind, hits_of
 from ictus_trainer.errors import NothingToLearnError
-from ictus_trainer.evaluation.scoring import Tally, Tested
+from ictus_trainer.evaluation.scoring import Tally
 from ictus_trainer.examples import Examples
 from ictus_trainer.parallel import parallel_map
 from ictus_trainer.schema import Bools, Floats
 from ictus_trainer.settings import Settings
 from ictus_trainer.tracks import Track
-from ictus_trainer.tuning import alarm_rule, inner_folds, realarm
+from ictus_trainer.tuning import alarm_rule, inner_folds, realarm, span_of
 
 LEVELS = (*(twentieths / 20 for twentieths in range(6, 20)), 0.98)
 """What the response of a good segment may have to exceed."""
@@ -58,10 +58,7 @@ def _choose_level(
 ) -> float:
     """Midway from the lowest with few enough false alarms to the highest that finds as much."""
     rule = alarm_rule(0, settings.run_s or hop_s, 1, hop_s, settings)
-    spans = [
-        Tested(t.recording, t.start_s, t.end_s, t.seizures, (), t.times_s, np.empty(0))
-        for t, _ in held_out
-    ]
+    spans = [span_of(track) for track, _ in held_out]
     hours = Tally.of(spans).background_hours
     if not hours:
         return UNTUNED_LEVEL
