@@ -77,7 +77,7 @@ def test_the_page_stands_alone_and_names_stay_text(run):
 
 
 def test_the_same_evaluation_gives_the_same_bytes(run):
-    assert render(run.evaluation, run.importance) == run.content
+    assert render([(run.evaluation, run.importance)]) == run.content
 
 
 def test_importance_finds_the_channel_of_the_seizure(run):
@@ -111,7 +111,9 @@ def test_beyond_the_limit_missed_seizures_keep_their_pictures(run, monkeypatch):
     [drawn] = events.worth_a_picture(events.events_of([first, last]))
     assert drawn.is_missed
     cost = {"measured": False, "flash_bytes": 1234, "ram_bytes": 56}
-    page = Page(render(Evaluation(run.evaluation.settings, "record", [first, last], 0, cost), {}))
+    page = Page(
+        render([(Evaluation(run.evaluation.settings, "record", [first, last], 0, cost), {})])
+    )
     assert page.tags.count("img") == 2
     for words in ("1 of the 3 seizures and false alarms", "at 20.0 s, for 3 s", "estimated"):
         assert words in page.text

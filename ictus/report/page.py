@@ -71,7 +71,9 @@ def _contents(
         "events": events,
         "pictures": {each: each.picture() for each in with_progress(drawn, "Drawing", len(drawn))},
         "sweep": swept,
-        "trade_off": trade_off_picture(swept),
+        "trade_off": trade_off_picture(swept)
+        if evaluation.trials[0].model.detector.is_graded
+        else None,
         "importance": importance,
         "model": largest_model(evaluation.trials),
         "cost_note": cost_note(evaluation.cost),
