@@ -37,7 +37,7 @@ class Training(Part):
     hours: float = Field(ge=0)
     swing_uv: float = Field(ge=0)
     """The usual size of the signal, against which a wrong unit shows."""
-    cohort: Cohort | None
+    cohort: Cohort | None = None
     """What `adapt` needs. None if it learnt from one patient."""
     settings: dict[str, JsonValue]
 
