@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import ictus
+from c_support import small_model
 from ictus_trainer.classifiers.reduction import choose_columns
 from ictus_trainer.recordings.opening import open_recordings
 from ictus_trainer.tracks import compute_tracks
@@ -22,6 +23,13 @@ def test_profile_confirms_each_budget(patient, target, compiler):
         model = ictus.train(patient[0], **{"run_s": 4, "threshold": 0, **options})
         limits = {"flash": model.footprint.flash_bytes, "ram": model.footprint.ram_bytes}
         assert ictus.profile(model, target=target, compiler=compiler, **limits).exceeded == ()
+
+
+@pytest.mark.parametrize("detector", ["svm", "qda"])
+def test_the_bounds_hold_where_clang_would_unroll_a_few_channels(detector):
+    model = small_model(5, 500, detector=detector, vector_bits=4, max_vectors=24)
+    limits = {"flash": model.footprint.flash_bytes, "ram": model.footprint.ram_bytes}
+    assert ictus.profile(model, target="rv32imc", compiler="zig", **limits).exceeded == ()
 
 
 def test_a_small_budget_still_finds_the_seizure(patient):

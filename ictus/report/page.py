@@ -63,7 +63,7 @@ def _contents(
     result: Summary, evaluation: Evaluation, importance: Mapping[str, Importance]
 ) -> dict[str, object]:
     events, swept = events_of(evaluation.trials), sweep(evaluation.trials)
-    drawn = worth_a_picture(events)
+    drawn, model = worth_a_picture(events), largest_model(evaluation.trials)
     return {
         "summary": summary_lines(result),
         "patient_header": PATIENT_HEADER,
@@ -71,11 +71,9 @@ def _contents(
         "events": events,
         "pictures": {each: each.picture() for each in with_progress(drawn, "Drawing", len(drawn))},
         "sweep": swept,
-        "trade_off": trade_off_picture(swept)
-        if evaluation.trials[0].model.detector.is_graded
-        else None,
+        "trade_off": trade_off_picture(swept) if model.detector.is_graded else None,
         "importance": importance,
-        "model": largest_model(evaluation.trials),
+        "model": model,
         "cost_note": cost_note(evaluation.cost),
         "early_s": EARLY_S,
         "late_s": LATE_S,
