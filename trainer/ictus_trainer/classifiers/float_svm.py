@@ -21,21 +21,31 @@ class FloatSvm(Part):
     """The support vectors, as features before standardisation."""
 
     @classmethod
-    def fit(cls, rows: Features, is_seizure: Bools, scaler: Scaler, settings: Settings) -> Self:
+    def fit(
+        cls,
+        rows: Features,
+        is_seizure: Bools,
+        scaler: Scaler,
+        settings: Settings,
+        balanced: bool = False,
+    ) -> Self:
         from sklearn.svm import SVC
 
-        gamma = settings.gamma / rows.shape[1]
-        svm = SVC(C=settings.penalty, kernel=settings.kernel or "rbf", gamma=gamma)
+        gamma, weights = settings.gamma / rows.shape[1], "balanced" if balanced else None
+        svm = SVC(
+            C=settings.penalty, kernel=settings.kernel or "rbf", gamma=gamma, class_weight=weights
+        )
         svm.fit(scaler.apply(rows), is_seizure)
         intercept = float(rounded(svm.intercept_)[0])
         if settings.kernel == "linear":
             return cls(scaler=scaler, intercept=intercept, coefficients=rounded(svm.coef_[0]))
+        vectors = rows[svm.support_]
         return cls(
             scaler=scaler,
             intercept=intercept,
             coefficients=rounded(svm.dual_coef_[0]),
             gamma=gamma,
-            vectors=rows[svm.support_],
+            vectors=rounded(vectors) if vectors.dtype.kind == "f" else vectors,
         )
 
     @model_validator(mode="after")
