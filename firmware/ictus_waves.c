@@ -130,7 +130,9 @@ static void relate_to_past(ictus_waves *waves, unsigned epochs, int16_t *feature
     const int off = features[ICTUS_CROSSINGS_Q4] - waves->median_crossings_q4;
     const int move = off > step ? step : off < -step ? -step : off;
 
-    waves->median_crossings_q4 = (int16_t)(waves->median_crossings_q4 + move);
+    if (features[ICTUS_CROSSINGS_Q4] > 0) { /* a dead channel must not drag the median down */
+        waves->median_crossings_q4 = (int16_t)(waves->median_crossings_q4 + move);
+    }
     features[ICTUS_CROSSINGS_Q4] = (int16_t)ictus_magnitude(off);
 }
 

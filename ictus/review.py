@@ -7,16 +7,17 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import zlib
 from contextlib import suppress
 from pathlib import Path
 
 from ictus.cli.output import tell
-from ictus_trainer.adaptation.episodes import Episode
+from ictus_trainer.adaptation.episodes import EVIDENCE_S, Episode
 from ictus_trainer.errors import IctusError, warn
 from ictus_trainer.files import StrPath, read_bytes, write_files
 from ictus_trainer.model import Model
 
-BEFORE_PEAK_S, AFTER_PEAK_S = 20, 10
+AFTER_PEAK_S = 10
 MOST_QUESTIONS = 4
 _MEANINGS = {"y": True, "yes": True, "n": False, "no": False}
 
@@ -34,7 +35,8 @@ class Review:
     def ask(self, episode: Episode) -> bool:
         self._asked += 1
         span = f"{episode.start_s:.1f} to {episode.end_s:.1f} s"
-        key = f"{episode.recording.path.resolve()}, {span}"
+        # The scores tell this EEG from other EEG of the same name.
+        key = f"{episode.recording.path.resolve()}, {span}, {zlib.crc32(episode.scores.tobytes())}"
         tell(f"Episode {self._asked} of at most {MOST_QUESTIONS}: {episode.recording.path}, {span}")
         if key in self._answers:
             tell(f"  Answered before: {'yes' if self._answers[key] else 'no'}.")
@@ -44,6 +46,8 @@ class Review:
             self._answers[key] = _yes_or_no()
         except (KeyboardInterrupt, EOFError):
             tell("")
+            if not (self._answers and self._is_resumable):
+                self.clear()
             kept = f"Answers so far are in {self._journal}; the same command goes on from there."
             raise IctusError(
                 "The review was interrupted, so no model was written. "
@@ -70,8 +74,8 @@ class Review:
     def _show(self, episode: Episode) -> None:
         from ictus.report.eeg import Marks, eeg_picture
 
-        start_s = max(0.0, episode.peak_s - BEFORE_PEAK_S)
-        end_s = min(start_s + BEFORE_PEAK_S + AFTER_PEAK_S, episode.recording.duration_s)
+        start_s = max(0.0, episode.peak_s - EVIDENCE_S)
+        end_s = min(start_s + EVIDENCE_S + AFTER_PEAK_S, episode.recording.duration_s)
         marks = Marks(episode.times_s, episode.scores / self._model.detector.score_one)
         path = self._picture(self._asked)
         write_files({path: eeg_picture(episode.recording, self._model, start_s, end_s, marks)})

@@ -1,3 +1,4 @@
+import io
 import json
 import os
 import pty
@@ -13,6 +14,7 @@ from scipy.stats import beta
 
 import ictus
 from ictus_trainer.adaptation.cohort import Cohort
+from ictus_trainer.adaptation.episodes import EVIDENCE_S
 from ictus_trainer.adaptation.ladder import Ladder, fit_beta
 from ictus_trainer.adaptation.tree import climb
 from ictus_trainer.alarms import AlarmRule
@@ -45,6 +47,7 @@ class Scored:
         ([], set(), [], "t1d"),
         ([23, 41], {23}, [23], "t0"),
         ([18, 23], set(), [23, 18], "t1u"),
+        ([12, 18, 23], {12}, [23, 18], "t1u"),
         ([23, 41], set(), [23, 41], "t2u"),
     ],
 )
@@ -76,6 +79,18 @@ def test_the_ladder_rises_even_if_all_patients_agree(best, threshold):
     cohort = Cohort(threshold=threshold, lowest=0, highest=1000, best_thresholds=[best] * 3)
     rungs = list(astuple(Ladder.of(cohort)))
     assert rungs == sorted(rungs) and rungs[0] >= 0 and rungs[-1] <= 1000
+
+
+def test_a_ladder_of_votes_moves_by_whole_votes_and_never_below_one():
+    assert astuple(Ladder(320, 384, 390, 400, 420, 900).in_steps_of(256)) == (
+        128,
+        384,
+        640,
+        640,
+        640,
+        896,
+    )
+    assert Ladder(102, 128, 241, 250, 260, 270).in_steps_of(256).t1d == 128
 
 
 def span_of(patient, margins, seizures):
@@ -164,7 +179,35 @@ def test_refusals_leave_every_file_alone(cli, folder, model_file, tmp_path):
     assert "not trained on a cohort" in cli("adapt", model_file, new, "-o", output).refusal()
     assert "the model itself" in cli("adapt", model, new, "-o", model).refusal()
     assert "is no model" in cli("adapt", model, new, "-o", new / "night.edf").refusal()
+    assert (
+        "no annotation" in cli("adapt", model, new, "-o", output, "--answers", tmp_path).refusal()
+    )
     assert list(tmp_path.iterdir()) == []
+    output.write_text('{"mine": 1}')
+    assert "is no model" in cli("adapt", model, new, "-o", output).refusal()
+
+
+def test_the_picture_shows_the_seizure_however_long_the_window(folder):
+    model = ictus.train(folder / "cohort", detector="qda", window_s=250, threshold=0.03)
+    patient = with_bursts(7, (0, 9, 0), [1])
+    result = ictus.adapt(model, patient, answers=lambda episode: episode.is_marked_as_seizure)
+    episode, answer = result.reviews[0]
+    assert answer and episode.peak_s - EVIDENCE_S <= 152 and episode.peak_s >= 164
+
+
+def test_an_answer_is_not_reused_for_other_eeg_of_the_same_name(
+    folder, tmp_path, monkeypatch, capfd
+):
+    def review(seed, typed):
+        patient = replace(with_bursts(seed, (1, 5), []), path=tmp_path / "same")
+        monkeypatch.setattr(sys, "stdin", io.StringIO(typed))
+        with pytest.raises(ictus.IctusError, match="interrupted"):
+            ictus.adapt(folder / "model.json", patient, tmp_path / "new.json", viewer="none")
+        return capfd.readouterr().err
+
+    review(1, "y\n")
+    assert "Answered before" in review(1, "")
+    assert "Answered before" not in review(2, "")
 
 
 class Terminal:

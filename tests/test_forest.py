@@ -104,3 +104,18 @@ def test_it_learns_from_the_first_third_and_35_background_epochs_for_each():
     assert track.times_s[examples.labels(track, SETTINGS)[0]].tolist() == [102, 104, 106, 108, 110]
     fitted = grow_forest(examples.labelled(SETTINGS), SETTINGS)
     assert fitted.estimators_[0].tree_.weighted_n_node_samples[0] == 5 + 35 * 5
+
+
+@pytest.mark.parametrize("epoch_s", [1, 3])
+def test_epochs_of_another_length_still_do_not_overlap(epoch_s):
+    bank = MedianBank.design(resolve_settings({"detector": "forest", "epoch_s": epoch_s}), 256)
+    assert bank.epoch_frames == bank.hop_frames == 256 * epoch_s
+
+
+def test_a_file_whose_values_the_c_could_not_hold_is_refused():
+    fields = with_forest(Forest(dimensions=8, nodes=[[0, 300], [-1, 0], [-1, 1]])).model_dump()
+    with pytest.raises(ValidationError, match="wider than a feature"):
+        ictus.Model.model_validate(fields)
+    fields["detector"]["forest"]["nodes"][0][1], fields["guard"]["typical"][0][0] = 5, -1
+    with pytest.raises(ValidationError, match=r"guard\.typical"):
+        ictus.Model.model_validate(fields)

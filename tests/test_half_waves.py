@@ -207,3 +207,19 @@ def test_a_window_is_never_chosen_that_the_recordings_are_too_short_to_test():
     excerpts = [small(30, [(14, 30)], seed) for seed in range(3)]
     assert ictus.train(excerpts, detector="qda").detector.window <= 2
     assert ictus.train(excerpts, detector="qda", window_s=250).detector.window == 125
+
+
+def test_a_dead_channel_leaves_the_median_of_the_crossings_where_it_was():
+    signal = np.concatenate([sine(8, 500, 20), np.zeros(256 * 200), sine(8, 500, 10)])
+    assert features_of(signal)[-3:, names.CROSSINGS].max() / 16 < 5
+
+
+def test_untrained_gotman_asks_which_channels_to_keep():
+    with pytest.raises(ictus.IctusError, match="Name them with --channels"):
+        ictus.train(small(20, [], 0), preset="gotman1999", max_channels=2)
+
+
+def test_a_library_of_artifacts_raises_gotmans_threshold():
+    own, library = [with_rhythm(0, 8), with_rhythm(1, 8)], [with_rhythm(2, 2, seizures=())]
+    models = [ictus.train(own, detector="gotman", background=each) for each in (None, library)]
+    assert [len(ictus.detect(each, with_rhythm(3, 1.9))[0].alarms) for each in models] == [1, 0]

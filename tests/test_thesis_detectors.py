@@ -71,6 +71,34 @@ def test_other_montages_are_grouped_too():
     assert groups_of(["C3-P3", "C4-P4"], 6) == [{"C3-P3", "C4-P4"}]
 
 
+def test_ear_and_unknown_channels_leave_the_scalps_groups_alone():
+    scalp = [
+        "Fp1",
+        "Fp2",
+        "F7",
+        "F3",
+        "Fz",
+        "F4",
+        "F8",
+        "T3",
+        "C3",
+        "Cz",
+        "C4",
+        "T4",
+        "T5",
+        "P3",
+        "Pz",
+        "P4",
+        "T6",
+        "O1",
+        "O2",
+    ]
+    groups = groups_of([*scalp, "A1", "A2", "T1", "X9"], 3)
+    assert {"T3", "A1", "T1"} in groups and {"X9"} in groups
+    assert not any({"F7", "F8"} <= group or {"T1", "Cz"} <= group for group in groups)
+    assert {"C1", "C2"} in groups_of(["C1", "C2", "C3", "HD1"], 2)
+
+
 def test_only_the_group_over_the_focus_reaches_the_device(patient):
     model = ictus.train(patient[:2], detector="svm-per-channel", preset="shoeb2003")
     assert len(model.sampling.channels) == 6
@@ -127,6 +155,9 @@ def test_a_library_at_another_rate_and_montage_is_used(cli, tmp_path):
 def test_a_patients_own_file_is_refused_as_a_library(cli, tmp_path):
     write_small(tmp_path, "a", "b")
     assert "a.edf" in cli("evaluate", tmp_path, "--background", tmp_path / "a.edf").refusal()
+    own = [small(60, [(30, 50)], 0)]
+    with pytest.raises(ictus.IctusError, match="also among the recordings"):
+        ictus.train(own, background=own)
 
 
 def test_detectors_are_compared_on_the_same_folds_with_their_cost(cli, tmp_path):

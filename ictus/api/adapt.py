@@ -1,7 +1,7 @@
 """`ictus.adapt`."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,17 +10,21 @@ from ictus.review import Review
 from ictus_trainer.adaptation.episodes import Episode, find_episodes
 from ictus_trainer.adaptation.ladder import Ladder
 from ictus_trainer.adaptation.tree import climb
-from ictus_trainer.errors import IctusError
+from ictus_trainer.errors import IctusError, warn
 from ictus_trainer.examples import require_annotations
 from ictus_trainer.files import StrPath
 from ictus_trainer.levels import check_levels
 from ictus_trainer.model import Model, load_model
 from ictus_trainer.options import parse_options
 from ictus_trainer.parallel import workers
-from ictus_trainer.recordings.opening import Inputs, fit_to_learn_from, open_recordings
+from ictus_trainer.recordings.finding import walk
+from ictus_trainer.recordings.opening import Inputs, fit_to_learn_from, open_recordings, with_eeg
 from ictus_trainer.recordings.reading import Reading
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.tracks import compute_tracks
+from ictus_trainer.words import and_more
+
+Answers = StrPath | Callable[[Episode], bool] | None
 
 
 @dataclass(frozen=True)
@@ -56,7 +60,7 @@ def adapt(
     recordings: Inputs,
     output: StrPath | None = None,
     *,
-    answers: StrPath | Callable[[Episode], bool] | None = None,
+    answers: Answers = None,
     viewer: str | None = None,
     **reading: Any,
 ) -> Adaptation:
@@ -74,7 +78,8 @@ def adapt(
     if not (cohort := model.training.cohort):
         raise IctusError(
             f"{origin} was not trained on a cohort, so it does not know how thresholds vary "
-            "between people. Train it on two or more patients with seizures, each in a folder."
+            "between people. Train it on two or more patients who have both seizures and "
+            "background, each in a folder."
         )
     opened = _open(recordings, answers, reading)
     with workers():
@@ -94,7 +99,8 @@ def adapt(
         reviews.append((episode, bool(source(episode)) if source else episode.is_marked_as_seizure))
         return reviews[-1][1]
 
-    ladder = Ladder.of(cohort)
+    ladder, step = Ladder.of(cohort), model.detector.score_step
+    ladder = ladder.in_steps_of(step) if step > 1 else ladder
     rung, reason = climb(ladder, episodes, ask)
     ceiling = model.detector.highest_threshold * model.detector.score_one
     adapted = _with_threshold(model, int(min(getattr(ladder, rung), ceiling)))
@@ -122,14 +128,32 @@ def _check_output(model: Model | StrPath, output: StrPath | None) -> None:
         raise IctusError(f"{output}: is the model itself, which is kept. Name another output.")
 
 
-def _open(inputs: Inputs, answers: object, options: dict[str, Any]) -> list[Recording]:
+def _open(inputs: Inputs, answers: Answers, options: dict[str, Any]) -> list[Recording]:
     if answers is None:
         opened = read_recordings(inputs, options)
     else:
-        named = {} if callable(answers) else {"annotations": answers}
-        reading = Reading(**parse_options(Reading, options | named))
-        opened = fit_to_learn_from(open_recordings(inputs, reading), reading)
-        require_annotations(opened if named else [], "--answers")
+        opened = _annotated(inputs, None if callable(answers) else Path(answers), options)
     if not opened:
         raise IctusError("There is no recording to review. Name a file or a folder.")
+    if len(patients := list(dict.fromkeys(each.patient for each in opened))) > 1:
+        warn(
+            f"{and_more(patients)}: one threshold is set for all {len(patients)} patients' folders."
+        )
+    return opened
+
+
+def _annotated(inputs: Inputs, answers: Path | None, options: dict[str, Any]) -> list[Recording]:
+    """Only what is in `answers` may answer, not whatever lies beside a recording."""
+    if answers is None:
+        return with_eeg(open_recordings(inputs, Reading(**parse_options(Reading, options))))
+    if options.get("annotations"):
+        raise IctusError("--answers names the annotations here. Drop --annotations.")
+    reading = Reading(**parse_options(Reading, options | {"annotations": answers}))
+    named = set(map(str, walk(answers) if answers.is_dir() else [answers]))
+    opened = [
+        each if each.annotated_by in named else replace(each, seizures=None)
+        for each in open_recordings(inputs, reading)
+    ]
+    opened = fit_to_learn_from(opened, reading)
+    require_annotations(opened, "--answers")
     return opened

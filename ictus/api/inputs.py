@@ -53,7 +53,9 @@ def _library(inputs: Inputs, reading: Reading, patient: list[Recording]) -> list
     library = with_eeg(open_recordings(inputs, plain))
     own = {recording.path.resolve() for recording in patient if recording.path.is_file()}
     for recording in library:
-        if recording.path.resolve() in own:
+        if recording.path.resolve() in own or any(
+            recording.source is each.source for each in patient
+        ):
             raise IctusError(
                 f"{recording.path}: is also among the recordings, so a test could be trained on. "
                 "Give --background other people's EEG."
@@ -64,5 +66,6 @@ def _library(inputs: Inputs, reading: Reading, patient: list[Recording]) -> list
 def check_model_output(output: StrPath | None) -> None:
     """A slip such as `-o *.edf` must not cost a recording."""
     path = Path(output or "")
-    if path.is_file() and read_bytes(path, size=64).lstrip()[:1] not in (b"", b"{"):
+    start = read_bytes(path, size=256).strip() if path.is_file() else b""
+    if start and b'"ictus-model"' not in start:
         raise IctusError(f"{path}: exists and is no model, so it was kept. Name another output.")

@@ -26,7 +26,7 @@ class Guard(Part):
     """For how many decisions a fault counts: until it has left the filters and the epoch."""
     flat_limits: Annotated[Ints, int_table(1, 0, 65535)]
     noise_limits: Annotated[Ints, int_table(1, 0, 65535)]
-    typical: Annotated[Ints, int_table(2, -INT16_MAX, INT16_MAX)]
+    typical: Annotated[Ints, int_table(2, 0, INT16_MAX)]
     """Each channel's median features between seizures, which stand in while it is faulty."""
 
     @classmethod

@@ -72,6 +72,11 @@ def fit_model(examples: Examples, settings: Settings) -> Model:
         patients = {patient_of(track) for track in examples.tracks if track.seizures}
         can_adapt = len(patients) > 1 and cls.marks_onsets and cls.is_graded
         cohort = Cohort.of(held_out(), alarm, detector.score_one) if can_adapt else None
+        if can_adapt and not cohort:
+            warn(
+                f"{examples.name}: holding patients out leaves no seizure or no background to "
+                "learn from, so `ictus adapt` cannot use this model. Add patients who have both."
+            )
         return Model(
             format_version=FORMAT_VERSION,
             sampling=examples.sampling,
@@ -103,5 +108,5 @@ def _explaining_limits() -> Iterator[None]:
     except ValidationError as error:
         raise IctusError(
             f"These settings give a model that cannot run ({first_cause(error)}). "
-            "Use fewer channels or bits, or a shorter epoch."
+            "Use fewer channels or bits, or an --epoch-s nearer the default."
         ) from error

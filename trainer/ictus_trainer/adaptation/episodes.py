@@ -13,6 +13,7 @@ from ictus_trainer.schema import Floats, Ints
 from ictus_trainer.tracks import Track
 
 LEVELS = 8
+EVIDENCE_S = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +23,7 @@ class Episode:
     recording: Recording
     start_s: float
     peak_s: float
+    """The EEG that most raised the score lies in the EVIDENCE_S before this."""
     end_s: float
     score: int
     """It raises an alarm at any threshold below this."""
@@ -55,10 +57,20 @@ def _episodes(model: Model, track: Track, levels: list[int]) -> Iterator[Episode
             is_taken[first:after] = True
             sustained = sliding_window_view(scores[first:after], run).min(axis=1)
             last = first + np.flatnonzero(scores[first:after] > level)[-1]
-            start_s, peak_s, end_s = track.times_s[
-                [first, raised + sustained.argmax(), last]
-            ].tolist()
+            peak, lead = raised + int(sustained.argmax()), 0
+            if memory := model.detector.remembered_decisions:
+                lead = min(memory, max(1, round(EVIDENCE_S / model.hop_s)))
+                peak = _steepest_rise(scores, max(0, first - memory), peak, lead)
+            start = max(0, min(first, peak - lead + 1))
+            start_s, peak_s, end_s = track.times_s[[start, peak, last]].tolist()
             score = int(sustained.max())
             yield Episode(
                 track.recording, start_s - epoch_s, peak_s, end_s, score, track.times_s, scores
             )
+
+
+def _steepest_rise(scores: Ints, first: int, last: int, over: int) -> int:
+    """A running mean peaks after what raised it, perhaps by minutes."""
+    places = np.arange(first, last + 1)
+    rises = scores[places] - np.where(places >= over, scores[np.maximum(places - over, 0)], 0)
+    return int(places[rises.argmax()])

@@ -46,6 +46,13 @@ class Ladder:
             *(max(each, cohort.threshold) for each in higher),
         )
 
+    def in_steps_of(self, step: int) -> Self:
+        """Where scores are few, as votes are, every move must pass at least one of them."""
+        down = self.t0 - max(1, round((self.t0 - self.t1d) / step)) * step
+        higher = self.t2d, self.t1u, self.t3d, self.t2u
+        up = (self.t0 + max(1, round((each - self.t0) / step)) * step for each in higher)
+        return type(self)(max(down, self.t0 % step), self.t0, *up)
+
 
 def fit_beta(places: Floats) -> tuple[float, float]:
     """The shapes whose distribution function is nearest to that of `places`, by least squares."""

@@ -44,5 +44,9 @@ def resolve_settings(options: Mapping[str, Any]) -> Settings:
             raise IctusError(
                 "--threshold and --run-s leave --max-false-alarms nothing to tune. Drop one."
             )
-        inherited.pop("threshold", None)
+        inherited.pop("run_s" if "threshold" in given else "threshold", None)
+    if "epoch_s" in given:  # epochs that did not overlap still do not, and none skips EEG
+        usual = Settings(**inherited)
+        follows = usual.hop_s == usual.epoch_s or given["epoch_s"] < usual.hop_s
+        inherited["hop_s"] = given["epoch_s"] if follows else usual.hop_s
     return Settings(**{**inherited, **given})

@@ -41,6 +41,7 @@ class PerChannel(OnBands):
     machines: Sequence[Any]
     """One Machine for each channel."""
 
+    score_step: ClassVar[int] = VOTE
     most_channels: ClassVar[int | None] = GROUP_SIZE
     presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {
         "shoeb2003": {"threshold": THESIS_VOTES - 0.5}
@@ -65,6 +66,8 @@ class PerChannel(OnBands):
 
     @classmethod
     def choose_channels(cls, examples: Examples, settings: Settings, at_most: int) -> list[int]:
+        if at_most >= len(examples.sampling.channels):
+            return list(range(at_most))
         groups = contiguous_groups(examples.sampling.channels, at_most)
         if len(groups) == 1:
             return list(groups[0])

@@ -66,6 +66,8 @@ class Detector(Part):
     """False if its alarms mean something else, so that only `own_figures` can judge it."""
     is_graded: ClassVar[bool] = True
     """False if a score only says yes or no, so that there is no threshold to move."""
+    score_step: ClassVar[int] = 1
+    """Scores are multiples of this. Above 1, they are counts from 0 up."""
     own_protocol: ClassVar[str] = ""
     """What `own_folds` holds out, if the method has folds of its own."""
 

@@ -65,6 +65,8 @@ class RandomForest(Detector):
     def _check(self) -> Self:
         bands = self.front_end.feature_count
         require(self.forest.dimensions % bands == 0, f"expected {bands} features for each channel")
+        is_reachable = self.forest.thresholds.max(initial=0) < 2**self.front_end.bits
+        require(is_reachable, "a threshold is wider than a feature")
         return self
 
     @property

@@ -10,7 +10,7 @@ import numpy as np
 
 from ictus_trainer.detectors._half_waves import OnHalfWaves
 from ictus_trainer.detectors._protocol import Size
-from ictus_trainer.errors import warn
+from ictus_trainer.errors import IctusError, warn
 from ictus_trainer.evaluation.sweep import Sweep, nearest_to_perfect
 from ictus_trainer.examples import Examples
 from ictus_trainer.features.front_end import FrontEnd
@@ -26,6 +26,7 @@ from ictus_trainer.footprint import Footprint
 from ictus_trainer.schema import INT16_MAX, Features, Ints, whole
 from ictus_trainer.settings import PRESETS, Settings
 from ictus_trainer.tuning import alarm_rule, span_of
+from ictus_trainer.words import count
 
 STANDARD = PRESETS["gotman1999"]
 SHORTEST_S, LONGEST_S = 0.025, 0.150
@@ -52,11 +53,21 @@ class Gotman(OnHalfWaves):
         yield Size(settings, _footprint(channels))
 
     @classmethod
+    def choose_channels(cls, examples: Examples, settings: Settings, at_most: int) -> list[int]:
+        has_seizure = any(track.seizures for track in examples.tracks)
+        if at_most < len(examples.sampling.channels) and not has_seizure:
+            raise IctusError(
+                f"{examples.name}: only {count(at_most, 'channel')} can be kept, and there is no "
+                "seizure to choose them by. Name them with --channels."
+            )
+        return super().choose_channels(examples, settings, at_most)
+
+    @classmethod
     def tune(cls, examples: Examples, settings: Settings) -> Settings:
         """Nothing else is learnt, so nothing needs to be held out."""
         if not cls.needs_annotations(settings):
             return settings
-        tracks = examples.tracks
+        tracks = [*examples.tracks, *(each for each in examples.library if not each.seizures)]
         if not any(track.seizures for track in tracks):
             warn(f"{examples.name}: no seizure to tune on, so the standard thresholds are used.")
             unset = {

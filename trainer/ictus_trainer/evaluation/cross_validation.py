@@ -121,7 +121,7 @@ def require_trials(trials: Sequence[Trial], recordings: Sequence[Recording], pro
     remedy = {
         "record": "Give at least two records of one patient, or use --protocol chronological.",
         "chronological": "It needs more than --train-hours of EEG, and some after a first seizure.",
-        "patient": "Give at least two patients, each in a folder.",
+        "patient": "Give at least two patients, each in a folder, or use --protocol record.",
         "seizure": "Give longer recordings, with more seizures, of at least one patient.",
     }
     if not trials:

@@ -121,7 +121,7 @@ class HalfWaves(FrontEnd):
             for row in crossings:
                 seen += 1
                 step, off = SETTLING_EPOCHS // min(seen, SETTLING_EPOCHS), row - median
-                median = median + np.maximum(np.minimum(off, step), -step)
+                median = median + (row > 0) * np.maximum(np.minimum(off, step), -step)
                 row[:] = np.abs(off)
             yield np.minimum(features, INT16_MAX).transpose(1, 2, 0).astype(np.int16)
 

@@ -14,9 +14,14 @@ _FORWARD = {
     "TP": -0.5, "CP": -0.5, "P": -1, "PO": -1.5, "O": -2, "I": -2.5,
 }  # fmt: skip
 
+_NEAREST_ON_GRID = {
+    "A1": "T9", "A2": "T10", "M1": "TP9", "M2": "TP10",
+    "T1": "FT9", "T2": "FT10", "SP1": "FT9", "SP2": "FT10",
+}  # fmt: skip
+
 
 def electrode_place(name: str) -> Place | None:
-    found = re.fullmatch(r"([A-Z]+?)(Z|[1-9]|10)", name)
+    found = re.fullmatch(r"([A-Z]+?)(Z|[1-9]|10)", _NEAREST_ON_GRID.get(name, name))
     if not found or found[1] not in _FORWARD:
         return None
     number = 0 if found[2] == "Z" else int(found[2])
@@ -35,18 +40,23 @@ def channel_place(name: str) -> Place | None:
 
 def contiguous_groups(names: Sequence[str], size: int) -> list[tuple[int, ...]]:
     """On the scalp, the channels nearest each electrode. Elsewhere, runs of contacts by name."""
-    places = [place for name in names if (place := channel_place(name))]
-    if len(places) < len(names):
-        order = sorted(range(len(names)), key=lambda index: _natural(names[index]))
-        groups = [order[start : start + size] for start in range(max(1, len(names) - size + 1))]
-    else:
-        electrodes = (part for name in names for part in parse_label(name, True).name.split("-"))
-        centres = [place for part in electrodes if (place := electrode_place(part))]
-        groups = [
-            sorted(range(len(names)), key=lambda index: math.dist(places[index], centre))[:size]
-            for centre in (places if size == 1 else centres)
-        ]
+    places = {index: place for index, name in enumerate(names) if (place := channel_place(name))}
+    # Shafts called C, P or T look like the scalp, but have no midline.
+    has_midline = any(x == 0 for x, _ in _electrodes([names[index] for index in places]))
+    if len(places) < len(names) and not has_midline:
+        places = {}
+    centres = places.values() if size == 1 else _electrodes([names[index] for index in places])
+    groups = [
+        sorted(places, key=lambda i: math.dist(places[i], centre))[:size] for centre in centres
+    ]
+    if rest := sorted(set(range(len(names))) - set(places), key=lambda i: _natural(names[i])):
+        groups += [rest[start : start + size] for start in range(max(1, len(rest) - size + 1))]
     return list(dict.fromkeys(tuple(sorted(group)) for group in groups))
+
+
+def _electrodes(names: Sequence[str]) -> list[Place]:
+    parts = (part for name in names for part in parse_label(name, True).name.split("-"))
+    return [place for part in parts if (place := electrode_place(part))]
 
 
 def _natural(name: str) -> str:
