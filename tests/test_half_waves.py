@@ -220,6 +220,6 @@ def test_untrained_gotman_asks_which_channels_to_keep():
 
 
 def test_a_library_of_artifacts_raises_gotmans_threshold():
-    own, library = [with_rhythm(0, 8), with_rhythm(1, 8)], [with_rhythm(2, 2, seizures=())]
+    own, library = [with_rhythm(0, 8), with_rhythm(1, 8)], [with_rhythm(2, 2.5, seizures=())]
     models = [ictus.train(own, detector="gotman", background=each) for each in (None, library)]
-    assert [len(ictus.detect(each, with_rhythm(3, 1.9))[0].alarms) for each in models] == [1, 0]
+    assert [len(ictus.detect(each, with_rhythm(3, 2.2))[0].alarms) for each in models] == [1, 0]
