@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -7,7 +8,11 @@ import numpy as np
 import pytest
 
 import ictus
+from ictus_trainer.detectors import detector_names
+from ictus_trainer.options import options_of
 from ictus_trainer.recordings.szcore import format_events
+from ictus_trainer.settings import Settings
+from small_eeg import write_small
 
 
 def test_help_imports_nothing_heavy():
@@ -116,3 +121,27 @@ def test_bids_recordings_get_bids_names(cli, model_file, patient_folder, tmp_pat
     shutil.copy(patient_folder / "synthetic_1.edf", tmp_path / "sub-01_run-02_eeg.edf")
     assert cli("detect", model_file, tmp_path, "-o", tmp_path / "alarms").status == 0
     assert [path.name for path in (tmp_path / "alarms").iterdir()] == ["sub-01_run-02_events.tsv"]
+
+
+def test_the_help_names_every_detector():
+    named = re.findall(r"[\w-]+", options_of(Settings)["detector"].help)
+    assert set(detector_names()) <= set(named)
+
+
+@pytest.mark.parametrize(
+    ("flags", "warning"),
+    [
+        (["--trees", "5"], "--trees: has no effect on --detector svm"),
+        (["--detector", "forest", "--threshold", "50"], "could exceed a threshold of 50"),
+        (["--detector", "forest", "--trees", "5"], ""),
+    ],
+)
+def test_an_option_that_cannot_take_effect_is_warned_of(cli, tmp_path, flags, warning):
+    outcome = cli("train", write_small(tmp_path, "a"), "-o", tmp_path / "m.json", *flags)
+    assert outcome.status == 0 and warning in outcome.err
+    assert ("warning" in outcome.err) == bool(warning)
+
+
+def test_a_recording_in_the_models_place_is_told_the_order(cli, patient_folder, model_file):
+    swapped = cli("detect", patient_folder / "synthetic_1.edf", model_file)
+    assert "before any recording" in swapped.refusal()

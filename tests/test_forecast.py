@@ -18,6 +18,7 @@ from ictus_trainer.detectors.forecast.smoothing import NO_SCORE
 from ictus_trainer.evaluation.cross_validation import run_on
 from ictus_trainer.options import flag
 from ictus_trainer.recordings.arrays import ArraySource
+from ictus_trainer.recordings.recording import Stretch
 from ictus_trainer.training import fit_model, prepare_examples
 
 PLANTED = 0.3
@@ -203,3 +204,9 @@ def test_files_without_start_times_are_warned_of(recordings):
     unplaced = [replace(each, clock_s=None) for each in recordings[:3]]
     with pytest.warns(IctusWarning, match="no start time"), pytest.raises(IctusError):
         ictus.train(unplaced, **IN_TURN)
+
+
+def test_eeg_too_short_for_a_score_does_not_pass_for_calm(recordings, model_path):
+    short = replace(recordings[0], stretches=(Stretch(0, 300),))
+    with pytest.warns(IctusWarning, match="too short for any score.* 15 min"):
+        ictus.detect(model_path, short)

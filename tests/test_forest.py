@@ -9,7 +9,7 @@ from ictus_trainer.detectors import resolve_settings
 from ictus_trainer.examples import Labelled
 from ictus_trainer.features.median_bank import MedianBank
 from ictus_trainer.training import prepare_examples
-from support import tool
+from support import shared, tool
 
 SETTINGS = resolve_settings({"detector": "forest", "trees": 9})
 CLASSIFY_ROWS = """#include <stdio.h>
@@ -119,3 +119,11 @@ def test_a_file_whose_values_the_c_could_not_hold_is_refused():
     fields["detector"]["forest"]["nodes"][0][1], fields["guard"]["typical"][0][0] = 5, -1
     with pytest.raises(ValidationError, match=r"guard\.typical"):
         ictus.Model.model_validate(fields)
+
+
+def test_a_large_forest_on_few_features_keeps_its_budget_where_gcc_is_most_wasteful():
+    folders = [shared("chbmit-2ch", name) for name in ("chb01", "chb12", "chb19")]
+    model = ictus.train(folders, detector="forest", flash="30K", same_patient="all")
+    assert len(model.detector.forest.nodes) > 1500
+    compiler = tool("riscv64-unknown-elf-gcc")
+    assert ictus.profile(model, target="rv32imc", compiler=compiler, flash="30K")

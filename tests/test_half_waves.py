@@ -15,6 +15,7 @@ from ictus_trainer.features.half_waves import HalfWaves
 from ictus_trainer.features.turns import half_wave_sums
 from ictus_trainer.recordings.synthetic import write_edf
 from small_eeg import recording_of, samples, small
+from support import tool
 
 SETTINGS = resolve_settings({"detector": "qda"})
 
@@ -223,3 +224,12 @@ def test_a_library_of_artifacts_raises_gotmans_threshold():
     own, library = [with_rhythm(0, 8), with_rhythm(1, 8)], [with_rhythm(2, 2.5, seizures=())]
     models = [ictus.train(own, detector="gotman", background=each) for each in (None, library)]
     assert [len(ictus.detect(each, with_rhythm(3, 2.2))[0].alarms) for each in models] == [1, 0]
+
+
+def test_on_one_patient_records_are_held_out_and_a_cohort_detector_says_so():
+    own = [with_rhythm(0, 8), with_rhythm(1, 8)]
+    with pytest.warns(ictus.IctusWarning, match="learns from the patient's own seizures"):
+        assert (
+            ictus.evaluate(own, detector="gotman", compiler=tool("arm-none-eabi-gcc")).protocol
+            == "record"
+        )

@@ -3,6 +3,7 @@ import math
 import pytest
 
 import ictus
+from c_support import shaped
 from ictus_sim.emulator import INPUT, Emulator
 from ictus_sim.meter import Meter
 from ictus_sim.power import Chip, estimate_power
@@ -194,3 +195,9 @@ def test_bad_options_are_refused(cli, small_model, words, cause):
 def test_a_stripped_image_is_refused(cli, small_model):
     words = "--compiler", tool("arm-none-eabi-gcc"), "--cflags=-O0 -s"
     assert "stripped" in cli("profile", small_model, *words).refusal()
+
+
+def test_the_c_of_another_model_is_refused(tmp_path):
+    ictus.generate(shaped("linear"), tmp_path)
+    with pytest.raises(ictus.IctusError, match="was not generated from model"):
+        ictus.profile(shaped("rbf"), source=tmp_path)

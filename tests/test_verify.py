@@ -98,3 +98,7 @@ def test_c_that_crashes(folder, target):
 def test_the_folder_of_another_model(tmp_path, other, stage):
     ictus.generate(small_model(**other), tmp_path)
     assert mismatch_in(tmp_path).stage == stage
+
+
+def test_a_comma_in_a_channels_name_is_no_mismatch():
+    assert ictus.verify(small_model(1, names=["A,1"], kernel="linear"))

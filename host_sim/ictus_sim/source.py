@@ -17,6 +17,13 @@ class Source:
     prefix: str
     files: dict[str, bytes]
 
+    def require_model(self, model_id: int) -> None:
+        if f"{model_id:#010x}".encode() not in self.files.get(f"{self.prefix}_config.h", b""):
+            raise IctusError(
+                f"{self.origin}: was not generated from model {model_id:08x}. "
+                "Name its own model, or generate it again."
+            )
+
     def with_driver(self, name: str) -> dict[str, bytes]:
         driver = Sources(self.prefix).rename((SUPPORT / name).read_text())
         return {**self.files, f"_{name}": driver.encode()}

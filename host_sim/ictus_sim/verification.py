@@ -102,9 +102,7 @@ def _differing_constants(model: Model, tables_crc: int, found: list[int]) -> Ite
         "number of features": len(sampling.channels) * len(names),
         "sample rate in mHz": sampling.rate_millihz,
         "nanovolts per count": sampling.nanovolts_per_count,
-        "CRC of the channel names": zlib.crc32(
-            ",".join(sampling.channels).encode(errors="replace")
-        ),
+        "CRC of the channel names": zlib.crc32(sampling.channel_list.encode(errors="replace")),
         "score of 1.0": model.detector.score_one,
         "threshold": rule.threshold,
         "run": rule.run,

@@ -1,5 +1,6 @@
 """`ictus.adapt`."""
 
+import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -129,6 +130,8 @@ def _check_output(model: Model | StrPath, output: StrPath | None) -> None:
 
 
 def _open(inputs: Inputs, answers: Answers, options: dict[str, Any]) -> list[Recording]:
+    if not (answers is None or callable(answers) or isinstance(answers, str | os.PathLike)):
+        raise IctusError("Give `answers` as a path of annotations, or a function of an episode.")
     if answers is None:
         opened = read_recordings(inputs, options)
     else:

@@ -11,8 +11,8 @@ from ictus.device_cost import device_cost, largest_model
 from ictus.evaluation import Comparison, Evaluation
 from ictus.report.destination import check_destination
 from ictus.report.importance import Explained, Importance, measure_importance
-from ictus_trainer.detectors import detector_class, resolve_settings
-from ictus_trainer.errors import IctusError
+from ictus_trainer.detectors import detector_class, resolve_settings, warn_of_unused
+from ictus_trainer.errors import IctusError, warn
 from ictus_trainer.evaluation.cross_validation import (
     cross_validate,
     protocol_name,
@@ -63,10 +63,30 @@ def _evaluate_each(inputs: Inputs, options: dict[str, Any], explain: bool) -> li
     with training_run(inputs, options) as recordings:
         each = [resolve_settings({**options, "detector": name}) for name in names]
         _require_comparable([settings.detector for settings in each])
-        # Folds follow from the protocol alone, so one protocol gives all the same folds.
-        wanted = {protocol_name(protocol, settings) for settings in each}
-        protocol = replace(protocol, protocol=wanted.pop() if len(wanted) == 1 else "record")
+        warn_of_unused(options, each)
+        protocol = _one_protocol(protocol, each, recordings)
         return [_evaluate(recordings, settings, protocol, cost, explain) for settings in each]
+
+
+def _one_protocol(
+    protocol: Protocol, each: Sequence[Settings], recordings: Sequence[Recording]
+) -> Protocol:
+    """Folds follow from the protocol alone, so one protocol gives all the same folds."""
+    wanted = {protocol_name(protocol, settings) for settings in each}
+    hours = protocol.train_hours, protocol.test_hours
+    if wanted != {"chronological"} and hours != (Protocol.train_hours, Protocol.test_hours):
+        warn("--train-hours and --test-hours have no effect without --protocol chronological.")
+    is_alone = len({recording.patient for recording in recordings}) == 1
+    if protocol.protocol or "patient" not in wanted or not (is_alone or len(wanted) > 1):
+        return replace(protocol, protocol=wanted.pop())
+    for settings in each:
+        cls = detector_class(settings.detector)
+        if cls.learns_from_cohort and cls.needs_annotations(settings):
+            warn(
+                f"{settings.detector} is meant for unseen patients, but here learns from the "
+                "patient's own seizures. To test it on others, use --protocol patient on a cohort."
+            )
+    return replace(protocol, protocol="record")
 
 
 def _detector_names(given: str | Sequence[str] | None) -> list[str | None]:

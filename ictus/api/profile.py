@@ -66,6 +66,7 @@ def profile(
     model = load_model(model)
     library = render_library(model, prefix or "ictus")
     code = generated_source(library) if source is None else kept_source(Path(source), prefix)
+    code.require_model(model.id)
     toolchain = find_toolchain(target_named(target), compiler, cflags)
     opened = read_recordings(recordings, options)
     cost = measure_cost(model, code, toolchain, chosen.push_frames, opened)

@@ -9,7 +9,7 @@ from ictus.api.inputs import take, training_run
 from ictus.cost_options import CostOptions
 from ictus.studies import NAMES
 from ictus.studies.study import Request, Study
-from ictus_trainer.detectors import resolve_settings
+from ictus_trainer.detectors import resolve_settings, warn_of_unused
 from ictus_trainer.errors import IctusError
 from ictus_trainer.evaluation.options import Protocol
 from ictus_trainer.files import StrPath, write_files
@@ -25,7 +25,9 @@ def study(name: str, recordings: Inputs, output: StrPath | None = None, **option
     protocol, cost = take(Protocol, options), take(CostOptions, options)
     module = importlib.import_module(f"ictus.studies.{name.replace('-', '_')}")
     with training_run(recordings, options) as opened:
-        result: Study = module.run(Request(opened, resolve_settings(options), protocol, cost))
+        settings = resolve_settings(options)
+        warn_of_unused(options, [settings])
+        result: Study = module.run(Request(opened, settings, protocol, cost))
     if output is not None:
         from ictus.studies.plots import draw
 

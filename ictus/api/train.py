@@ -4,7 +4,7 @@ from typing import Any
 
 from ictus.api.inputs import check_model_output, training_run
 from ictus_trainer import training
-from ictus_trainer.detectors import resolve_settings
+from ictus_trainer.detectors import resolve_settings, warn_of_unused
 from ictus_trainer.files import StrPath
 from ictus_trainer.model import Model
 from ictus_trainer.recordings.opening import Inputs
@@ -17,7 +17,9 @@ def train(recordings: Inputs, output: StrPath | None = None, **options: Any) -> 
     """
     check_model_output(output)
     with training_run(recordings, options) as opened:
-        model = training.train(opened, resolve_settings(options))
+        settings = resolve_settings(options)
+        warn_of_unused(options, [settings])
+        model = training.train(opened, settings)
     if output is not None:
         model.save(output)
     return model

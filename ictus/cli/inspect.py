@@ -21,9 +21,13 @@ def command(paths: Paths, as_json: Json = False, **reading: Any) -> None:
 def _text(result: Result) -> Iterator[str]:
     for recording in result["recordings"]:
         yield from _recording_text(recording)
+    if len(recordings := result["recordings"]) > 1:
+        seizures = count(sum(len(each["seizures"]) for each in recordings), "seizure")
+        minutes = sum(each["duration_s"] for each in recordings) / 60
+        yield f"In all: {seizures} in {len(recordings)} recordings, {minutes:.0f} min"
     for listing in result["annotations"]:
-        for name, seizures in listing["seizures"].items():
-            yield ": ".join(filter(None, [listing["path"], name, _spans(seizures) or "no seizure"]))
+        for name, spans in listing["seizures"].items():
+            yield ": ".join(filter(None, [listing["path"], name, _spans(spans) or "no seizure"]))
     for model in result["models"]:
         yield from model_text(model)
 

@@ -37,8 +37,11 @@ def command(
 
 
 def _text(result: Result) -> Iterator[str]:
-    header = [name.replace("_", " ") for name in result["rows"][0]]
-    yield from table(header, (map(_cell, row.values()) for row in result["rows"]))
+    rows = result["rows"]
+    # Flags are for scripts, and the notes give the ones that matter.
+    shown = [n for n in rows[0] if n != "flags" and any(row[n] is not None for row in rows)]
+    header = [name.replace("_", " ") for name in shown]
+    yield from table(header, ([_cell(row[name]) for name in shown] for row in rows))
     yield ""
     yield from result["notes"]
 

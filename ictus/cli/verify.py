@@ -27,7 +27,7 @@ def command(
         ),
     ] = None,
     baud: Annotated[
-        int | None, typer.Option(metavar="N", help="The speed of --port.", show_default="115200")
+        int | None, typer.Option(metavar="N", help="The speed of --port. Default: 115200.")
     ] = None,
     seed: Annotated[int, typer.Option(min=0, help="Seeds the noise and the push sizes.")] = 0,
     as_json: flags.Json = False,

@@ -7,12 +7,14 @@ import numpy as np
 
 from ictus_trainer.alarms import Alarm
 from ictus_trainer.detectors._protocol import Candidate
+from ictus_trainer.errors import warn
 from ictus_trainer.features.vitals import Vitals
 from ictus_trainer.levels import check_levels
 from ictus_trainer.model import Model
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.schema import Bools, Counts, Features, Floats, Ints
 from ictus_trainer.tracks import Track, compute_tracks, stream_features
+from ictus_trainer.words import and_more
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,14 @@ def decide_tracks(model: Model, tracks: Sequence[Track]) -> list[Decisions]:
 def detect(model: Model, recordings: Sequence[Recording]) -> list[Detection]:
     tracks = compute_tracks(recordings, model.sampling, model.detector.front_end)
     check_levels(tracks, model.sampling, model.training.swing_uv)
+    blind, streams = model.detector.blind_decisions, model.detector.streams(tracks)
+    if short := [
+        s[0].recording.path for s in streams if 0 < sum(len(t.times_s) for t in s) <= blind
+    ]:
+        warn(
+            f"{and_more(short)}: too short for any score, so no alarm means nothing. "
+            f"It takes {(blind + 1) * model.hop_s / 60:.3g} min of unbroken EEG."
+        )
     return detect_tracks(model, tracks)
 
 

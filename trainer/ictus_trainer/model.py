@@ -107,6 +107,10 @@ def load_model(source: StrPath | Model) -> Model:
         raise IctusError(
             f"{path}: is over 256 MiB, so it is no model. Name one from `ictus train`."
         )
+    if content.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1] not in (b"{", b""):
+        raise IctusError(
+            f"{path}: is not an ictus model. Name a file from `ictus train`, before any recording."
+        )
     try:
         fields = json.loads(content)
     except (ValueError, RecursionError) as error:

@@ -80,6 +80,7 @@ def number(low: float, high: float) -> tuple[str, Callable[[Any], float]]:
 
 def choice(*choices: str) -> tuple[str, Callable[[Any], str]]:
     def parse(value: Any) -> str:
+        value = ("off", "on")[value] if isinstance(value, bool) else value
         if str(value).lower() not in choices:
             raise ValueError(f"choose from {', '.join(choices)}")
         return str(value).lower()

@@ -30,6 +30,7 @@ from ictus_trainer.settings import Settings
 from ictus_trainer.words import and_more
 
 PIECE_SAMPLES = 1 << 19
+_NEEDS_ALL = "The model needs it. Use EEG that has it, or train with other --channels"
 
 
 class Sampling(Part):
@@ -77,13 +78,18 @@ class Sampling(Part):
     def rate_hz(self) -> float:
         return self.rate_millihz / 1000
 
+    @property
+    def channel_list(self) -> str:
+        """As the C header gives it. A comma within a name would pass for the end of it."""
+        return ",".join(name.replace(",", ";") for name in self.channels)
+
     def check(self, recordings: Sequence[Recording]) -> None:
         """Refuses a recording that lacks a channel, and says which will be resampled."""
         resampled: dict[float, dict[Path, None]] = {}
         for recording in recordings:
             for name in self.channels:
                 check_duplicates(recording, name)
-                for index, _ in require_terms(recording, name):
+                for index, _ in require_terms(recording, name, _NEEDS_ALL):
                     if not is_same_rate(own_hz := recording.channels[index].rate_hz, self.rate_hz):
                         resampled.setdefault(own_hz, {})[recording.path] = None
         for own_hz, paths in resampled.items():

@@ -27,7 +27,13 @@ _FORECAST = "Forecasting (defaults of ictus's own, unless the paper is named)"
 
 @dataclass(frozen=True)
 class Settings:
-    detector: str = option("svm", _METHOD, "The method.", NAME)
+    detector: str = option(
+        "svm",
+        _METHOD,
+        "svm, svm-per-channel, kde, kde-per-channel, forest, gotman, qda, neonatal or forecast. "
+        "The other defaults here are the SVM's; a method may have its own.",
+        NAME,
+    )
     preset: str | None = option(
         None, _METHOD, "Published settings; other options override them.", choice(*PRESETS)
     )

@@ -49,6 +49,11 @@ def choose_alarm(
         usual_threshold, usual_run_s = detector.usual_alarm
         threshold = usual_threshold if settings.threshold is None else settings.threshold
         chosen = threshold, settings.run_s or usual_run_s
+    if settings.threshold is not None and settings.threshold > detector.highest_threshold:
+        warn(
+            f"No score of this model could exceed a threshold of {settings.threshold:g}, "
+            f"so {detector.highest_threshold:.3g} is used."
+        )
     threshold, run_s = min(chosen[0], detector.highest_threshold), chosen[1]
     return alarm_rule(threshold, run_s, detector.score_one, hop_s, settings)
 

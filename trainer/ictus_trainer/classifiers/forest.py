@@ -129,8 +129,8 @@ def grow_forest(labelled: Labelled, settings: Settings) -> Any:
 
 
 def forest_footprint(trees: int, branches: int) -> Footprint:
-    """The trees are code: a load, a comparison and a jump for each branch."""
-    return Footprint(code_bytes=40 + 12 * trees + 16 * branches, stack_bytes=32)
+    """The trees are code: a load, a comparison and a jump for each branch, which GCC may copy."""
+    return Footprint(code_bytes=40 + 12 * trees + 24 * branches, stack_bytes=32)
 
 
 def _nodes(tree: Any, node: int) -> list[list[int]]:

@@ -5,15 +5,20 @@ The name on the command line and in a model file is the module's, with hyphens.
 
 import importlib
 import pkgutil
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ictus_trainer.detectors._protocol import Detector
-from ictus_trainer.errors import IctusError
-from ictus_trainer.options import parse_options
+from ictus_trainer.errors import IctusError, warn
+from ictus_trainer.options import flag, parse_options
 from ictus_trainer.settings import PRESETS, Settings
 
-__all__ = ["Detector", "detector_class", "detector_names", "resolve_settings"]
+__all__ = ["Detector", "detector_class", "detector_names", "resolve_settings", "warn_of_unused"]
+
+_USED_BY_ALL = (
+    "detector preset onset_s onset_share background seed channels rate uv_per_count adc_bits "
+    "max_channels flash ram epoch_s max_false_alarms threshold run_s min_hold_s hold_s guard"
+)
 
 
 def detector_names() -> list[str]:
@@ -23,9 +28,8 @@ def detector_names() -> list[str]:
 
 def detector_class(name: str) -> type[Detector]:
     if name not in detector_names():
-        raise IctusError(
-            f"There is no detector '{name}'. Choose from {', '.join(detector_names())}."
-        )
+        remedy = "Only `evaluate` compares several. " * ("," in name) + "Choose from"
+        raise IctusError(f"There is no detector '{name}'. {remedy} {', '.join(detector_names())}.")
     cls: type[Detector] = importlib.import_module(f"{__name__}.{name.replace('-', '_')}").DETECTOR
     return cls
 
@@ -50,3 +54,12 @@ def resolve_settings(options: Mapping[str, Any]) -> Settings:
         follows = usual.hop_s == usual.epoch_s or given["epoch_s"] < usual.hop_s
         inherited["hop_s"] = given["epoch_s"] if follows else usual.hop_s
     return Settings(**{**inherited, **given})
+
+
+def warn_of_unused(options: Mapping[str, Any], each: Sequence[Settings]) -> None:
+    """`--trees 5` without `--detector forest` must not quietly give an SVM."""
+    names = [settings.detector for settings in each]
+    used = " ".join([_USED_BY_ALL, *(detector_class(name).options for name in names)]).split()
+    given = parse_options(Settings, options).items()
+    if unused := [flag(n) for n, value in given if n not in used and value != getattr(Settings, n)]:
+        warn(f"{', '.join(unused)}: has no effect on --detector {','.join(names)}.")

@@ -8,6 +8,10 @@ from ictus_trainer.features.filter_bank import FilterBank
 from ictus_trainer.schema import require
 from ictus_trainer.settings import Settings
 
+BANK_OPTIONS = "wavelet low_hz high_hz hop_s tap_bits feature_bits"
+KERNEL_OPTIONS = f"{BANK_OPTIONS} max_vectors vector_bits exp_bits"
+SVM_OPTIONS = f"{KERNEL_OPTIONS} kernel penalty gamma coefficient_bits"
+
 
 class OnBands(Detector):
     front_end: FilterBank

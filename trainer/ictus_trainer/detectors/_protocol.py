@@ -49,6 +49,8 @@ class Detector(Part):
     name: str
     front_end: FrontEnd
 
+    options: ClassVar[str] = ""
+    """The settings that it uses beyond those that all do, separated by spaces."""
     defaults: ClassVar[Mapping[str, Any]] = {}
     """Where this method's defaults differ from those of Settings."""
     presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {}
@@ -138,6 +140,11 @@ class Detector(Part):
     @property
     def remembered_decisions(self) -> int:
         """How many decisions a score can depend on, if that is more than a few."""
+        return 0
+
+    @property
+    def blind_decisions(self) -> int:
+        """How many at the start of a stream have no score."""
         return 0
 
     def runs_s(self, boldness: float) -> list[float]:

@@ -8,6 +8,7 @@ from pydantic import model_validator
 
 from ictus_trainer.classifiers.forest import Forest, forest_footprint, grow_forest
 from ictus_trainer.classifiers.standardiser import flat
+from ictus_trainer.detectors._bands import BANK_OPTIONS
 from ictus_trainer.detectors._protocol import Detector, Size
 from ictus_trainer.examples import Examples
 from ictus_trainer.features.front_end import FrontEnd
@@ -28,6 +29,7 @@ class RandomForest(Detector):
     front_end: MedianBank
     forest: Forest
 
+    options: ClassVar[str] = f"{BANK_OPTIONS} trees max_leaves feature_ratio background_ratio"
     defaults: ClassVar[Mapping[str, Any]] = {
         "high_hz": 16.0,
         "hop_s": 2.0,

@@ -42,6 +42,7 @@ class Gotman(OnHalfWaves):
     longest: int = whole(0, INT16_MAX)
     variation_limit: int = whole(0, INT16_MAX)
 
+    options: ClassVar[str] = "tap_bits max_variation"
     presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {"gotman1999": {}}
 
     @classmethod

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Literal, Self
 
 from ictus_trainer.classifiers.kde import DECADE, Kde, kde_footprint
 from ictus_trainer.classifiers.standardiser import flat
-from ictus_trainer.detectors._bands import OnBands
+from ictus_trainer.detectors._bands import KERNEL_OPTIONS, OnBands
 from ictus_trainer.detectors._protocol import Size
 from ictus_trainer.examples import Examples
 from ictus_trainer.features.front_end import FrontEnd
@@ -25,6 +25,7 @@ class AllChannelKde(OnBands):
     name: Literal["kde"] = "kde"
     kde: Kde
 
+    options: ClassVar[str] = f"{KERNEL_OPTIONS} bandwidth"
     defaults: ClassVar[Mapping[str, Any]] = {"threshold": LOG10_RATIO}
     presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {"shoeb2003": {"threshold": LOG10_RATIO}}
     usual_alarm: ClassVar[tuple[float, float]] = (LOG10_RATIO, 6.0)

@@ -1,12 +1,13 @@
 """A maximum-likelihood classifier for each channel of a contiguous group."""
 
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
 
 from ictus_trainer.classifiers.kde import Kde, bandwidth, kde_footprint
 from ictus_trainer.classifiers.standardiser import Scaler, flat
+from ictus_trainer.detectors._bands import KERNEL_OPTIONS
 from ictus_trainer.detectors._per_channel import PerChannel
 from ictus_trainer.examples import Labelled
 from ictus_trainer.footprint import Footprint
@@ -19,6 +20,8 @@ DRAWS = 2000
 class KdePerChannel(PerChannel):
     name: Literal["kde-per-channel"] = "kde-per-channel"
     machines: tuple[Kde, ...]
+
+    options: ClassVar[str] = f"{KERNEL_OPTIONS} bandwidth alpha"
 
     @classmethod
     def fit_machine(cls, one_channel: Labelled, settings: Settings) -> Kde:

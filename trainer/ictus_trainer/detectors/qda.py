@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 
@@ -38,6 +38,8 @@ class Qda(OnHalfWaves):
     name: Literal["qda"] = "qda"
     window: int = whole(1, LONGEST_WINDOW)
     quadratic: Quadratic
+
+    options: ClassVar[str] = "tap_bits feature_bits coefficient_bits window_s"
 
     @classmethod
     def sizes(cls, settings: Settings, front_end: FrontEnd, channels: int) -> Iterator[Size]:

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 from ictus_trainer.classifiers.linear import Linear, linear_footprint
 from ictus_trainer.classifiers.quantised_svm import QuantisedSvm
 from ictus_trainer.classifiers.rbf import rbf_footprint
 from ictus_trainer.classifiers.standardiser import Standardiser, flat
-from ictus_trainer.detectors._bands import OnBands
+from ictus_trainer.detectors._bands import SVM_OPTIONS, OnBands
 from ictus_trainer.detectors._protocol import Size
 from ictus_trainer.examples import Examples
 from ictus_trainer.features.front_end import FrontEnd
@@ -22,6 +22,8 @@ AMPLE_VECTORS = 32
 class Svm(OnBands):
     name: Literal["svm"] = "svm"
     svm: QuantisedSvm
+
+    options: ClassVar[str] = SVM_OPTIONS
 
     @classmethod
     def sizes(cls, settings: Settings, front_end: FrontEnd, channels: int) -> Iterator[Size]:

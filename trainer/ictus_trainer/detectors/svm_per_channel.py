@@ -1,6 +1,6 @@
 """An SVM for each channel of a contiguous group."""
 
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 from pydantic import model_validator
 
@@ -8,6 +8,7 @@ from ictus_trainer.classifiers.linear import linear_footprint
 from ictus_trainer.classifiers.quantised_svm import QuantisedSvm
 from ictus_trainer.classifiers.rbf import Rbf, rbf_footprint
 from ictus_trainer.classifiers.standardiser import Standardiser
+from ictus_trainer.detectors._bands import SVM_OPTIONS
 from ictus_trainer.detectors._per_channel import PerChannel
 from ictus_trainer.examples import Labelled
 from ictus_trainer.footprint import Footprint
@@ -18,6 +19,8 @@ from ictus_trainer.settings import Settings
 class SvmPerChannel(PerChannel):
     name: Literal["svm-per-channel"] = "svm-per-channel"
     machines: tuple[QuantisedSvm, ...]
+
+    options: ClassVar[str] = SVM_OPTIONS
 
     @classmethod
     def fit_machine(cls, one_channel: Labelled, settings: Settings) -> QuantisedSvm:

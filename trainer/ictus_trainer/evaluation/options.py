@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ictus_trainer.options import NAME, choice, integer, number, option
+from ictus_trainer.options import choice, integer, number, option
 
 _PROTOCOL, _WORK = "Protocol", "Where the work runs"
 
@@ -31,5 +31,8 @@ class Protocol:
 class Workers:
     jobs: int | None = option(None, _WORK, "Cores to use. Default: all.", integer(1, 4096))
     scheduler: str | None = option(
-        None, _WORK, "A Dask scheduler's address. Its workers must see the same files.", NAME
+        None,
+        _WORK,
+        "A Dask scheduler's address. Its workers must see the same files.",
+        ("ADDRESS", str),
     )

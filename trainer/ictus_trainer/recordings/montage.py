@@ -84,26 +84,26 @@ def montage_of(channels: tuple[Channel, ...]) -> Montage:
     return Montage(channels)
 
 
-def require_terms(recording: Recording, name: str) -> Terms:
+def require_terms(
+    recording: Recording, name: str, remedy: str = "Choose others with --channels"
+) -> Terms:
     montage = montage_of(recording.channels)
     terms, wanted = montage.terms(name), parse_label(name, montage.on_scalp)
     if terms is None:
         nor = f", and no {wanted.electrode} and {wanted.other} to derive it from" * bool(
             wanted.other
         )
-        raise IctusError(
-            f"{recording.path}: no channel {name}{nor}. Choose others with --channels."
-        )
+        raise IctusError(f"{recording.path}: no channel {name}{nor}. {remedy}.")
     for channel in (recording.channels[index] for index, _ in terms):
         if channel.flaw:
             raise IctusError(
                 f"{recording.path}: channel {channel.label} cannot be used: {channel.flaw}. "
-                "Choose others with --channels."
+                f"{remedy}."
             )
         if not channel.is_in_uv:
             unit = f"the unit {channel.unit!r}" if channel.unit else "no unit"
-            remedy = "Choose others with --channels" if channel.not_eeg else "Give one with --unit"
-            raise IctusError(f"{recording.path}: channel {channel.label} has {unit}. {remedy}.")
+            advice = remedy if channel.not_eeg else "Give one with --unit"
+            raise IctusError(f"{recording.path}: channel {channel.label} has {unit}. {advice}.")
     return terms
 
 

@@ -43,6 +43,10 @@ class Forecast(Detector):
     components: Components
     svm: FloatSvm
 
+    options: ClassVar[str] = (
+        "kernel penalty gamma low_hz high_hz mains_hz delays components preictal_s "
+        "interictal_gap_s smoothing_s warning_s least_lead_s"
+    )
     defaults: ClassVar[Mapping[str, Any]] = {
         "low_hz": 0.5,
         "high_hz": 120.0,
@@ -102,6 +106,10 @@ class Forecast(Detector):
     @property
     def score_one(self) -> int:
         return SCORE_ONE
+
+    @property
+    def blind_decisions(self) -> int:
+        return self.smoothing_blocks - 1
 
     def scores(self, features: Features) -> Ints:
         outputs = self.svm.scores(self.components.apply(flat(features)))

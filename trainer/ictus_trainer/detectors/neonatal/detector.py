@@ -39,6 +39,7 @@ class Neonatal(Detector):
     type_a: Classifier
     type_c: Classifier
 
+    options: ClassVar[str] = "hop_s"
     defaults: ClassVar[Mapping[str, Any]] = {
         **_FIXED,
         "onset_s": 0.0,
