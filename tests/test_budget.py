@@ -26,6 +26,7 @@ def test_profile_confirms_each_budget(patient, target, compiler):
 
 
 @pytest.mark.parametrize("detector", ["svm", "qda"])
+@pytest.mark.filterwarnings("ignore:.*no effect")
 def test_the_bounds_hold_where_clang_would_unroll_a_few_channels(detector):
     model = small_model(5, 500, detector=detector, vector_bits=4, max_vectors=24)
     limits = {"flash": model.footprint.flash_bytes, "ram": model.footprint.ram_bytes}

@@ -131,7 +131,7 @@ def test_the_help_names_every_detector():
 @pytest.mark.parametrize(
     ("flags", "warning"),
     [
-        (["--trees", "5"], "--trees: has no effect on --detector svm"),
+        (["--trees", "5"], "--trees: no effect on --detector svm"),
         (["--detector", "forest", "--threshold", "50"], "could exceed a threshold of 50"),
         (["--detector", "forest", "--trees", "5"], ""),
     ],

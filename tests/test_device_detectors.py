@@ -29,7 +29,10 @@ ODD_SHAPES = [
     {"count": 7, "rate_hz": 500, "vector_bits": 3, "feature_bits": 4, "epoch_s": 3, "hop_s": 1},
 ]
 
-pytestmark = pytest.mark.parametrize("name", OTHERS)
+pytestmark = [
+    pytest.mark.parametrize("name", OTHERS),
+    pytest.mark.filterwarnings("ignore:.*no effect"),
+]
 
 
 @functools.cache

@@ -128,6 +128,7 @@ def with_artifact(seed):
 
 
 @pytest.mark.parametrize("name", ["svm", "forest"])
+@pytest.mark.filterwarnings("ignore:.*no effect")
 def test_a_library_teaches_that_an_artifact_is_no_seizure(name):
     own = [small(90, [(30, 60)], seed) for seed in range(2)]
 

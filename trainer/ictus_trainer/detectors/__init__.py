@@ -62,4 +62,4 @@ def warn_of_unused(options: Mapping[str, Any], each: Sequence[Settings]) -> None
     used = " ".join([_USED_BY_ALL, *(detector_class(name).options for name in names)]).split()
     given = parse_options(Settings, options).items()
     if unused := [flag(n) for n, value in given if n not in used and value != getattr(Settings, n)]:
-        warn(f"{', '.join(unused)}: has no effect on --detector {','.join(names)}.")
+        warn(f"{', '.join(unused)}: no effect on --detector {','.join(names)}.")
