@@ -11,7 +11,7 @@ import zlib
 from contextlib import suppress
 from pathlib import Path
 
-from ictus.cli.output import tell
+from ictus.terminal import tell
 from ictus_trainer.adaptation.episodes import EVIDENCE_S, Episode
 from ictus_trainer.errors import IctusError, warn
 from ictus_trainer.files import StrPath, read_bytes, write_files
@@ -46,17 +46,7 @@ class Review:
             self._answers[key] = _yes_or_no()
         except (KeyboardInterrupt, EOFError):
             tell("")
-            if not (self._answers and self._is_resumable):
-                self.clear()
-            kept = f"Answers so far are in {self._journal}; the same command goes on from there."
-            raise IctusError(
-                "The review was interrupted, so no model was written. "
-                + (
-                    kept
-                    if self._answers and self._is_resumable
-                    else "Run it again, or give --answers."
-                )
-            ) from None
+            raise self._interrupted() from None
         write_files({self._journal: json.dumps(self._answers, indent=2) + "\n"})
         return self._answers[key]
 
@@ -67,6 +57,15 @@ class Review:
                 path.unlink()
         with suppress(OSError):
             self._folder.rmdir()
+
+    def _interrupted(self) -> IctusError:
+        """Clears the folder, unless it holds answers that another run can use."""
+        if self._answers and self._is_resumable:
+            remedy = f"Answers so far are in {self._journal}; the same command goes on from there."
+        else:
+            self.clear()
+            remedy = "Run it again, or give --answers."
+        return IctusError(f"The review was interrupted, so no model was written. {remedy}")
 
     def _picture(self, number: int) -> Path:
         return self._folder / f"episode-{number}.png"

@@ -21,12 +21,13 @@ from ictus_trainer.detectors.forecast.labels import Labels
 from ictus_trainer.detectors.forecast.smoothing import (
     NO_SCORE,
     SCORE_ONE,
+    as_warnings,
     running_mean,
-    warning_rule,
 )
 from ictus_trainer.detectors.forecast.timeline import Timeline
 from ictus_trainer.errors import IctusError
 from ictus_trainer.evaluation import scoring
+from ictus_trainer.tuning import alarm_rule
 
 
 def settings_of(**options):
@@ -124,7 +125,9 @@ def test_the_mean_looks_only_back_and_waits_until_it_is_full():
 def test_a_warning_outlasts_its_last_high_score_by_its_length():
     scores = np.full(400, -1)
     scores[[10, 50, 250]] = 1
-    assert warning_rule(settings_of(), 15).spans(scores) == [[10, 170], [250, 370]]
+    tuned = as_warnings(settings_of(), 15)
+    rule = alarm_rule(tuned.threshold, tuned.run_s, SCORE_ONE, 15, tuned)
+    assert rule.spans(scores) == [[10, 170], [250, 370]]
 
 
 def test_chance_is_a_binomial_tail_or_a_sum_over_all_outcomes():

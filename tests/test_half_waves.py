@@ -9,9 +9,9 @@ import ictus
 from c_support import scores_under_sanitizers, small_model
 from ictus_trainer.classifiers.quadratic import CERTAIN, RIDGE, Quadratic
 from ictus_trainer.detectors import resolve_settings
-from ictus_trainer.detectors.qda import running_sums
 from ictus_trainer.features import half_waves as names
 from ictus_trainer.features.half_waves import HalfWaves
+from ictus_trainer.features.running import running_sums
 from ictus_trainer.features.turns import half_wave_sums
 from ictus_trainer.recordings.synthetic import write_edf
 from small_eeg import recording_of, samples, small

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +12,10 @@ from ictus.review import Review
 from ictus_trainer.adaptation.episodes import Episode, find_episodes
 from ictus_trainer.adaptation.ladder import Ladder
 from ictus_trainer.adaptation.tree import climb
+from ictus_trainer.detection import tracks_for
 from ictus_trainer.errors import IctusError, warn
 from ictus_trainer.examples import require_annotations
 from ictus_trainer.files import StrPath
-from ictus_trainer.levels import check_levels
 from ictus_trainer.model import Model, load_model
 from ictus_trainer.options import parse_options
 from ictus_trainer.parallel import workers
@@ -22,7 +23,6 @@ from ictus_trainer.recordings.finding import walk
 from ictus_trainer.recordings.opening import Inputs, fit_to_learn_from, open_recordings, with_eeg
 from ictus_trainer.recordings.reading import Reading
 from ictus_trainer.recordings.recording import Recording
-from ictus_trainer.tracks import compute_tracks
 from ictus_trainer.words import and_more
 
 Answers = StrPath | Callable[[Episode], bool] | None
@@ -71,7 +71,7 @@ def adapt(
     """
     _check_output(model, output)
     origin, model = "The model" if isinstance(model, Model) else f"{model}:", load_model(model)
-    if not (model.detector.is_graded and model.detector.marks_onsets):
+    if not model.detector.is_adaptable():
         raise IctusError(
             f"{origin} is a {model.detector.name} model, which has no score for seizures that a "
             "review could set a threshold on. Adapt one of another --detector, such as qda."
@@ -84,21 +84,21 @@ def adapt(
         )
     opened = _open(recordings, answers, reading)
     with workers():
-        tracks = compute_tracks(opened, model.sampling, model.detector.front_end)
-    check_levels(tracks, model.sampling, model.training.swing_uv)
+        tracks = tracks_for(model, opened)
     if not any(len(track.times_s) for track in tracks):
         raise IctusError(f"{opened[0].path}: is too short for one decision. Name more EEG.")
     episodes = find_episodes(model, tracks, cohort.threshold, cohort.lowest)
 
-    review = (
-        Review(_with_threshold(model, cohort.threshold), output, viewer) if not answers else None
-    )
+    review = None
+    if answers is None:
+        review = Review(_with_threshold(model, cohort.threshold), output, viewer)
+        answers = review.ask
+    answer = answers if callable(answers) else attrgetter("is_marked_as_seizure")
     reviews: list[tuple[Episode, bool]] = []
 
     def ask(episode: Episode) -> bool:
-        source = review.ask if review else answers if callable(answers) else None
-        reviews.append((episode, bool(source(episode)) if source else episode.is_marked_as_seizure))
-        return reviews[-1][1]
+        reviews.append((episode, is_seizure := bool(answer(episode))))
+        return is_seizure
 
     ladder, step = Ladder.of(cohort), model.detector.score_step
     ladder = ladder.in_steps_of(step) if step > 1 else ladder
@@ -113,9 +113,7 @@ def adapt(
 
 
 def _with_threshold(model: Model, threshold: int) -> Model:
-    return model.model_copy(
-        update={"alarm": model.alarm.model_copy(update={"threshold": threshold})}
-    )
+    return model.model_copy(update={"alarm": model.alarm.at(threshold)})
 
 
 def _check_output(model: Model | StrPath, output: StrPath | None) -> None:
@@ -130,12 +128,14 @@ def _check_output(model: Model | StrPath, output: StrPath | None) -> None:
 
 
 def _open(inputs: Inputs, answers: Answers, options: dict[str, Any]) -> list[Recording]:
-    if not (answers is None or callable(answers) or isinstance(answers, str | os.PathLike)):
-        raise IctusError("Give `answers` as a path of annotations, or a function of an episode.")
     if answers is None:
         opened = read_recordings(inputs, options)
+    elif callable(answers):
+        opened = with_eeg(open_recordings(inputs, Reading(**parse_options(Reading, options))))
+    elif isinstance(answers, str | os.PathLike):
+        opened = _annotated(inputs, Path(answers), options)
     else:
-        opened = _annotated(inputs, None if callable(answers) else Path(answers), options)
+        raise IctusError("Give `answers` as a path of annotations, or a function of an episode.")
     if not opened:
         raise IctusError("There is no recording to review. Name a file or a folder.")
     if len(patients := list(dict.fromkeys(each.patient for each in opened))) > 1:
@@ -145,10 +145,8 @@ def _open(inputs: Inputs, answers: Answers, options: dict[str, Any]) -> list[Rec
     return opened
 
 
-def _annotated(inputs: Inputs, answers: Path | None, options: dict[str, Any]) -> list[Recording]:
+def _annotated(inputs: Inputs, answers: Path, options: dict[str, Any]) -> list[Recording]:
     """Only what is in `answers` may answer, not whatever lies beside a recording."""
-    if answers is None:
-        return with_eeg(open_recordings(inputs, Reading(**parse_options(Reading, options))))
     if options.get("annotations"):
         raise IctusError("--answers names the annotations here. Drop --annotations.")
     reading = Reading(**parse_options(Reading, options | {"annotations": answers}))

@@ -20,8 +20,9 @@ from ictus.cli import (
     verify,
 )
 from ictus.cli.flags import spread_paths
-from ictus.cli.output import tell, warning_printer
+from ictus.cli.output import warning_printer
 from ictus.cli.progress import showing_progress
+from ictus.terminal import tell
 from ictus_trainer.errors import IctusError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)

@@ -2,12 +2,12 @@
 
 import functools
 import json
-import re
-import sys
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import typer
+
+from ictus.terminal import printable, tell
 
 Result = dict[str, Any]
 
@@ -20,13 +20,9 @@ def finish(
         print(json.dumps(result, indent=2, allow_nan=False))
     else:
         for line in text(result):
-            print(_printable(line))
+            print(printable(line))
     if not ok:
         raise typer.Exit(1)
-
-
-def tell(message: str) -> None:
-    print(_printable(message), file=sys.stderr)
 
 
 def warning_printer() -> Callable[..., None]:
@@ -43,8 +39,3 @@ def table(header: Sequence[str], rows: Iterable[Iterable[object]], indent: str =
         indent + "  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]).rstrip()
         for first, *rest in cells
     ]
-
-
-def _printable(text: str) -> str:
-    """A name from a file must not be able to steer the terminal."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda found: f"\\x{ord(found[0]):02x}", text)

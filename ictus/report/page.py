@@ -62,8 +62,9 @@ def render(explained: Sequence[Explained], notice: str = "") -> bytes:
 def _contents(
     result: Summary, evaluation: Evaluation, importance: Mapping[str, Importance]
 ) -> dict[str, object]:
-    events, swept = events_of(evaluation.trials), sweep(evaluation.trials)
+    events = events_of(evaluation.trials)
     drawn, model = worth_a_picture(events), largest_model(evaluation.trials)
+    swept = sweep(evaluation.trials) if model.detector.is_graded else {}
     return {
         "summary": summary_lines(result),
         "patient_header": PATIENT_HEADER,
@@ -71,7 +72,7 @@ def _contents(
         "events": events,
         "pictures": {each: each.picture() for each in with_progress(drawn, "Drawing", len(drawn))},
         "sweep": swept,
-        "trade_off": trade_off_picture(swept) if model.detector.is_graded else None,
+        "trade_off": trade_off_picture(swept) if swept else None,
         "importance": importance,
         "model": model,
         "cost_note": cost_note(evaluation.cost),

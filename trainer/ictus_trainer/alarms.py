@@ -26,6 +26,9 @@ class AlarmRule(Part):
         require(self.min_hold <= self.hold, "min_hold is above hold")
         return self
 
+    def at(self, threshold: int) -> Self:
+        return self.model_copy(update={"threshold": threshold})
+
     def spans(self, scores: Ints) -> list[list[int]]:
         """For each alarm in an unbroken stream: its first decision, and the first after it."""
         edges = np.flatnonzero(np.diff(scores > self.threshold, prepend=False, append=False))
@@ -56,3 +59,7 @@ class Alarm:
     onset_s: float
     """When the device would raise it, from the start of the recording."""
     duration_s: float
+
+
+def decisions_in(duration_s: float, hop_s: float) -> int:
+    return min(max(1, round(duration_s / hop_s)), INT16_MAX)

@@ -28,9 +28,7 @@ def plan_within_budget(settings: Settings, front_end: FrontEnd, available_channe
     detector.require_device()
 
     def needs(channels: int) -> list[tuple[Footprint, bool, Settings]]:
-        shared = stream_footprint(channels) + front_end.footprint(channels)
-        if settings.guard == "on":
-            shared += guard_footprint(channels, front_end.feature_count)
+        shared = shared_footprint(front_end, channels, settings.guard == "on")
         sizes = detector.sizes(settings, front_end, channels)
         return [(shared + size.footprint, size.is_ample, size.settings) for size in sizes]
 
@@ -47,6 +45,12 @@ def plan_within_budget(settings: Settings, front_end: FrontEnd, available_channe
         least.flash_bytes,
         least.ram_bytes,
     )
+
+
+def shared_footprint(front_end: FrontEnd, channels: int, is_guarded: bool) -> Footprint:
+    """All but the classifier."""
+    guard = guard_footprint(channels, front_end.feature_count) if is_guarded else Footprint()
+    return stream_footprint(channels) + front_end.footprint(channels) + guard
 
 
 def _fits(footprint: Footprint, settings: Settings) -> bool:

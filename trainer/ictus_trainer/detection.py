@@ -73,9 +73,15 @@ def decide_tracks(model: Model, tracks: Sequence[Track]) -> list[Decisions]:
     return [decided[id(track)] for track in tracks]
 
 
-def detect(model: Model, recordings: Sequence[Recording]) -> list[Detection]:
+def tracks_for(model: Model, recordings: Sequence[Recording]) -> list[Track]:
+    """The model's features of new EEG, with a warning where that is unlike what it learnt from."""
     tracks = compute_tracks(recordings, model.sampling, model.detector.front_end)
     check_levels(tracks, model.sampling, model.training.swing_uv)
+    return tracks
+
+
+def detect(model: Model, recordings: Sequence[Recording]) -> list[Detection]:
+    tracks = tracks_for(model, recordings)
     blind, streams = model.detector.blind_decisions, model.detector.streams(tracks)
     if short := [
         s[0].recording.path for s in streams if 0 < sum(len(t.times_s) for t in s) <= blind

@@ -16,12 +16,13 @@ from pydantic import (
 
 from ictus_trainer.adaptation.cohort import Cohort
 from ictus_trainer.alarms import AlarmRule
+from ictus_trainer.budget import shared_footprint
 from ictus_trainer.detectors import Detector, detector_class, detector_names
 from ictus_trainer.errors import IctusError
 from ictus_trainer.features.vitals import Probes
 from ictus_trainer.files import StrPath, read_bytes, write_files
-from ictus_trainer.footprint import Footprint, stream_footprint
-from ictus_trainer.guard import Guard, guard_footprint
+from ictus_trainer.footprint import Footprint
+from ictus_trainer.guard import Guard
 from ictus_trainer.sampling import Sampling
 from ictus_trainer.schema import Part, require, whole
 
@@ -80,10 +81,8 @@ class Model(Part):
 
     @property
     def footprint(self) -> Footprint:
-        channels = len(self.sampling.channels)
-        shared = stream_footprint(channels) + self.detector.front_end.footprint(channels)
-        if self.guard:
-            shared += guard_footprint(*self.guard.typical.shape)
+        channels, is_guarded = len(self.sampling.channels), self.guard is not None
+        shared = shared_footprint(self.detector.front_end, channels, is_guarded)
         return shared + self.detector.footprint()
 
     @property

@@ -70,7 +70,7 @@ def fit_model(examples: Examples, settings: Settings) -> Model:
         held_out = functools.cache(lambda: hold_out_scores(cls, examples, tuned))
         alarm = choose_alarm(detector, held_out, examples.hop_s, tuned)
         patients = {patient_of(track) for track in examples.tracks if track.seizures}
-        can_adapt = len(patients) > 1 and cls.marks_onsets and cls.is_graded
+        can_adapt = len(patients) > 1 and cls.is_adaptable()
         cohort = Cohort.of(held_out(), alarm, detector.score_one) if can_adapt else None
         if can_adapt and not cohort:
             warn(

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ictus_trainer.alarms import Alarm, AlarmRule
+from ictus_trainer.alarms import Alarm, AlarmRule, decisions_in
 from ictus_trainer.detectors import Detector
 from ictus_trainer.errors import NothingToLearnError, warn
 from ictus_trainer.evaluation.folds import (
@@ -19,7 +19,7 @@ from ictus_trainer.evaluation.folds import (
 from ictus_trainer.evaluation.scoring import LATE_S, Tally, Tested
 from ictus_trainer.examples import Examples
 from ictus_trainer.parallel import one_blas_thread, parallel_map
-from ictus_trainer.schema import INT16_MAX, INT32_MAX, Floats
+from ictus_trainer.schema import INT32_MAX, Floats
 from ictus_trainer.settings import Settings
 from ictus_trainer.tracks import Track
 
@@ -39,8 +39,6 @@ def choose_alarm(
     detector: Detector, held_out: Callable[[], list[Tested]], hop_s: float, settings: Settings
 ) -> AlarmRule:
     """Fastest on held-out seizures, for the false alarms that it costs on held-out background."""
-    if own := detector.own_alarm(settings, hop_s):
-        return own
     choices = _choices(detector, settings)
     spans = held_out() if len(choices) > 1 else []
     if any(span.seizures for span in spans):
@@ -61,14 +59,11 @@ def choose_alarm(
 def alarm_rule(
     threshold: float, run_s: float, score_one: int, hop_s: float, settings: Settings
 ) -> AlarmRule:
-    def decisions(duration_s: float) -> int:
-        return min(max(1, round(duration_s / hop_s)), INT16_MAX)
-
     return AlarmRule(
         threshold=max(-INT32_MAX, min(round(threshold * score_one), INT32_MAX)),
-        run=decisions(run_s),
-        min_hold=decisions(min(settings.min_hold_s, settings.hold_s)),
-        hold=decisions(settings.hold_s),
+        run=decisions_in(run_s, hop_s),
+        min_hold=decisions_in(min(settings.min_hold_s, settings.hold_s), hop_s),
+        hold=decisions_in(settings.hold_s, hop_s),
     )
 
 

@@ -45,7 +45,7 @@ class Cohort(Part):
         sweep = Sweep(spans, rule.hold)
         scores = sweep.join([span.margins.astype(np.int64) for span in spans])
         outcomes = {
-            level: sweep.outcome(scores, rule.model_copy(update={"threshold": level}))
+            level: sweep.outcome(scores, rule.at(level))
             for level in np.linspace(lowest, highest, STEPS + 1)[1:-1].astype(np.int64).tolist()
         }
         best = [

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ictus_trainer.alarms import decisions_in
 from ictus_trainer.detection import decide
 from ictus_trainer.model import Model
 from ictus_trainer.recordings.recording import Recording
@@ -50,7 +51,7 @@ def _episodes(model: Model, track: Track, levels: list[int]) -> Iterator[Episode
     epoch_s = model.detector.front_end.epoch_frames / model.sampling.rate_hz
     is_taken = np.zeros(len(scores), bool)
     for level in levels:
-        for raised, after in model.alarm.model_copy(update={"threshold": level}).spans(scores):
+        for raised, after in model.alarm.at(level).spans(scores):
             first = raised - run + 1
             if is_taken[first:after].any():
                 continue
@@ -59,7 +60,7 @@ def _episodes(model: Model, track: Track, levels: list[int]) -> Iterator[Episode
             last = first + np.flatnonzero(scores[first:after] > level)[-1]
             peak, lead = raised + int(sustained.argmax()), 0
             if memory := model.detector.remembered_decisions:
-                lead = min(memory, max(1, round(EVIDENCE_S / model.hop_s)))
+                lead = min(memory, decisions_in(EVIDENCE_S, model.hop_s))
                 peak = _steepest_rise(scores, max(0, first - memory), peak, lead)
             start = max(0, min(first, peak - lead + 1))
             start_s, peak_s, end_s = track.times_s[[start, peak, last]].tolist()

@@ -15,7 +15,7 @@ from ictus_trainer.classifiers.rbf import (
     grid_distances,
     vector_bytes,
 )
-from ictus_trainer.classifiers.standardiser import Scaler, Standardiser, flat, padded_length
+from ictus_trainer.classifiers.standardiser import Scaler, Standardiser, flat
 from ictus_trainer.examples import Labelled
 from ictus_trainer.features.log2 import LOG2_ONE, log2_q8
 from ictus_trainer.footprint import Footprint
@@ -80,10 +80,6 @@ class Kde(Part):
     @property
     def dimensions(self) -> int:
         return len(self.standardiser.gains)
-
-    @property
-    def padded_length(self) -> int:
-        return padded_length(self.dimensions)
 
     @property
     def rate_shift(self) -> int:

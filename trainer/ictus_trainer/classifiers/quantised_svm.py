@@ -10,7 +10,7 @@ from ictus_trainer.classifiers.linear import Linear
 from ictus_trainer.classifiers.mining import fit_with_mining
 from ictus_trainer.classifiers.rbf import Rbf
 from ictus_trainer.classifiers.rbf_refit import refit_rbf
-from ictus_trainer.classifiers.standardiser import Standardiser, flat, padded_length
+from ictus_trainer.classifiers.standardiser import Standardiser, flat
 from ictus_trainer.examples import Labelled
 from ictus_trainer.footprint import Footprint
 from ictus_trainer.schema import Features, Ints, Part, require
@@ -57,10 +57,6 @@ class QuantisedSvm(Part):
     @property
     def dimensions(self) -> int:
         return len(self.standardiser.gains)
-
-    @property
-    def padded_length(self) -> int:
-        return padded_length(self.dimensions)
 
     def footprint(self) -> Footprint:
         return Standardiser.footprint(self.dimensions) + self.classifier.footprint()

@@ -41,8 +41,10 @@ class Scaler(Part):
     sigma: Annotated[Floats, float_table(1)]
 
     @classmethod
-    def fit(cls, rows: Features) -> Self:
-        sigma = np.clip(rows.std(axis=0, dtype=np.float64), MIN_SIGMA, MAX_SIGMA)
+    def fit(
+        cls, rows: Features, least_sigma: float = MIN_SIGMA, most_sigma: float = MAX_SIGMA
+    ) -> Self:
+        sigma = np.clip(rows.std(axis=0, dtype=np.float64), least_sigma, most_sigma)
         return cls(mean=rounded(rows.mean(axis=0, dtype=np.float64)), sigma=rounded(sigma))
 
     @model_validator(mode="after")
@@ -84,6 +86,10 @@ class Standardiser(Part):
     def apply(self, rows: Features) -> Ints:
         points: Ints = np.clip(((rows - self.offsets) * self.gains) >> self.shift, 0, self.top)
         return points
+
+    @property
+    def padded_length(self) -> int:
+        return padded_length(len(self.gains))
 
     @property
     def top(self) -> int:

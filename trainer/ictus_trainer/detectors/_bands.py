@@ -5,7 +5,6 @@ from typing import Any, ClassVar
 
 from ictus_trainer.detectors._protocol import Detector
 from ictus_trainer.features.filter_bank import FilterBank
-from ictus_trainer.schema import require
 from ictus_trainer.settings import Settings
 
 BANK_OPTIONS = "wavelet low_hz high_hz hop_s tap_bits feature_bits"
@@ -21,8 +20,3 @@ class OnBands(Detector):
     @classmethod
     def design_front_end(cls, settings: Settings, rate_hz: float) -> FilterBank:
         return FilterBank.design(settings, rate_hz)
-
-    def channels_in(self, dimensions: int) -> int:
-        bands = len(self.front_end.levels)
-        require(dimensions % bands == 0, f"expected {bands} features for each channel")
-        return dimensions // bands

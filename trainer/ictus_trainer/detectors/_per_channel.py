@@ -102,7 +102,7 @@ class PerChannel(OnBands):
     def _check_machines(self) -> Self:
         scales = [machine.standardiser for machine in self.machines]
         require(
-            bool(scales) and all(self.channels_in(len(s.gains)) == 1 for s in scales),
+            bool(scales) and all(self.front_end.channels_in(len(s.gains)) == 1 for s in scales),
             "each machine takes one channel",
         )
         require(len({scale.bits for scale in scales}) == 1, "the machines differ in their bits")

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
-from ictus_trainer.alarms import AlarmRule
 from ictus_trainer.channel_choice import rank_channels
 from ictus_trainer.errors import IctusError
 from ictus_trainer.evaluation.folds import Fold
@@ -92,6 +91,11 @@ class Detector(Part):
             )
 
     @classmethod
+    def is_adaptable(cls) -> bool:
+        """Has it a score for seizures that a review could set a threshold on?"""
+        return cls.marks_onsets and cls.is_graded
+
+    @classmethod
     def needs_annotations(cls, settings: Settings) -> bool:
         return True
 
@@ -172,11 +176,6 @@ class Detector(Part):
     def streams(cls, tracks: Sequence[Track]) -> list[list[Track]]:
         """The tracks that are scored as one stream, for a method that remembers across files."""
         return [[track] for track in tracks]
-
-    @classmethod
-    def own_alarm(cls, settings: Settings, hop_s: float) -> AlarmRule | None:
-        """Its rule, where tuning for latency would make no sense."""
-        return None
 
     @classmethod
     def own_folds(cls, examples: Examples, settings: Settings) -> list[Fold] | None:

@@ -65,15 +65,13 @@ class RandomForest(Detector):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        bands = self.front_end.feature_count
-        require(self.forest.dimensions % bands == 0, f"expected {bands} features for each channel")
         is_reachable = self.forest.thresholds.max(initial=0) < 2**self.front_end.bits
         require(is_reachable, "a threshold is wider than a feature")
         return self
 
     @property
     def channel_count(self) -> int:
-        return self.forest.dimensions // self.front_end.feature_count
+        return self.front_end.channels_in(self.forest.dimensions)
 
     @property
     def score_one(self) -> int:

@@ -47,7 +47,7 @@ class AllChannelKde(OnBands):
 
     @property
     def channel_count(self) -> int:
-        return self.channels_in(self.kde.dimensions)
+        return self.front_end.channels_in(self.kde.dimensions)
 
     @property
     def score_one(self) -> int:

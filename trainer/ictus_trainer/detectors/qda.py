@@ -7,6 +7,7 @@ from typing import ClassVar, Literal, Self
 
 import numpy as np
 
+from ictus_trainer.alarms import decisions_in
 from ictus_trainer.classifiers.quadratic import CERTAIN, DIMENSIONS, STEPS, Quadratic
 from ictus_trainer.classifiers.standardiser import Standardiser
 from ictus_trainer.detectors._half_waves import OnHalfWaves
@@ -18,6 +19,7 @@ from ictus_trainer.examples import Examples
 from ictus_trainer.features.front_end import FrontEnd
 from ictus_trainer.features.half_waves import CROSSINGS, LINE_LENGTH, RELATIVE_AMPLITUDE, VARIATION
 from ictus_trainer.features.log2 import log2_q8
+from ictus_trainer.features.running import running_sums
 from ictus_trainer.footprint import Footprint, in_words
 from ictus_trainer.schema import Features, Ints, whole
 from ictus_trainer.settings import Settings
@@ -116,11 +118,6 @@ def logs_of_means(features: Features) -> Ints:
     return log2_q8(features.sum(axis=1, dtype=np.int64)[:, USED] + features.shape[1])
 
 
-def running_sums(values: Ints, window: int) -> Ints:
-    totals = np.cumsum(values)
-    return np.asarray(totals - np.pad(totals, (window, 0))[: len(totals)])
-
-
 def _testable(spans: Sequence[Tested]) -> list[int]:
     """The windows that are full for half of the background. A longer one would seem to raise no
     false alarm only because short recordings end before it fills."""
@@ -132,7 +129,7 @@ def _testable(spans: Sequence[Tested]) -> list[int]:
 def _window(settings: Settings, hop_s: float) -> int:
     if settings.window_s is None:
         return USUAL_WINDOW
-    return min(max(1, round(settings.window_s / hop_s)), LONGEST_WINDOW)
+    return min(decisions_in(settings.window_s, hop_s), LONGEST_WINDOW)
 
 
 def _footprint(window: int) -> Footprint:

@@ -50,7 +50,7 @@ class Svm(OnBands):
 
     @property
     def channel_count(self) -> int:
-        return self.channels_in(self.svm.dimensions)
+        return self.front_end.channels_in(self.svm.dimensions)
 
     @property
     def score_one(self) -> int:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ictus_trainer.footprint import Footprint
 from ictus_trainer.recordings.recording import Recording, Stretch
-from ictus_trainer.schema import Counts, Features, Part
+from ictus_trainer.schema import Counts, Features, Part, require
 
 
 class FrontEnd(Part):
@@ -36,6 +36,11 @@ class FrontEnd(Part):
     def feature_count(self) -> int:
         """For each channel."""
         return len(self.feature_names(rate_hz=1))
+
+    def channels_in(self, dimensions: int) -> int:
+        each = self.feature_count
+        require(dimensions % each == 0, f"expected {each} features for each channel")
+        return dimensions // each
 
     @abstractmethod
     def feature_names(self, rate_hz: float) -> list[str]:

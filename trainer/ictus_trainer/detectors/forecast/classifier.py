@@ -1,7 +1,9 @@
 """The patient's SVM: preictal blocks against interictal ones."""
 
+import math
+
 from ictus_trainer.classifiers.float_svm import FloatSvm
-from ictus_trainer.detectors.forecast.components import scaler_of
+from ictus_trainer.classifiers.standardiser import Scaler
 from ictus_trainer.schema import Bools, Floats
 from ictus_trainer.settings import Settings
 
@@ -10,6 +12,5 @@ LEAST_SIGMA = 1e-3
 
 def fit_svm(points: Floats, is_preictal: Bools, settings: Settings) -> FloatSvm:
     """Both classes weigh the same in all, so 0 is a fair threshold however rare seizures are."""
-    return FloatSvm.fit(
-        points, is_preictal, scaler_of(points, LEAST_SIGMA), settings, balanced=True
-    )
+    scaler = Scaler.fit(points, LEAST_SIGMA, most_sigma=math.inf)
+    return FloatSvm.fit(points, is_preictal, scaler, settings, balanced=True)

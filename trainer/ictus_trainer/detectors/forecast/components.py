@@ -19,7 +19,7 @@ class Components(Part):
     def fit(cls, rows: Features, at_most: int, seed: int) -> Self:
         from sklearn.utils.extmath import randomized_svd
 
-        scaler = scaler_of(rows, least_sigma=1.0)  # one step of a feature
+        scaler = Scaler.fit(rows, least_sigma=1.0, most_sigma=np.inf)  # one step of a feature
         points = scaler.apply(rows)
         points -= points.mean(axis=0)
         _, _, axes = randomized_svd(points, min(at_most, *rows.shape), n_iter=7, random_state=seed)
@@ -36,9 +36,3 @@ class Components(Part):
             some = slice(start, start + ROWS_AT_ONCE)
             points[some] = self.scaler.apply(rows[some]) @ self.axes.T
         return points
-
-
-def scaler_of(rows: Features, least_sigma: float) -> Scaler:
-    """`least_sigma` keeps what never varied in training from being magnified."""
-    sigma = np.maximum(rows.std(axis=0, dtype=np.float64), least_sigma)
-    return Scaler(mean=rounded(rows.mean(axis=0, dtype=np.float64)), sigma=rounded(sigma))

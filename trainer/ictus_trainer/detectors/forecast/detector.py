@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from ictus_trainer.alarms import AlarmRule
+from ictus_trainer.alarms import decisions_in
 from ictus_trainer.classifiers.float_svm import FloatSvm
 from ictus_trainer.classifiers.standardiser import flat
 from ictus_trainer.detectors._protocol import Detector
@@ -19,9 +19,8 @@ from ictus_trainer.detectors.forecast.labels import TO_TRAIN, label_examples, wa
 from ictus_trainer.detectors.forecast.refusals import check_settings
 from ictus_trainer.detectors.forecast.smoothing import (
     SCORE_ONE,
-    blocks_in,
+    as_warnings,
     running_mean,
-    warning_rule,
 )
 from ictus_trainer.detectors.forecast.timeline import Timeline
 from ictus_trainer.evaluation.folds import Fold
@@ -75,6 +74,10 @@ class Forecast(Detector):
         return list(range(len(examples.sampling.channels)))
 
     @classmethod
+    def tune(cls, examples: Examples, settings: Settings) -> Settings:
+        return as_warnings(settings, examples.hop_s)
+
+    @classmethod
     def fit(cls, examples: Examples, settings: Settings) -> Self:
         timeline, tracks, labels = label_examples(examples, settings)
         warn_of_unplaced(timeline)
@@ -86,8 +89,8 @@ class Forecast(Detector):
         rows = _rows(tracks, is_drawn)
         components = Components.fit(rows, settings.components, settings.seed)
         return cls(
-            front_end=cls.design_front_end(settings, examples.sampling.rate_hz),
-            smoothing_blocks=blocks_in(settings.smoothing_s, examples.hop_s),
+            front_end=Eigenspectra.design(settings, examples.sampling.rate_hz),
+            smoothing_blocks=decisions_in(settings.smoothing_s, examples.hop_s),
             components=components,
             svm=fit_svm(components.apply(rows), labels.is_preictal[is_drawn], settings),
         )
@@ -127,10 +130,6 @@ class Forecast(Detector):
     @classmethod
     def streams(cls, tracks: Sequence[Track]) -> list[list[Track]]:
         return Timeline.of(track.recording for track in tracks).runs(tracks)
-
-    @classmethod
-    def own_alarm(cls, settings: Settings, hop_s: float) -> AlarmRule:
-        return warning_rule(settings, hop_s)
 
     @classmethod
     def own_folds(cls, examples: Examples, settings: Settings) -> list[Fold]:

@@ -5,13 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 
+from ictus_trainer.alarms import decisions_in
 from ictus_trainer.detectors.forecast.labels import (
     TO_EVALUATE,
     Labels,
     label_examples,
     warn_of_unplaced,
 )
-from ictus_trainer.detectors.forecast.smoothing import blocks_in
 from ictus_trainer.evaluation.folds import Fold
 from ictus_trainer.examples import Examples
 from ictus_trainer.recordings.recording import Seizure
@@ -29,7 +29,7 @@ def leave_one_seizure_out(examples: Examples, settings: Settings) -> list[Fold]:
     warn_of_unplaced(timeline)
     lengths = [sum(len(track.times_s) for track in run) for run in timeline.runs(tracks)]
     ages = np.concatenate([np.arange(length) for length in lengths])
-    is_scored = ages >= blocks_in(settings.smoothing_s, examples.hop_s) - 1
+    is_scored = ages >= decisions_in(settings.smoothing_s, examples.hop_s) - 1
     seizures = [each for each, _, _ in timeline.seizures if labels.deciding_blocks(each, is_scored)]
     labels.require(TO_EVALUATE, len(seizures), examples.name)
 

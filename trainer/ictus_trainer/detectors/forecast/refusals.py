@@ -6,7 +6,6 @@ from ictus_trainer.settings import Settings
 
 _FOR_WARNINGS = "Set how long a warning lasts with --warning-s"
 _UNFIT = {
-    "preset": "The presets are for onset detectors. Leave it out",
     "max_channels": "Each of its features mixes all channels, so none can be dropped afterwards. "
     "Name the channels with --channels",
     "max_false_alarms": "Its threshold is not tuned. Raise --threshold for fewer warnings",

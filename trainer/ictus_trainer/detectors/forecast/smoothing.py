@@ -1,9 +1,11 @@
 """The running mean of the SVM's outputs, and the warnings that it raises."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from ictus_trainer.alarms import AlarmRule
-from ictus_trainer.schema import INT16_MAX, Bools, Floats, Ints
+from ictus_trainer.features.running import running_sums
+from ictus_trainer.schema import Bools, Floats, Ints
 from ictus_trainer.settings import Settings
 
 SCORE_ONE = 1 << 16
@@ -12,16 +14,11 @@ NO_SCORE = -(1 << 30)
 """Stands until the mean is full. It lies below every score and every threshold."""
 
 
-def blocks_in(duration_s: float, block_s: float) -> int:
-    return min(max(1, round(duration_s / block_s)), INT16_MAX)
-
-
 def running_mean(outputs: Floats, blocks: int) -> Ints:
     """Of each output and those before it. A mean of fewer would be noisier, and warn too often."""
     steps = np.rint(SCORE_ONE * np.clip(outputs, -LARGEST_OUTPUT, LARGEST_OUTPUT))
-    sums = np.cumsum(np.append(0, steps.astype(np.int64)))
-    scores = np.full(len(outputs), NO_SCORE, np.int64)
-    scores[blocks - 1 :] = (sums[blocks:] - sums[:-blocks]) // blocks
+    scores = running_sums(steps.astype(np.int64), blocks) // blocks
+    scores[: blocks - 1] = NO_SCORE
     return scores
 
 
@@ -29,12 +26,12 @@ def has_score(margins: Floats) -> Bools:
     return margins > NO_SCORE / SCORE_ONE / 2
 
 
-def warning_rule(settings: Settings, block_s: float) -> AlarmRule:
+def as_warnings(settings: Settings, block_s: float) -> Settings:
     """Each score above the threshold starts a warning, or starts its length anew."""
-    length = blocks_in(settings.warning_s, block_s)
-    return AlarmRule(
-        threshold=round(SCORE_ONE * (settings.threshold or 0.0)),
-        run=blocks_in(settings.run_s or block_s, block_s),
-        min_hold=length,
-        hold=length,
+    return replace(
+        settings,
+        threshold=settings.threshold or 0.0,
+        run_s=settings.run_s or block_s,
+        min_hold_s=settings.warning_s,
+        hold_s=settings.warning_s,
     )

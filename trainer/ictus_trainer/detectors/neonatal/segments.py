@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from ictus_trainer.detectors.neonatal import type_a, type_c
 from ictus_trainer.detectors.neonatal.columns import Column
 from ictus_trainer.detectors.neonatal.network import Network
+from ictus_trainer.features.running import running_sums
 from ictus_trainer.schema import Bools, Features, Floats, Part, require
 
 BLOCK_SEGMENTS = 23
@@ -38,9 +39,8 @@ KINDS = TYPE_A, TYPE_C
 def block_range_uv(features: Features) -> Floats:
     """For each segment, the usual interquartile range of all channels in the minute up to it."""
     ranges_uv = np.median(features[..., Column.RANGE_UV], axis=1).astype(np.float64)
-    sums = np.concatenate([np.zeros(BLOCK_SEGMENTS), np.cumsum(ranges_uv)])
     seen = np.minimum(np.arange(len(features)) + 1, BLOCK_SEGMENTS)
-    means: Floats = (sums[BLOCK_SEGMENTS:] - sums[:-BLOCK_SEGMENTS]) / seen
+    means: Floats = running_sums(ranges_uv, BLOCK_SEGMENTS) / seen
     return means
 
 
