@@ -1,4 +1,4 @@
-"""Verifies every real patient, and compares integer with float decisions on held-out records."""
+"""Verifies every folder of real EEG, and compares integer with float decisions on held-out records."""
 
 import sys
 from pathlib import Path
@@ -31,7 +31,7 @@ def main() -> int:
         failures += len(failed)
         same = np.concatenate(agreed)
         print(
-            f"{kernel}: {len(failed)} mismatches in {len(verified)} patients and "
+            f"{kernel}: {len(failed)} mismatches in {len(verified)} folders and "
             f"{sum(result.decisions for result in verified)} decisions; integer and float agree on "
             f"{same.mean():.2%} of {len(same)} held-out decisions",
             *failed,
