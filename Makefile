@@ -17,6 +17,7 @@ lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 # A stamp's name lists its extras. The test is for pip, because a venv whose creation failed
 # half-way has a python but no pip.

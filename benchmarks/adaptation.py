@@ -9,11 +9,11 @@ from excerpts import DATA
 from ictus_trainer.adaptation.episodes import Episode
 from ictus_trainer.detectors import resolve_settings
 from ictus_trainer.evaluation.cross_validation import run_on
-from ictus_trainer.evaluation.folds import hold_out, patient_of
-from ictus_trainer.evaluation.scoring import Tally, Tested
+from ictus_trainer.learning.folds import hold_out, patient_of
+from ictus_trainer.learning.scoring import ScoredTrack, Tally
 from ictus_trainer.recordings.opening import open_recordings
 from ictus_trainer.recordings.reading import Reading
-from ictus_trainer.training import fit_model, prepare_examples
+from ictus_trainer.training.fitting import fit_model, prepare_examples
 from peers import markdown_table
 
 SETS = {"chbmit-2ch": None, "chbmit-18ch": ("chb01=chb21",)}
@@ -24,25 +24,25 @@ METHODS = {
 }
 
 
-def without(reviewed: Sequence[Episode], span: Tested) -> Tested:
+def without(reviewed: Sequence[Episode], track: ScoredTrack) -> ScoredTrack:
     """Leaves out each seizure and each false alarm that overlaps a reviewed episode."""
-    own = [episode for episode in reviewed if episode.recording is span.recording]
+    own = [episode for episode in reviewed if episode.recording is track.recording]
 
     def is_unseen(start_s: float, end_s: float) -> bool:
         return not any(start_s <= each.end_s and each.start_s <= end_s for each in own)
 
-    seen = [a for a in span.false_alarms if not is_unseen(a.onset_s, a.onset_s + a.duration_s)]
+    seen = [a for a in track.false_alarms if not is_unseen(a.onset_s, a.onset_s + a.duration_s)]
     return replace(
-        span,
-        seizures=[each for each in span.seizures if is_unseen(each.onset_s, each.end_s)],
-        alarms=[alarm for alarm in span.alarms if alarm not in seen],
+        track,
+        seizures=[each for each in track.seizures if is_unseen(each.onset_s, each.end_s)],
+        alarms=[alarm for alarm in track.alarms if alarm not in seen],
     )
 
 
 def rows_of(name: str) -> list[list[str]]:
     recordings = open_recordings(DATA / name, Reading(same_patient=SETS[name]))
     examples = prepare_examples(recordings, resolve_settings(METHODS["QDA"]))
-    spans, questions = defaultdict(list), 0
+    scored, questions = defaultdict(list), 0
     for fold in hold_out(examples.tracks, patient_of, None):
         train, test = (replace(examples, tracks=tracks) for tracks in (fold.train, fold.test))
         models = {method: fit_model(train, resolve_settings(o)) for method, o in METHODS.items()}
@@ -51,9 +51,9 @@ def rows_of(name: str) -> list[list[str]]:
         reviewed = [episode for episode, _ in adapted.reviews]
         questions += len(reviewed)
         for method, model in (models | {"Adapted QDA": adapted.model}).items():
-            spans[method] += [without(reviewed, span) for span in run_on(model, test)]
+            scored[method] += [without(reviewed, track) for track in run_on(model, test)]
     rows = []
-    for method, tested in spans.items():
+    for method, tested in scored.items():
         tally = Tally.of(tested).to_dict()
         found = f"{tally['found']} of {tally['seizures']} ({tally['sensitivity']:.0%})"
         false = f"{tally['false_alarms']} in {60 * tally['background_hours']:.0f} min"

@@ -1,4 +1,4 @@
-"""Verifies every folder of real EEG, and compares integer with float decisions on held-out records."""
+"""Verifies all real EEG, and compares integer with float decisions on held-out records."""
 
 import sys
 from pathlib import Path
@@ -7,9 +7,9 @@ import numpy as np
 
 import ictus
 from excerpts import folds, patients
+from ictus_trainer.base.schema import Bools
+from ictus_trainer.features.tracks import compute_tracks
 from ictus_trainer.recordings.opening import open_recordings
-from ictus_trainer.schema import Bools
-from ictus_trainer.tracks import compute_tracks
 
 
 def agreement(model: ictus.Model, files: list[Path]) -> Bools:

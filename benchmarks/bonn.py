@@ -3,12 +3,12 @@
 import numpy as np
 
 from excerpts import DATA
+from ictus_trainer.base.schema import Ints
 from ictus_trainer.classifiers.forest import Forest, grow_forest
 from ictus_trainer.detectors import resolve_settings
-from ictus_trainer.examples import Labelled
-from ictus_trainer.features.filter_bank import FilterBank
+from ictus_trainer.features.band_energies import BandEnergies
 from ictus_trainer.features.log2 import log2_q8
-from ictus_trainer.schema import Ints
+from ictus_trainer.learning.examples import Labelled
 from peers import markdown_table
 
 RATE_HZ, REPEATS = 173.61, 25
@@ -22,7 +22,7 @@ TASKS = {
 SETTINGS = {"detector": "forest", "trees": 120, "feature_ratio": 0.6, "high_hz": 22, "low_hz": 0.7}
 
 
-def features_of(name: str, bank: FilterBank) -> Ints:
+def features_of(name: str, bank: BandEnergies) -> Ints:
     """For each file and band: the median, deviation, and 10th and 90th percentiles of |d|."""
     files = sorted(path for path in (DATA / "bonn" / name).iterdir())
     counts = (COUNTS_PER_STEP * np.array([np.loadtxt(file) for file in files])).astype(np.int16)
@@ -44,13 +44,13 @@ def rates(sets: dict[str, Ints], positive: str, negative: str, seed: int) -> lis
     settings, results = resolve_settings({**SETTINGS, "seed": seed}), []
     for train in (half, ~half):
         forest = Forest.of(grow_forest(Labelled(rows[train, None], is_positive[train]), settings))
-        is_right = (2 * forest.scores(rows) > settings.trees) == is_positive
+        is_right = (2 * forest.scores(rows) > settings.forest.trees) == is_positive
         results.append([is_right[~train & each].mean() for each in (is_positive, ~is_positive)])
     return results
 
 
 def main() -> None:
-    bank = FilterBank.design(resolve_settings(SETTINGS), RATE_HZ)
+    bank = BandEnergies.design(resolve_settings(SETTINGS), RATE_HZ)
     sets, rows = {name: features_of(name, bank) for name in "ZONFS"}, []
     for task, classes in TASKS.items():
         each = 100 * np.concatenate([rates(sets, *classes, seed) for seed in range(REPEATS)])

@@ -16,12 +16,12 @@ from ictus_sim.emulator import INPUT, Emulator
 from ictus_sim.meter import Meter
 from ictus_sim.targets import TARGETS
 from ictus_sim.toolchain import SUPPORT, Toolchain, find_toolchain
+from ictus_trainer.base.schema import Counts
 from ictus_trainer.classifiers.rbf import Rbf
 from ictus_trainer.classifiers.standardiser import LIMIT_SIGMAS
 from ictus_trainer.detectors.svm import Svm
+from ictus_trainer.features.tracks import stream_features
 from ictus_trainer.recordings.opening import open_recordings
-from ictus_trainer.schema import Counts
-from ictus_trainer.tracks import stream_features
 from peers import markdown_table, source_package
 
 PATIENT = DATA / "chbmit-18ch" / "chb01"

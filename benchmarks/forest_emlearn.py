@@ -14,16 +14,16 @@ from ictus_sim.meter import Meter
 from ictus_sim.source import generated_source
 from ictus_sim.targets import TARGETS
 from ictus_sim.toolchain import find_toolchain
+from ictus_trainer.base.schema import Features
 from ictus_trainer.classifiers.forest import Forest, grow_forest
 from ictus_trainer.classifiers.standardiser import flat
 from ictus_trainer.detectors import resolve_settings
 from ictus_trainer.recordings.opening import open_recordings
-from ictus_trainer.schema import Features
-from ictus_trainer.training import prepare_examples
+from ictus_trainer.training.fitting import prepare_examples
 from peers import markdown_table, use_package
 
 VERSION, PATIENTS = "0.23.2", ("chb01", "chb12")
-OWN_DRIVER = """#include "ictus_model.h"
+OWN_DRIVER = """#include "ictus.h"
 size_t features_offset(void) { return offsetof(ictus_state, buffer.epoch.features); }
 """
 PEER_DRIVER = """#include "forest.h"
@@ -56,7 +56,7 @@ def compare(patient: str) -> Iterator[list[str]]:
     settings = resolve_settings({"detector": "forest"})
     examples, model = (
         prepare_examples(recordings, settings),
-        ictus.train(recordings, **vars(settings)),
+        ictus.train(recordings, **settings.flat),
     )
     fitted = grow_forest(examples.labelled(settings), settings)
     forest = Forest.of(fitted)
@@ -81,7 +81,7 @@ def compare(patient: str) -> Iterator[list[str]]:
         peer = measure(build(peer_c, "predict"), "predict", rows)
         if own.results != (2 * votes).tolist():
             sys.exit("FAILED: the C of ictus does not vote as scikit-learn's trees do.")
-        differing = np.count_nonzero(peer.results != (2 * votes > settings.trees))
+        differing = np.count_nonzero(peer.results != (2 * votes > settings.forest.trees))
         yield [
             f"{patient}, {len(forest.nodes):,} nodes",
             name,

@@ -44,11 +44,11 @@ def measure(folder: Path, *arguments: str | Path) -> Usage:
 
 
 def held_out(model_file: Path, day: Path) -> str:
+    from ictus_trainer.base.parallel import workers
     from ictus_trainer.evaluation.cross_validation import run_on
-    from ictus_trainer.evaluation.scoring import Tally
-    from ictus_trainer.examples import Examples
-    from ictus_trainer.model import load_model
-    from ictus_trainer.parallel import workers
+    from ictus_trainer.learning.examples import Examples
+    from ictus_trainer.learning.scoring import Tally
+    from ictus_trainer.model.model import load_model
     from ictus_trainer.recordings.opening import open_recordings
 
     model = load_model(model_file)

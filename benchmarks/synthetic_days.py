@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ictus_trainer.files import write_files
+from ictus_trainer.base.files import write_files
+from ictus_trainer.recordings.formats.szcore import events_name
 from ictus_trainer.recordings.synthetic import CHANNELS, synthesise, write_edf
-from ictus_trainer.recordings.szcore import events_name
 
 HOME = Path(__file__).resolve().parents[1] / "build" / "synthetic-days"
 SEIZURES_A_DAY = 6

@@ -14,9 +14,9 @@ if TYPE_CHECKING:
     from ictus.api.study import study
     from ictus.api.train import train
     from ictus.api.verify import verify
-    from ictus_trainer.errors import BudgetError, IctusError, IctusWarning
-    from ictus_trainer.model import Model, load_model
-    from ictus_trainer.recordings.arrays import from_array
+    from ictus_trainer.base.errors import BudgetError, IctusError, IctusWarning
+    from ictus_trainer.model.model import Model, load_model
+    from ictus_trainer.recordings.formats.arrays import from_array
     from ictus_trainer.recordings.recording import Recording
 
 __all__ = [
@@ -40,13 +40,13 @@ __all__ = [
 ]
 
 _HOMES = {
-    "BudgetError": "ictus_trainer.errors",
-    "IctusError": "ictus_trainer.errors",
-    "IctusWarning": "ictus_trainer.errors",
-    "Model": "ictus_trainer.model",
-    "load_model": "ictus_trainer.model",
+    "BudgetError": "ictus_trainer.base.errors",
+    "IctusError": "ictus_trainer.base.errors",
+    "IctusWarning": "ictus_trainer.base.errors",
+    "Model": "ictus_trainer.model.model",
+    "load_model": "ictus_trainer.model.model",
     "Recording": "ictus_trainer.recordings.recording",
-    "from_array": "ictus_trainer.recordings.arrays",
+    "from_array": "ictus_trainer.recordings.formats.arrays",
 }
 
 

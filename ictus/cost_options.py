@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ictus_trainer.options import NAME, choice, option
+from ictus_trainer.base.options import NAME, choice, option
 
 _GROUP = "Cost"
 

@@ -3,9 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ictus_trainer.errors import IctusError, warn
+from ictus_codegen.library import render_library
+from ictus_sim.source import generated_source
+from ictus_sim.targets import target_named
+from ictus_sim.toolchain import find_toolchain
+from ictus_trainer.base.errors import IctusError, warn
 from ictus_trainer.evaluation.cross_validation import Trial
-from ictus_trainer.model import Model
+from ictus_trainer.model.model import Model
 
 
 def largest_model(trials: Sequence[Trial]) -> Model:
@@ -14,13 +18,14 @@ def largest_model(trials: Sequence[Trial]) -> Model:
 
 def device_cost(model: Model, target: str, compiler: str | None) -> dict[str, Any] | None:
     """Measured under emulation or, without the tools for that, estimated. None if host-only."""
-    if model.detector.why_host_only:
+    if model.detector.traits.why_host_only:
         return None
     fields = ("flash_bytes", "ram_bytes", "instructions_per_s", "target", "compiler")
     try:
-        from ictus.api.profile import profile
+        toolchain = find_toolchain(target_named(target), compiler)
+        from ictus_sim.cost import measure_cost  # refuses, without the emulator
 
-        measured = profile(model, target=target, compiler=compiler)
+        measured = measure_cost(model, generated_source(render_library(model)), toolchain)
     except IctusError as error:
         warn(f"Sizes are estimates, and instructions are not counted. {error}")
         footprint = model.footprint

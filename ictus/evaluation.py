@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import Any
 
 from ictus_trainer.detectors import detector_class
-from ictus_trainer.evaluation.cross_validation import Trial, spans_of
-from ictus_trainer.evaluation.scoring import Tally, Tested, szcore_scores
+from ictus_trainer.evaluation.cross_validation import Trial, scored_tracks
+from ictus_trainer.learning.scoring import ScoredTrack, Tally, szcore_scores
 from ictus_trainer.settings import Settings
 
 
@@ -14,7 +15,7 @@ from ictus_trainer.settings import Settings
 class Evaluation:
     """How one detector did on EEG that its models never saw."""
 
-    settings: Settings
+    options: Settings
     protocol: str
     trials: Sequence[Trial]
     untested_seizures: int
@@ -22,33 +23,40 @@ class Evaluation:
     cost: dict[str, Any] | None
 
     @property
-    def spans(self) -> list[Tested]:
-        return spans_of(self.trials)
+    def scored(self) -> list[ScoredTrack]:
+        return scored_tracks(self.trials)
+
+    spans = scored  # the name under which it was released
 
     @property
-    def by_patient(self) -> dict[str, list[Tested]]:
-        patients: dict[str, list[Tested]] = {}
-        for span in self.spans:
-            patients.setdefault(span.recording.patient, []).append(span)
+    def settings(self) -> SimpleNamespace:
+        """The options, each under the name of its keyword."""
+        return SimpleNamespace(**self.options.flat)
+
+    @property
+    def by_patient(self) -> dict[str, list[ScoredTrack]]:
+        patients: dict[str, list[ScoredTrack]] = {}
+        for track in self.scored:
+            patients.setdefault(track.recording.patient, []).append(track)
         return dict(sorted(patients.items()))
 
     def to_dict(self) -> dict[str, Any]:
-        cls = detector_class(self.settings.detector)
+        traits = detector_class(self.options.detector).traits
         return {
-            "detector": self.settings.detector,
-            "caveat": cls.caveat or None,
-            "marks_onsets": cls.marks_onsets,
+            "detector": self.options.detector,
+            "caveat": traits.caveat or None,
+            "marks_onsets": not traits.forecasts,
             "protocol": self.protocol,
             "folds": len(self.trials),
-            **(_summary(self.spans) if cls.marks_onsets else {}),
-            "own_figures": cls.own_figures(self.spans, self.settings),
+            **(_summary(self.scored) if not traits.forecasts else {}),
+            "own_figures": own_figures(self.scored, self.options),
             "untested_seizures": self.untested_seizures,
             "cost": self.cost,
             "patients": [
-                {"patient": name, **_summary(spans), **_events(spans)}
-                if cls.marks_onsets
-                else {"patient": name, "own_figures": cls.own_figures(spans, self.settings)}
-                for name, spans in self.by_patient.items()
+                {"patient": name, **_summary(scored), **_events(scored)}
+                if not traits.forecasts
+                else {"patient": name, "own_figures": own_figures(scored, self.options)}
+                for name, scored in self.by_patient.items()
             ],
         }
 
@@ -63,25 +71,31 @@ class Comparison:
         return {"detectors": [evaluation.to_dict() for evaluation in self.evaluations]}
 
 
-def _summary(spans: Sequence[Tested]) -> dict[str, Any]:
-    return {**Tally.of(spans).to_dict(), "szcore": szcore_scores(spans)}
+def own_figures(scored: Sequence[ScoredTrack], settings: Settings) -> dict[str, Any]:
+    """What the method's paper reports, if it has figures of its own."""
+    figures_of = getattr(detector_class(settings.detector), "own_figures", None)
+    return figures_of(scored, settings) if figures_of else {}
 
 
-def _events(spans: Sequence[Tested]) -> dict[str, Any]:
-    spans = sorted(spans, key=lambda span: (span.recording.path, span.start_s))
+def _summary(scored: Sequence[ScoredTrack]) -> dict[str, Any]:
+    return {**Tally.of(scored).to_dict(), "szcore": szcore_scores(scored)}
+
+
+def _events(scored: Sequence[ScoredTrack]) -> dict[str, Any]:
+    scored = sorted(scored, key=lambda track: (track.recording.path, track.start_s))
     return {
         "each_seizure": [
             {
-                "path": str(span.recording.path),
+                "path": str(track.recording.path),
                 **vars(seizure),
-                "latency_s": span.latency_s(seizure),
+                "latency_s": track.latency_s(seizure),
             }
-            for span in spans
-            for seizure in span.seizures
+            for track in scored
+            for seizure in track.seizures
         ],
         "each_false_alarm": [
-            {"path": str(span.recording.path), **vars(alarm)}
-            for span in spans
-            for alarm in span.false_alarms
+            {"path": str(track.recording.path), **vars(alarm)}
+            for track in scored
+            for alarm in track.false_alarms
         ],
     }

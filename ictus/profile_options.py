@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ictus_trainer.options import AMOUNT, SIZE, integer, number, option
+from ictus_trainer.base.options import AMOUNT, SIZE, integer, number, option
 
 _GATE, _POWER = "Limits: exit with 1 above any", "Power estimate"
 

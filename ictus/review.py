@@ -13,9 +13,9 @@ from pathlib import Path
 
 from ictus.terminal import tell
 from ictus_trainer.adaptation.episodes import EVIDENCE_S, Episode
-from ictus_trainer.errors import IctusError, warn
-from ictus_trainer.files import StrPath, read_bytes, write_files
-from ictus_trainer.model import Model
+from ictus_trainer.base.errors import IctusError, warn
+from ictus_trainer.base.files import StrPath, read_bytes, write_files
+from ictus_trainer.model.model import Model
 
 AFTER_PEAK_S = 10
 MOST_QUESTIONS = 4

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ictus_trainer.detection import Decisions, decide_counts
-from ictus_trainer.model import Model
-from ictus_trainer.schema import INT32_MAX, Bools, Counts, Ints
+from ictus_trainer.base.schema import INT32_MAX, Bools, Counts, Ints
+from ictus_trainer.model.detection import Decisions, decide_counts
+from ictus_trainer.model.model import Model
 
 _DECISIONS = 5
 _GAINS_Q15 = [round(32767 / 2 ** (half_octaves / 2)) for half_octaves in range(24)]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ictus_codegen.library import Library
 from ictus_codegen.sources import Sources, firmware_folder
-from ictus_trainer.errors import IctusError
+from ictus_trainer.base.errors import IctusError
 
 
 @dataclass(frozen=True)

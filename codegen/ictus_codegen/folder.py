@@ -6,8 +6,15 @@ import json
 from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
 
-from ictus_trainer.errors import IctusError, warn
-from ictus_trainer.files import read_bytes, write_files
+from ictus_trainer.base.errors import IctusError, warn
+from ictus_trainer.base.files import read_bytes, write_files
+
+_RETIRED = (
+    "alarm.c answers.c bands.c bank.c bank.h bank_v6m.h config.h fixed.h gaussian.h gotman.c "
+    "guard.c guard.h kde.c kde.h linear.h log2.c medians.c model.h point.c point.h qda.c rbf.c "
+    "rbf.h select.c select.h self_test.c self_test.h stream.c turns.c turns.h waves.c waves.h"
+)
+"""The first release's private files. Left beside today's, they would define everything twice."""
 
 
 def write_folder(
@@ -31,33 +38,38 @@ def write_folder(
         for name, text in {**scaffold, **library}.items()
     }
     hashes = {name: _hash(content) for name, content in wanted.items()}
+    homes = [name[:-2] for name in library if Path(name).name == f"{prefix}.h"]
+    old_homes = [home for home in homes if (folder / f"{home}_answers.c").exists()]
+    retired = {f"{home}_{name}" for home in old_homes for name in _RETIRED.split()}
     contents: dict[Path, str | bytes] = {}
-    for name, content in wanted.items():
+    stale = []
+    for name in [*wanted, *sorted((written_before.keys() | retired) - wanted.keys())]:
         path = folder / name
         found = _hash(read_bytes(path)) if path.exists() else None
-        if found == hashes[name]:
+        if found == hashes.get(name):
             continue
         if found not in (None, written_before.get(name)):
-            if force:
+            is_library = name in library or name in retired
+            if force and (is_library or name in wanted):
                 contents[backup := _free_backup(path)] = read_bytes(path)
                 warn(f"{path}: replaced. Your version is now {backup.name}.")
-            elif name not in library:
-                warn(f"{path}: is yours, so it was kept. --force replaces it and keeps a backup.")
-                continue
-            else:
+            elif is_library:
                 raise IctusError(
                     f"{path}: was edited, or was not written by ictus, so nothing was changed. "
                     "Choose another folder, or move it away (`generate --force` keeps a backup)."
                 )
-        contents[path] = content
+            else:
+                forced = "--force replaces it and keeps a backup."
+                remark = forced if name in wanted else "It is no longer generated."
+                warn(f"{path}: is yours, so it was kept. {remark}")
+                continue
+        if name in wanted:
+            contents[path] = wanted[name]
+        else:
+            stale.append(path)
     write_files({**contents, manifest: json.dumps(hashes, indent=1, sort_keys=True) + "\n"})
-
-    for name in sorted(written_before.keys() - wanted.keys()):
-        path = folder / name
-        if path.is_file() and _hash(read_bytes(path)) == written_before[name]:
-            path.unlink()
-        elif path.exists():
-            warn(f"{path}: is no longer generated, but has your edits, so it was kept.")
+    for path in stale:
+        path.unlink()
     return [folder / name for name in sorted(wanted)]
 
 

@@ -1,14 +1,14 @@
 """The C library for one model, as file names and their text."""
 
 from dataclasses import dataclass
+from importlib.metadata import version
 
+from ictus_codegen.amalgamation import Amalgamation
 from ictus_codegen.answers import answers_for
 from ictus_codegen.listing import Listing
 from ictus_codegen.sources import DEFAULT_PREFIX, Sources
-from ictus_trainer.model import Model
-
-_ALWAYS = ("fixed.h", "stream.c", "alarm.c", "self_test.h", "self_test.c")
-_RENDERED = ("ictus.h", "ictus_config.h", "ictus_model.h", "ictus_answers.c")
+from ictus_trainer.detectors import device_class
+from ictus_trainer.model.model import Model
 
 
 @dataclass(frozen=True)
@@ -19,23 +19,21 @@ class Library:
 
 
 def render_library(model: Model, prefix: str = DEFAULT_PREFIX) -> Library:
-    model.detector.require_device()
-    sources, listing = Sources(prefix), Listing(prefix)
-    listing.use(*_ALWAYS)
+    device_class(model.detector.name)  # refuses a method that has no C
+    sources = Sources(prefix)
+    listing = Listing(prefix, Amalgamation(sources))
     context = {
         "c": listing,
+        "version": version("ictus"),
         "model": model,
         "detector": model.detector,
         "front_end": model.detector.front_end,
         "feature_names": model.detector.front_end.feature_names(model.sampling.rate_hz),
+        "answers": answers_for(model),
     }
     # The detector's template goes first: it fills the listing that the others print.
+    templates = {"_model.c": f"detectors/{model.detector.name}.c", ".c": "ictus.c", ".h": "ictus.h"}
     files = {
-        f"{prefix}_model.c": sources.render(f"detectors/{model.detector.name}.c.j2", **context)
+        prefix + end: sources.render(f"{name}.j2", **context) for end, name in templates.items()
     }
-    answers = answers_for(model)
-    for name in _RENDERED:
-        files[sources.rename(name)] = sources.render(f"{name}.j2", answers=answers, **context)
-    for kernel in listing.kernels:
-        files[f"{prefix}_{kernel}"] = sources.firmware(f"ictus_{kernel}")
     return Library(prefix, dict(sorted(files.items())), listing.tables_crc)

@@ -1,12 +1,13 @@
-"""What a detector's template asks for as it renders: kernels, constants, tables and state."""
+"""What a detector's template asks for as it renders: code, constants, tables and state."""
 
 import zlib
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from ictus_codegen.amalgamation import Amalgamation
 from ictus_codegen.c_text import c_list
-from ictus_trainer.schema import Ints
+from ictus_trainer.base.schema import Ints
 
 _STORAGE = {
     "int8_t": "<i1",
@@ -30,37 +31,23 @@ class Table:
 
 @dataclass
 class Listing:
-    """Templates know it as `c`. Kernels are named without the prefix, as in `rbf.c`."""
+    """Templates know it as `c`. Parts are named by their paths under firmware/."""
 
     prefix: str
-    kernels: list[str] = field(default_factory=list)
-    public_headers: list[str] = field(default_factory=list)
+    parts: Amalgamation
     constants: dict[str, tuple[object, str]] = field(default_factory=dict)
     tables: list[Table] = field(default_factory=list)
     members: list[str] = field(default_factory=list)
-    has_point: bool = False
 
-    def use(self, *kernels: str) -> str:
-        self.kernels += [kernel for kernel in kernels if kernel not in self.kernels]
-        return ""
+    def use(self, *names: str) -> None:
+        self.parts.use(*names)
 
-    def use_in_state(self, header: str) -> str:
-        """A header whose types the public state is made of."""
-        self.public_headers.append(header)
-        return self.use(header)
-
-    def use_point(self) -> str:
-        self.has_point = True
-        return self.use("point.c") + self.use_in_state("point.h")
-
-    def remember(self, declaration: str) -> str:
+    def remember(self, declaration: str) -> None:
         """Adds a member to the state, for what a detector carries between decisions."""
         self.members.append(declaration)
-        return ""
 
-    def define(self, name: str, value: object, comment: str = "") -> str:
+    def define(self, name: str, value: object, comment: str = "") -> None:
         self.constants[name] = value, comment
-        return ""
 
     def table(self, c_type: str, name: str, values: Ints) -> str:
         values = np.ravel(values)

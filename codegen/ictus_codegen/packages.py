@@ -2,8 +2,8 @@
 
 from ictus_codegen.library import Library
 from ictus_codegen.sources import Sources
-from ictus_trainer.errors import IctusError
-from ictus_trainer.model import Model
+from ictus_trainer.base.errors import IctusError
+from ictus_trainer.model.model import Model
 
 # Each package's paths, and their templates.
 _SCAFFOLDS = {
@@ -52,6 +52,6 @@ def package_files(
 
     files = {f"src/{name}": text for name, text in library.files.items()}
     if package in _BUILT_BY_CMAKE:
-        # The list changes with the model, so it stays out of the files that a user may edit.
+        # The list may change with a release, so it stays out of the files that a user may edit.
         files[f"src/{library.prefix}_files.cmake"] = render("files.cmake")
     return files, {path: render(template) for path, template in _SCAFFOLDS[package].items()}

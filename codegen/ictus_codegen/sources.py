@@ -10,8 +10,8 @@ import jinja2
 import numpy as np
 
 from ictus_codegen import c_text, tree_text
-from ictus_trainer.errors import IctusError
-from ictus_trainer.schema import Ints
+from ictus_trainer.base.errors import IctusError
+from ictus_trainer.base.schema import Ints
 
 DEFAULT_PREFIX = "ictus"
 _TEMPLATES = Path(__file__).with_name("templates")
@@ -26,9 +26,9 @@ _TAKEN = re.compile(
 def firmware_folder() -> Path:
     # An editable install holds a copy of firmware/ that goes stale, so a checkout's own wins.
     checkout = Path(__file__).parents[2] / "firmware"
-    if (checkout / "ictus_fixed.h").is_file():
+    if (checkout / "core" / "platform.h").is_file():
         return checkout
-    return Path(str(resources.files("ictus_firmware").joinpath("ictus_fixed.h"))).parent
+    return Path(str(resources.files("ictus_firmware").joinpath("core"))).parent
 
 
 class Sources:
@@ -60,7 +60,7 @@ class Sources:
 
     def rename(self, text: str) -> str:
         renamed = {"ictus": self.prefix, "ICTUS": self.prefix.upper()}
-        return re.sub(r"\b(ictus|ICTUS)(?=_|\.h\b)", lambda found: renamed[found[0]], text)
+        return re.sub(r"\b(ictus|ICTUS)(?=_|\.[ch]\b)", lambda found: renamed[found[0]], text)
 
     def firmware(self, name: str) -> str:
         return self._read(firmware_folder() / name)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ictus_sim.wire import Kind, Wire
-from ictus_trainer.errors import IctusError
-from ictus_trainer.schema import Counts, Ints
+from ictus_trainer.base.errors import IctusError
+from ictus_trainer.base.schema import Counts, Ints
 
 WIRE_VERSION = 1
 COLUMNS = ("frames taken", "faulty channels", "CRC of the features", "score", "alarm", "onset")

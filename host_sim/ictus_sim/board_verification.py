@@ -12,12 +12,12 @@ from ictus_sim.board import COLUMNS, Board, Identity
 from ictus_sim.comparison import Mismatch
 from ictus_sim.verification import Stream, Verification, streams
 from ictus_sim.wire import Wire
-from ictus_trainer.detection import decide_counts
-from ictus_trainer.errors import IctusError
-from ictus_trainer.model import Model
-from ictus_trainer.progress import with_progress
+from ictus_trainer.base.errors import IctusError
+from ictus_trainer.base.progress import with_progress
+from ictus_trainer.base.schema import Counts, Ints
+from ictus_trainer.model.detection import decide_counts
+from ictus_trainer.model.model import Model
 from ictus_trainer.recordings.recording import Recording
-from ictus_trainer.schema import Counts, Ints
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from ictus_sim.device import Observed
+from ictus_trainer.base.schema import Counts, Ints
 from ictus_trainer.classifiers.standardiser import flat
-from ictus_trainer.detection import Decisions
-from ictus_trainer.model import Model
-from ictus_trainer.schema import Counts, Ints
-from ictus_trainer.tracks import stream_features
+from ictus_trainer.features.tracks import stream_features
+from ictus_trainer.model.detection import Decisions
+from ictus_trainer.model.model import Model
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """What generated C costs on a microcontroller, measured under emulation."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,32 +13,22 @@ from ictus_sim.meter import Meter
 from ictus_sim.signals import pink_noise
 from ictus_sim.source import Source
 from ictus_sim.toolchain import Toolchain
-from ictus_trainer.errors import IctusError
+from ictus_trainer.base.errors import IctusError
+from ictus_trainer.base.schema import Counts
 from ictus_trainer.features.front_end import whole_hops
-from ictus_trainer.model import Model
+from ictus_trainer.model.model import Model
 from ictus_trainer.recordings.recording import Recording
-from ictus_trainer.schema import Counts
 
 MEASURED_HOPS = 4
 NOISE_UV = 30
-_STAGES = {
-    "stream": "stream",
-    "bank": "filter bank",
-    "bands": "features",
-    "medians": "features",
-    "waves": "features",
-    "turns": "features",
-    "select": "features",
-    "log2": "features",
-    "point": "standardise",
-    "model": "classifier",
-    "rbf": "classifier",
-    "kde": "classifier",
-    "gotman": "classifier",
-    "qda": "classifier",
-    "guard": "channel faults",
-    "alarm": "alarm",
+_PARTS = {
+    "filter bank": "bank",
+    "features": "energies bands medians waves turns select log2",
+    "standardise": "point",
+    "classifier": "model all_channels votes linear rbf gaussian kde gotman qda",
+    "channel faults": "guard",
 }
+_STAGES = {part: stage for stage, parts in _PARTS.items() for part in parts.split()}
 
 
 @dataclass(frozen=True)
@@ -98,9 +89,8 @@ def measure_cost(
 
     duration_s = frames / model.sampling.rate_hz
     stages: Counter[str] = Counter()
-    for stem, count in meter.instructions_by_file().items():
-        part = stem.removeprefix(f"{source.prefix}_")
-        stages["helpers" if part == stem else _STAGES.get(part, part.replace("_", " "))] += count
+    for (file, line), count in meter.instructions_by_function().items():
+        stages[_stage(source, file, line)] += count
     return Cost(
         target=toolchain.target.name,
         compiler=toolchain.description,
@@ -116,6 +106,16 @@ def measure_cost(
         estimated_cycles_per_s=meter.estimated_cycles / duration_s,
         estimated_worst_push_cycles=max(cycles for _, cycles in pushes),
     )
+
+
+def _stage(source: Source, file: str, line: int) -> str:
+    """By the banner above the line or, in a file without one, by the file's name."""
+    if file not in source.files:
+        return "helpers"
+    above = "\n".join(source.files[file].decode(errors="replace").splitlines()[:line])
+    whole_file = file.removeprefix(f"{source.prefix}_").removesuffix(".c")
+    part = [whole_file, *re.findall(r"/\* ---- \w+/(\w+)\.c ", above)][-1]
+    return _STAGES.get(part, part.replace("_", " "))
 
 
 def _signal(model: Model, recordings: Sequence[Recording], frames: int) -> Counts:

@@ -1,15 +1,17 @@
 """A running copy of the generated C, seen from Python."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from ictus_sim.machine import Machine
-from ictus_trainer.model import Model
-from ictus_trainer.schema import Counts, Ints
+from ictus_sim.toolchain import Toolchain
+from ictus_trainer.base.schema import Counts, Ints
+from ictus_trainer.model.model import Model
 
+ENTRY_POINTS = ("sim_run", "sim_init", "sim_describe", "sim_self_test", "sim_front_hop")
 _CALL_SAMPLES = 1 << 19
 _LEADING = 5
 """Words of a decision that come before its faults and features."""
@@ -32,6 +34,16 @@ class Observed:
         frames, scores, alarm, onset, faulty_channels = rows.T[:_LEADING]
         faults, features = np.split(rows[:, _LEADING:], [channels], axis=1)
         return cls(frames, scores, alarm, onset, faulty_channels, faults, features)
+
+
+def start_machine(toolchain: Toolchain, files: Mapping[str, bytes], origin: str) -> Machine:
+    if toolchain.target.is_host:
+        from ictus_sim.host import Host
+
+        return Host(toolchain.build(files, origin), origin)
+    from ictus_sim.emulator import Emulator
+
+    return Emulator(toolchain.target, toolchain.build(files, origin, ENTRY_POINTS))
 
 
 class Device:

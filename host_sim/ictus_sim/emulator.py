@@ -6,7 +6,7 @@ from typing import Any
 from ictus_sim.machine import CALL_TIMEOUT_S, CrashError
 from ictus_sim.targets import Target
 from ictus_sim.toolchain import INSTALL_MCU
-from ictus_trainer.errors import IctusError
+from ictus_trainer.base.errors import IctusError
 
 try:
     import unicorn

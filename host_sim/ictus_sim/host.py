@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ictus_sim.machine import CALL_TIMEOUT_S, CrashError
-from ictus_trainer.errors import IctusError
+from ictus_trainer.base.errors import IctusError
 
 
 class Host:

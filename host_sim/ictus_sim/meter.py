@@ -2,6 +2,7 @@
 
 import bisect
 from collections import Counter
+from collections.abc import Iterator
 from pathlib import PurePath
 from typing import Any
 
@@ -47,14 +48,14 @@ class Meter:
         stack = bytes(self._emulator.cpu.mem_read(STACK_TOP - STACK_BYTES, STACK_BYTES))
         return max(len(stack.lstrip(_PAINT)), STACK_TOP - self._lowest_sp)
 
-    def instructions_by_file(self) -> Counter[str]:
-        """By the stem of the source file; '' for code without debugging information."""
+    def instructions_by_function(self) -> Counter[tuple[str, int]]:
+        """By the file and line of each; no file for code without debugging information."""
         functions = sorted(_functions(self._emulator.elf))
-        counts: Counter[str] = Counter()
+        counts: Counter[tuple[str, int]] = Counter()
         for address, count in self._by_address.items():
             place = bisect.bisect(functions, address, key=lambda function: function[0]) - 1
             is_known = place >= 0 and address < functions[place][1]
-            counts[functions[place][2] if is_known else ""] += count
+            counts[functions[place][2:] if is_known else ("", 0)] += count
         return counts
 
     def _on_block(self, cpu: Any, address: int, size: int, _data: object) -> None:
@@ -71,15 +72,21 @@ class Meter:
         self._next_address = address + size
 
 
-def _functions(elf: Any) -> list[tuple[int, int, str]]:
-    """The start, end and source file of each function that was linked."""
-    found = []
+def _functions(elf: Any) -> Iterator[tuple[int, int, str, int]]:
+    """The start, end, source file and line of each function that was linked."""
     for unit in elf.get_dwarf_info().iter_CUs():
         top = unit.get_top_DIE()
-        stem = PurePath(top.attributes["DW_AT_name"].value.decode(errors="replace")).stem
+        file = PurePath(top.attributes["DW_AT_name"].value.decode(errors="replace")).name
         for entry in top.iter_children():
             if entry.tag == "DW_TAG_subprogram" and "DW_AT_high_pc" in entry.attributes:
                 start = entry.attributes["DW_AT_low_pc"].value & ~1
+                end = start + entry.attributes["DW_AT_high_pc"].value
+                if "DW_AT_abstract_origin" in entry.attributes:  # a compiler's special copy
+                    entry = entry.get_DIE_from_attribute("DW_AT_abstract_origin")
                 if start >= FLASH:
-                    found.append((start, start + entry.attributes["DW_AT_high_pc"].value, stem))
-    return found
+                    yield (
+                        start,
+                        end,
+                        file,
+                        getattr(entry.attributes.get("DW_AT_decl_line"), "value", 0),
+                    )

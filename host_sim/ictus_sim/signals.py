@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ictus_trainer.model import Model
-from ictus_trainer.schema import INT16_MAX, Counts, Floats, Ints
+from ictus_trainer.base.schema import INT16_MAX, Counts, Floats, Ints
+from ictus_trainer.model.model import Model
 
 TOP, BOTTOM = INT16_MAX, -INT16_MAX - 1
 
@@ -32,7 +32,7 @@ def hard_signals(model: Model, rng: np.random.Generator) -> Iterator[tuple[str, 
     yield "one bit of noise", rng.integers(-1, 1, (channels, frames), np.int16)
 
     # Somewhere on the way this has the level of EEG, where the classifier has most to do.
-    length = frames + (40 + model.detector.remembered_decisions) * front_end.hop_frames
+    length = frames + (40 + model.detector.scale.window) * front_end.hop_frames
     swell = 2 ** (15 - 14 * np.abs(np.linspace(-1, 1, length)))
     yield "1/f noise that swells and fades", to_counts(pink_noise(channels, length, rng) * swell)
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from ictus_codegen.library import Library
 from ictus_codegen.sources import Sources
 from ictus_sim.toolchain import SUPPORT
-from ictus_trainer.errors import IctusError
-from ictus_trainer.files import read_bytes
+from ictus_trainer.base.errors import IctusError
+from ictus_trainer.base.files import read_bytes
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Source:
     files: dict[str, bytes]
 
     def require_model(self, model_id: int) -> None:
-        if f"{model_id:#010x}".encode() not in self.files.get(f"{self.prefix}_config.h", b""):
+        if not any(f"{model_id:#010x}".encode() in text for text in self.files.values()):
             raise IctusError(
                 f"{self.origin}: was not generated from model {model_id:08x}. "
                 "Name its own model, or generate it again."
@@ -36,14 +36,12 @@ def generated_source(library: Library) -> Source:
 
 def kept_source(folder: Path, prefix: str | None) -> Source:
     """The library in or below `folder`. The user's own `.c` files beside it are left out."""
-    found = [
-        (answers.parent, answers.name.removesuffix("_answers.c"))
-        for answers in sorted(folder.rglob("*_answers.c"), key=lambda path: len(path.parts))
-        if prefix in (None, answers.name.removesuffix("_answers.c"))
-    ]
+    tables = sorted(folder.rglob("*_model.c"), key=lambda path: len(path.parts))
+    named = ((path.parent, path.name.removesuffix("_model.c")) for path in tables)
+    found = [(at, name) for at, name in named if prefix in (None, name) and _is_ours(at, name)]
     if not found:
         raise IctusError(
-            f"{folder}: holds no {prefix or 'ictus'}_answers.c, so no whole generated library. "
+            f"{folder}: holds no {prefix or 'ictus'}_model.c with its header. "
             "Name a folder from `ictus generate`."
         )
     home, name = found[0]
@@ -53,5 +51,10 @@ def kept_source(folder: Path, prefix: str | None) -> Source:
             f"{folder}: holds several detectors ({', '.join(nearest)}). "
             "Choose one with --prefix, or name its own folder."
         )
-    paths = [*home.glob("*.h"), *home.glob(f"{name}_*.c")]
+    paths = [*home.glob("*.h"), *home.glob(f"{name}.c"), *home.glob(f"{name}_*.c")]
     return Source(str(folder), name, {path.name: read_bytes(path) for path in paths})
+
+
+def _is_ours(folder: Path, prefix: str) -> bool:
+    header = folder / f"{prefix}.h"
+    return header.is_file() and f"{prefix}_push(".encode() in read_bytes(header)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ictus_trainer.errors import IctusError
+from ictus_trainer.base.errors import IctusError
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ictus_sim.targets import Target
-from ictus_trainer.errors import IctusError
-from ictus_trainer.files import write_files
+from ictus_trainer.base.errors import IctusError
+from ictus_trainer.base.files import write_files
 
 SUPPORT = Path(__file__).with_name("c")
 INSTALL_MCU = "Install the mcu extra: pip install 'ictus[mcu]'"
@@ -44,7 +44,7 @@ class Toolchain:
         else:
             script = (SUPPORT / "image.ld").read_text() + f"EXTERN({' '.join(roots)})\n"
             runtime = (SUPPORT / "runtime.c").read_bytes()
-            files = {**files, "image.ld": script.encode(), "runtime.c": runtime}
+            files = {**files, "image.ld": script.encode(), "_runtime.c": runtime}
             linking = [*self._machine_flags(), "-g", "-ffreestanding", "-ffunction-sections"]
             linking += ["-fdata-sections", "-Wl,--gc-sections", f"-Wl,-e,{roots[0]}", "-Timage.ld"]
             linking += [] if self.command == _ZIG else ["-nostdlib", "-lgcc"]

@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 
 from ictus_sim.comparison import Mismatch, first_hidden_mismatch, first_mismatch
-from ictus_sim.device import Device
-from ictus_sim.machine import CrashError, start_machine
+from ictus_sim.device import Device, start_machine
+from ictus_sim.machine import CrashError
 from ictus_sim.signals import hard_signals
 from ictus_sim.source import Source
 from ictus_sim.toolchain import Toolchain
-from ictus_trainer.detection import decide_counts
+from ictus_trainer.base.schema import Counts
 from ictus_trainer.features.front_end import whole_hops
-from ictus_trainer.model import Model
+from ictus_trainer.model.detection import decide_counts
+from ictus_trainer.model.model import Model
 from ictus_trainer.recordings.recording import Recording
-from ictus_trainer.schema import Counts
 
 Stream = tuple[str, Callable[[], Iterable[Counts]]]
 """A name, and a way to read the signal. Each side reads it anew, so days of EEG fit in memory."""

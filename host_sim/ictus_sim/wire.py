@@ -4,7 +4,7 @@ import time
 import zlib
 from enum import IntEnum
 
-from ictus_trainer.errors import IctusError
+from ictus_trainer.base.errors import IctusError
 
 END, ESCAPE = b"\xc0", b"\xdb"
 ESCAPED_END, ESCAPED_ESCAPE = b"\xdb\xdc", b"\xdb\xdd"

@@ -12,18 +12,18 @@ from ictus.review import Review
 from ictus_trainer.adaptation.episodes import Episode, find_episodes
 from ictus_trainer.adaptation.ladder import Ladder
 from ictus_trainer.adaptation.tree import climb
-from ictus_trainer.detection import tracks_for
-from ictus_trainer.errors import IctusError, warn
-from ictus_trainer.examples import require_annotations
-from ictus_trainer.files import StrPath
-from ictus_trainer.model import Model, load_model
-from ictus_trainer.options import parse_options
-from ictus_trainer.parallel import workers
+from ictus_trainer.base.errors import IctusError, warn
+from ictus_trainer.base.files import StrPath
+from ictus_trainer.base.options import parse_options
+from ictus_trainer.base.parallel import workers
+from ictus_trainer.base.phrases import and_more
+from ictus_trainer.learning.examples import require_annotations
+from ictus_trainer.model.detection import tracks_for
+from ictus_trainer.model.model import Model, load_model
 from ictus_trainer.recordings.finding import walk
 from ictus_trainer.recordings.opening import Inputs, fit_to_learn_from, open_recordings, with_eeg
 from ictus_trainer.recordings.reading import Reading
 from ictus_trainer.recordings.recording import Recording
-from ictus_trainer.words import and_more
 
 Answers = StrPath | Callable[[Episode], bool] | None
 
@@ -71,7 +71,7 @@ def adapt(
     """
     _check_output(model, output)
     origin, model = "The model" if isinstance(model, Model) else f"{model}:", load_model(model)
-    if not model.detector.is_adaptable():
+    if not model.detector.traits.is_adaptable:
         raise IctusError(
             f"{origin} is a {model.detector.name} model, which has no score for seizures that a "
             "review could set a threshold on. Adapt one of another --detector, such as qda."
@@ -100,10 +100,10 @@ def adapt(
         reviews.append((episode, is_seizure := bool(answer(episode))))
         return is_seizure
 
-    ladder, step = Ladder.of(cohort), model.detector.score_step
+    ladder, step = Ladder.of(cohort), model.detector.scale.step
     ladder = ladder.in_steps_of(step) if step > 1 else ladder
     rung, reason = climb(ladder, episodes, ask)
-    ceiling = model.detector.highest_threshold * model.detector.score_one
+    ceiling = model.detector.scale.highest_threshold * model.detector.score_one
     adapted = _with_threshold(model, int(min(getattr(ladder, rung), ceiling)))
     if output is not None:
         adapted.save(output)

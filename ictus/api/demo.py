@@ -14,7 +14,7 @@ from ictus.api.verify import verify
 from ictus_codegen.folder import write_folder
 from ictus_sim.targets import target_named
 from ictus_sim.toolchain import find_toolchain
-from ictus_trainer.files import StrPath
+from ictus_trainer.base.files import StrPath
 from ictus_trainer.recordings.opening import open_recordings
 from ictus_trainer.recordings.synthetic import synthesise, write_edf
 

@@ -4,15 +4,15 @@ from pathlib import Path
 from typing import Any
 
 from ictus.api.inputs import read_recordings
-from ictus_trainer import detection
-from ictus_trainer.detection import Detection
-from ictus_trainer.errors import IctusError
-from ictus_trainer.files import StrPath, read_bytes, write_files
-from ictus_trainer.model import Model, load_model
-from ictus_trainer.parallel import workers
+from ictus_trainer.base.errors import IctusError
+from ictus_trainer.base.files import StrPath, read_bytes, write_files
+from ictus_trainer.base.parallel import workers
+from ictus_trainer.model import detection
+from ictus_trainer.model.detection import Detection
+from ictus_trainer.model.model import Model, load_model
+from ictus_trainer.recordings.formats.szcore import could_be_alarms, events_name, format_events
 from ictus_trainer.recordings.opening import Inputs
 from ictus_trainer.recordings.recording import Recording
-from ictus_trainer.recordings.szcore import could_be_alarms, events_name, format_events
 
 
 def detect(

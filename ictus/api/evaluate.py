@@ -8,20 +8,20 @@ from typing import Any
 from ictus.api.inputs import take, training_run
 from ictus.cost_options import CostOptions
 from ictus.device_cost import device_cost, largest_model
-from ictus.evaluation import Comparison, Evaluation
+from ictus.evaluation import Comparison, Evaluation, own_figures
 from ictus.report.destination import check_destination
 from ictus.report.importance import Explained, Importance, measure_importance
+from ictus_trainer.base.errors import IctusError, warn
+from ictus_trainer.base.files import StrPath, write_files
 from ictus_trainer.detectors import detector_class, resolve_settings, warn_of_unused
-from ictus_trainer.errors import IctusError, warn
 from ictus_trainer.evaluation.cross_validation import (
     cross_validate,
     protocol_name,
     require_trials,
-    spans_of,
+    scored_tracks,
     splits,
 )
 from ictus_trainer.evaluation.options import Protocol
-from ictus_trainer.files import StrPath, write_files
 from ictus_trainer.recordings.opening import Inputs
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.settings import Settings
@@ -80,8 +80,8 @@ def _one_protocol(
     if protocol.protocol or "patient" not in wanted or not (is_alone or len(wanted) > 1):
         return replace(protocol, protocol=wanted.pop())
     for settings in each:
-        cls = detector_class(settings.detector)
-        if cls.learns_from_cohort and cls.needs_annotations(settings):
+        traits = detector_class(settings.detector).traits
+        if traits.learns_from_cohort and traits.needs_seizures(settings):
             warn(
                 f"{settings.detector} is meant for unseen patients, but here learns from the "
                 "patient's own seizures. To test it on others, use --protocol patient on a cohort."
@@ -97,7 +97,7 @@ def _detector_names(given: str | Sequence[str] | None) -> list[str | None]:
 
 def _require_comparable(names: Sequence[str]) -> None:
     for name in names:
-        if len(names) > 1 and not detector_class(name).marks_onsets:
+        if len(names) > 1 and detector_class(name).traits.forecasts:
             raise IctusError(
                 f"The {name} detector's alarms do not mark onsets, so it shares no folds or "
                 f"figures with the others. Evaluate it alone, with --detector {name}."
@@ -115,13 +115,13 @@ def _evaluate(
     importance: dict[str, Importance] = {}
     for split in splits(recordings, settings, protocol):
         trials += (tried := cross_validate(split, settings))
-        if explain and cls.marks_onsets:  # now, while this split's features are in memory
+        if explain and not cls.traits.forecasts:  # now, while this split's features are in memory
             importance |= measure_importance(tried, split.examples, settings)
     name = protocol_name(protocol, settings)
     require_trials(trials, recordings, name)
     marked = sum(len(recording.seizures or ()) for recording in recordings)
-    tested = sum(len(span.seizures) for span in spans_of(trials))
-    if not cls.marks_onsets:
-        tested = cls.own_figures(spans_of(trials), settings)["seizures"]
+    tested = sum(len(track.seizures) for track in scored_tracks(trials))
+    if cls.traits.forecasts:
+        tested = own_figures(scored_tracks(trials), settings)["seizures"]
     measured = device_cost(largest_model(trials), cost.target, cost.compiler)
     return Evaluation(settings, name, trials, marked - tested, measured), importance

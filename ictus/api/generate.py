@@ -4,9 +4,9 @@ from pathlib import Path
 
 from ictus_codegen.folder import write_folder
 from ictus_codegen.library import render_library
-from ictus_trainer.errors import IctusError
-from ictus_trainer.files import StrPath
-from ictus_trainer.model import Model, load_model
+from ictus_trainer.base.errors import IctusError
+from ictus_trainer.base.files import StrPath
+from ictus_trainer.model.model import Model, load_model
 
 
 def generate(

@@ -6,11 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ictus_trainer.errors import IctusError
+from ictus_trainer.base.errors import IctusError
+from ictus_trainer.base.files import StrPath, read_bytes
+from ictus_trainer.base.options import options_of, parse_options
+from ictus_trainer.base.parallel import workers
 from ictus_trainer.evaluation.options import Workers
-from ictus_trainer.files import StrPath, read_bytes
-from ictus_trainer.options import options_of, parse_options
-from ictus_trainer.parallel import workers
 from ictus_trainer.recordings.opening import Inputs, fit_to_learn_from, open_recordings, with_eeg
 from ictus_trainer.recordings.reading import Reading
 from ictus_trainer.recordings.recording import Recording
@@ -42,17 +42,17 @@ def training_run(inputs: Inputs, options: dict[str, Any]) -> Iterator[list[Recor
     if not recordings:
         raise IctusError("There is no recording to learn from. Name a file or a folder.")
     if options.get("background") is not None:
-        options["background"] = _library(options["background"], reading, recordings)
+        options["background"] = _other_people(options["background"], reading, recordings)
     with workers(where.jobs, where.scheduler):
         yield recordings
 
 
-def _library(inputs: Inputs, reading: Reading, patient: list[Recording]) -> list[Recording]:
+def _other_people(inputs: Inputs, reading: Reading, patient: list[Recording]) -> list[Recording]:
     """It needs no annotations, but any seizure that is marked beside it is kept out."""
     plain = replace(reading, annotations=None, group_by=None, same_patient=None)
-    library = with_eeg(open_recordings(inputs, plain))
+    others = with_eeg(open_recordings(inputs, plain))
     own = {recording.path.resolve() for recording in patient if recording.path.is_file()}
-    for recording in library:
+    for recording in others:
         if recording.path.resolve() in own or any(
             recording.source is each.source for each in patient
         ):
@@ -60,7 +60,7 @@ def _library(inputs: Inputs, reading: Reading, patient: list[Recording]) -> list
                 f"{recording.path}: is also among the recordings, so a test could be trained on. "
                 "Give --background other people's EEG."
             )
-    return library
+    return others
 
 
 def check_model_output(output: StrPath | None) -> None:

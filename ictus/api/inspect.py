@@ -4,13 +4,13 @@ import os
 from pathlib import Path
 from typing import Any
 
-from ictus_trainer.files import read_bytes
-from ictus_trainer.model import Model, load_model
-from ictus_trainer.options import parse_options
-from ictus_trainer.recordings.annotations.marks import require_sound
+from ictus_trainer.base.files import read_bytes
+from ictus_trainer.base.options import parse_options
+from ictus_trainer.model.model import Model, load_model
 from ictus_trainer.recordings.annotations.sources import is_annotation_file, read_listing
 from ictus_trainer.recordings.description import describe_recording
 from ictus_trainer.recordings.finding import annotations_alone
+from ictus_trainer.recordings.marks import require_sound
 from ictus_trainer.recordings.opening import Inputs, as_list, open_recordings
 from ictus_trainer.recordings.reading import Reading
 
@@ -52,14 +52,14 @@ def _describe_list(path: Path, reading: Reading) -> dict[str, Any]:
 
 def describe_model(model: Model, path: object) -> dict[str, Any]:
     front_end, sampling = model.detector.front_end, model.sampling
-    on_host = bool(model.detector.why_host_only)
+    on_host = bool(model.detector.traits.why_host_only)
     return {
         "path": None if isinstance(path, Model) else str(path),
         "id": f"{model.id:08x}",
         "format_version": model.format_version,
         "detector": model.detector.name,
         "summary": model.detector.summary(),
-        "caveat": model.detector.caveat or None,
+        "caveat": model.detector.traits.caveat or None,
         "channels": list(sampling.channels),
         "rate_hz": sampling.rate_hz,
         "uv_per_count": sampling.nanovolts_per_count / 1000,

@@ -13,10 +13,10 @@ from ictus_sim.power import ASSUMPTIONS, CHIPS, Chip, PowerEstimate, estimate_po
 from ictus_sim.source import generated_source, kept_source
 from ictus_sim.targets import TARGETS, target_named
 from ictus_sim.toolchain import find_toolchain
-from ictus_trainer.errors import IctusError
-from ictus_trainer.files import StrPath
-from ictus_trainer.model import Model, load_model
-from ictus_trainer.options import flag, options_of, parse_options
+from ictus_trainer.base.errors import IctusError
+from ictus_trainer.base.files import StrPath
+from ictus_trainer.base.options import flag, options_of, parse_options
+from ictus_trainer.model.model import Model, load_model
 from ictus_trainer.recordings.opening import Inputs
 
 

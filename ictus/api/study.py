@@ -9,10 +9,10 @@ from ictus.api.inputs import take, training_run
 from ictus.cost_options import CostOptions
 from ictus.studies import NAMES
 from ictus.studies.study import Request, Study
+from ictus_trainer.base.errors import IctusError
+from ictus_trainer.base.files import StrPath, write_files
 from ictus_trainer.detectors import resolve_settings, warn_of_unused
-from ictus_trainer.errors import IctusError
 from ictus_trainer.evaluation.options import Protocol
-from ictus_trainer.files import StrPath, write_files
 from ictus_trainer.recordings.opening import Inputs
 
 

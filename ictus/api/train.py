@@ -3,11 +3,11 @@
 from typing import Any
 
 from ictus.api.inputs import check_model_output, training_run
-from ictus_trainer import training
+from ictus_trainer.base.files import StrPath
 from ictus_trainer.detectors import resolve_settings, warn_of_unused
-from ictus_trainer.files import StrPath
-from ictus_trainer.model import Model
+from ictus_trainer.model.model import Model
 from ictus_trainer.recordings.opening import Inputs
+from ictus_trainer.training import fitting as training
 
 
 def train(recordings: Inputs, output: StrPath | None = None, **options: Any) -> Model:

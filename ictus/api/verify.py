@@ -10,9 +10,9 @@ from ictus_sim.source import generated_source, kept_source
 from ictus_sim.targets import target_named
 from ictus_sim.toolchain import find_toolchain
 from ictus_sim.verification import Verification, verify_source
-from ictus_trainer.errors import IctusError
-from ictus_trainer.files import StrPath
-from ictus_trainer.model import Model, load_model
+from ictus_trainer.base.errors import IctusError
+from ictus_trainer.base.files import StrPath
+from ictus_trainer.model.model import Model, load_model
 from ictus_trainer.recordings.opening import Inputs
 
 DEFAULT_BAUD = 115200

@@ -23,7 +23,7 @@ from ictus.cli.flags import spread_paths
 from ictus.cli.output import warning_printer
 from ictus.cli.progress import showing_progress
 from ictus.terminal import tell
-from ictus_trainer.errors import IctusError
+from ictus_trainer.base.errors import IctusError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for module in (demo, inspect, train, detect, generate, verify, profile, evaluate, study, adapt):

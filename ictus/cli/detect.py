@@ -34,7 +34,9 @@ def command(
         | ({} if found.candidates is None else {"candidates": list(map(vars, found.candidates))})
         for found in ictus.detect(loaded, paths, output, **reading)
     ]
-    finish({"recordings": recordings, "caveat": loaded.detector.caveat or None}, as_json, _text)
+    finish(
+        {"recordings": recordings, "caveat": loaded.detector.traits.caveat or None}, as_json, _text
+    )
 
 
 def _text(result: Result) -> Iterator[str]:

@@ -10,7 +10,7 @@ import ictus
 from ictus.cli.flags import Json, Paths, with_options
 from ictus.cli.output import Result, finish, table
 from ictus.cost_options import CostOptions
-from ictus.wording import (
+from ictus.summaries import (
     DETECTOR_HEADER,
     OUTCOME_HEADER,
     PATIENT_HEADER,

@@ -1,14 +1,14 @@
 """Arguments that several commands share."""
 
-import dataclasses
 import inspect
 from collections.abc import Callable
+from inspect import Parameter
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from ictus_trainer.options import flag, options_of
+from ictus_trainer.base.options import flag, options_of
 
 Command = Callable[..., None]
 
@@ -43,28 +43,22 @@ def with_options(*classes: type[Any]) -> Callable[[Command], Command]:
     def decorate(command: Command) -> Command:
         signature = inspect.signature(command)
         parameters = {n: p for n, p in signature.parameters.items() if p.kind != p.VAR_KEYWORD}
-        for cls in classes:
-            for field, option in zip(
-                dataclasses.fields(cls), options_of(cls).values(), strict=True
-            ):
-                default = (
-                    f"{field.default:g}" if isinstance(field.default, float) else field.default
-                )
-                shown = "" if default is None else f" Default: {default}."
-                info = typer.Option(
-                    flag(field.name),
-                    metavar=option.metavar,
-                    help=option.help + shown,
-                    rich_help_panel=option.group,
-                )
-                kind = list[str] if option.metavar.startswith("PATH") else str
-                parameter = inspect.Parameter(
-                    field.name,
-                    inspect.Parameter.KEYWORD_ONLY,
+        for name, option in (each for cls in classes for each in options_of(cls).items()):
+            default = f"{option.default:g}" if isinstance(option.default, float) else option.default
+            shown = option.help + ("" if default is None else f" Default: {default}.")
+            info = typer.Option(
+                flag(name), metavar=option.metavar, help=shown, rich_help_panel=option.group
+            )
+            kind = list[str] if option.metavar.startswith("PATH") else str
+            parameters.setdefault(
+                name,
+                Parameter(
+                    name,
+                    Parameter.KEYWORD_ONLY,
                     default=None,
                     annotation=Annotated[kind | None, info],
-                )
-                parameters.setdefault(field.name, parameter)
+                ),
+            )
         command.__signature__ = signature.replace(parameters=list(parameters.values()))  # type: ignore[attr-defined]
         return command
 

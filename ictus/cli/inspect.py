@@ -6,8 +6,8 @@ from typing import Any
 import ictus
 from ictus.cli.flags import Json, Paths, with_options
 from ictus.cli.output import Result, finish, table
+from ictus_trainer.base.phrases import count
 from ictus_trainer.recordings.reading import Reading
-from ictus_trainer.words import count
 
 _SHOWN_MARKS = 8
 
@@ -26,22 +26,24 @@ def _text(result: Result) -> Iterator[str]:
         minutes = sum(each["duration_s"] for each in recordings) / 60
         yield f"In all: {seizures} in {len(recordings)} recordings, {minutes:.0f} min"
     for listing in result["annotations"]:
-        for name, spans in listing["seizures"].items():
-            yield ": ".join(filter(None, [listing["path"], name, _spans(spans) or "no seizure"]))
+        for name, intervals in listing["seizures"].items():
+            yield ": ".join(
+                filter(None, [listing["path"], name, _intervals(intervals) or "no seizure"])
+            )
     for model in result["models"]:
         yield from model_text(model)
 
 
-def _spans(spans: list[list[float]]) -> str:
-    return ", ".join(f"{start_s:.10g} to {end_s:.10g} s" for start_s, end_s in spans)
+def _intervals(intervals: list[list[float]]) -> str:
+    return ", ".join(f"{start_s:.10g} to {end_s:.10g} s" for start_s, end_s in intervals)
 
 
 def _recording_text(recording: Result) -> Iterator[str]:
-    seizures = f"{_spans(recording['seizures']) or 'none'} (from {recording['annotated_by']})"
+    seizures = f"{_intervals(recording['seizures']) or 'none'} (from {recording['annotated_by']})"
     yield "{path}: {duration_s:.10g} s, of patient {patient}".format_map(recording)
     yield f"  seizures: {seizures if recording['annotated'] else 'not annotated'}"
     if recording["gaps"]:
-        yield f"  gaps: {_spans(recording['gaps'])}"
+        yield f"  gaps: {_intervals(recording['gaps'])}"
     if recording["marks"]:
         yield f"  marks in the file: {_marks(recording['marks'])}"
     if recording["channels"]:

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ictus_trainer.progress import listener
+from ictus_trainer.base.progress import listener
 
 QUIET_S = 3
 """Work that ends sooner says nothing."""

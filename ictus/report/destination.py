@@ -3,8 +3,8 @@
 import codecs
 from pathlib import Path
 
-from ictus_trainer.errors import IctusError
-from ictus_trainer.files import read_bytes
+from ictus_trainer.base.errors import IctusError
+from ictus_trainer.base.files import read_bytes
 
 
 def check_destination(path: Path) -> None:

@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ictus.report.drawing import AMBER, BLUE, GREY, INK, RED, new_figure, png
-from ictus_trainer.alarms import Alarm
-from ictus_trainer.model import Model
+from ictus_trainer.base.schema import Floats
+from ictus_trainer.learning.alarms import Alarm
+from ictus_trainer.model.model import Model
 from ictus_trainer.recordings.recording import Recording, Seizure, Stretch
-from ictus_trainer.schema import Floats
 
 MAX_CHANNELS = 24
 COLUMNS = 1100

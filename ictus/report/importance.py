@@ -9,13 +9,12 @@ from typing import TypeVar
 import numpy as np
 
 from ictus.evaluation import Evaluation
+from ictus_trainer.base.schema import Bools, Features
 from ictus_trainer.evaluation.cross_validation import Trial
-from ictus_trainer.evaluation.scoring import Tested, near_seizures
-from ictus_trainer.examples import Examples
-from ictus_trainer.model import Model
-from ictus_trainer.schema import Bools, Features
+from ictus_trainer.learning.examples import Examples
+from ictus_trainer.learning.scoring import ScoredTrack, near_seizures
+from ictus_trainer.model.model import Model
 from ictus_trainer.settings import Settings
-from ictus_trainer.tracks import Track
 
 Item = TypeVar("Item")
 
@@ -61,11 +60,11 @@ def measure_importance(
     trials: Sequence[Trial], examples: Examples, settings: Settings
 ) -> dict[str, Importance]:
     """For each patient whom `trials` tested. `examples` hold the features that they tested."""
-    folds: dict[str, list[tuple[Model, list[Tested]]]] = defaultdict(list)
+    folds: dict[str, list[tuple[Model, list[ScoredTrack]]]] = defaultdict(list)
     for trial in trials:
-        for patient in dict.fromkeys(s.recording.patient for s in trial.spans if s.seizures):
-            spans = [span for span in trial.spans if span.recording.patient == patient]
-            folds[patient].append((trial.model, spans))
+        for patient in dict.fromkeys(s.recording.patient for s in trial.scored if s.seizures):
+            scored = [track for track in trial.scored if track.recording.patient == patient]
+            folds[patient].append((trial.model, scored))
     measured = {}
     for patient, own in folds.items():
         samples = [_sample(*fold, examples, settings) for fold in _spread(own, MAX_FOLDS)]
@@ -94,10 +93,10 @@ def _importance(samples: Sequence[_Sample]) -> Importance:
 
 
 def _sample(
-    model: Model, spans: Sequence[Tested], examples: Examples, settings: Settings
+    model: Model, scored: Sequence[ScoredTrack], examples: Examples, settings: Settings
 ) -> _Sample | None:
     seizures, background = [], []
-    for track in (_track_of(span, examples) for span in spans):
+    for track in (examples.part_like(each) for each in scored):
         is_seizure, is_background = examples.labels(track, settings)
         for seizure in track.seizures:
             inside = (seizure.onset_s < track.times_s) & (track.times_s <= seizure.end_s)
@@ -119,15 +118,6 @@ def _sample(
     used = replace(examples, tracks=clips).named(model.sampling.channels).tracks
     labels = np.concatenate(classes)
     return _Sample(model, np.concatenate([clip.features for clip in used]), labels > 0, labels < 0)
-
-
-def _track_of(span: Tested, examples: Examples) -> Track:
-    return next(
-        track.part(span.start_s, span.end_s)
-        for track in examples.tracks
-        if track.recording is span.recording
-        and track.start_s <= span.start_s <= span.end_s <= track.end_s
-    )
 
 
 def _spread(items: Sequence[Item], at_most: int) -> list[Item]:

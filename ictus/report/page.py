@@ -11,7 +11,7 @@ from ictus.evaluation import Evaluation
 from ictus.report.events import events_of, worth_a_picture
 from ictus.report.importance import Explained, Importance
 from ictus.report.trade_off import sweep, trade_off_picture
-from ictus.wording import (
+from ictus.summaries import (
     DETECTOR_HEADER,
     OUTCOME_HEADER,
     PATIENT_HEADER,
@@ -24,9 +24,9 @@ from ictus.wording import (
     patient_row,
     summary_lines,
 )
-from ictus_trainer.evaluation.scoring import EARLY_S, LATE_S
-from ictus_trainer.progress import with_progress
-from ictus_trainer.words import count
+from ictus_trainer.base.phrases import count
+from ictus_trainer.base.progress import with_progress
+from ictus_trainer.learning.scoring import EARLY_S, LATE_S
 
 
 def render(explained: Sequence[Explained], notice: str = "") -> bytes:
@@ -64,7 +64,7 @@ def _contents(
 ) -> dict[str, object]:
     events = events_of(evaluation.trials)
     drawn, model = worth_a_picture(events), largest_model(evaluation.trials)
-    swept = sweep(evaluation.trials) if model.detector.is_graded else {}
+    swept = sweep(evaluation.trials) if model.detector.traits.is_graded else {}
     return {
         "summary": summary_lines(result),
         "patient_header": PATIENT_HEADER,

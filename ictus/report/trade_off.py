@@ -5,10 +5,9 @@ from collections.abc import Mapping, Sequence
 from matplotlib.ticker import MaxNLocator
 
 from ictus.report.drawing import BLUE, GREY, RED, new_figure, png
-from ictus.wording import Summary
+from ictus.summaries import Summary
 from ictus_trainer.evaluation.cross_validation import Trial
-from ictus_trainer.evaluation.scoring import Tally
-from ictus_trainer.tuning import realarm
+from ictus_trainer.learning.scoring import Tally
 
 SHIFTS = (-0.8, -0.6, -0.4, -0.3, -0.2, -0.1, 0.0, 0.1, 0.2, 0.3, 0.4, 0.6, 0.8)
 
@@ -46,10 +45,10 @@ def trade_off_picture(results: Mapping[float, Summary]) -> bytes:
 
 
 def _tally(trials: Sequence[Trial], shift: float) -> Tally:
-    spans = []
+    scored = []
     for trial in trials:
         score_one = trial.model.detector.score_one
         # Margins are measured from the fold's threshold, so the shift is the whole new threshold.
-        rule = trial.model.alarm.model_copy(update={"threshold": round(shift * score_one)})
-        spans += [realarm(span, rule, score_one) for span in trial.spans]
-    return Tally.of(spans)
+        rule = trial.model.alarm.at(round(shift * score_one))
+        scored += [track.under(rule, score_one) for track in trial.scored]
+    return Tally.of(scored)

@@ -1,11 +1,10 @@
 """Detection against the number of channels, and what they cost."""
 
 from collections import Counter
-from dataclasses import replace
 
 from ictus.device_cost import device_cost, largest_model
 from ictus.studies.study import Plot, Request, Study, detection_columns
-from ictus.wording import cost_note
+from ictus.summaries import cost_note
 from ictus_trainer.evaluation.cross_validation import (
     Trial,
     cross_validate,
@@ -23,12 +22,12 @@ def run(request: Request) -> Study:
     trials: dict[int, list[Trial]] = {count: [] for count in (*_COUNTS, 1024)}
     for split in splits(request.recordings, settings, request.protocol):
         available = len(split.examples.sampling.channels)
-        available = min(available, settings.max_channels or available)
+        available = min(available, settings.budget.max_channels or available)
         most, done = max(most, available), {}
         # A patient with fewer channels than a row allows takes part with all of them.
         for count in trials:
             if (kept := min(count, available)) not in done:
-                done[kept] = cross_validate(split, replace(settings, max_channels=kept))
+                done[kept] = cross_validate(split, settings.but(max_channels=kept))
             trials[count] += done[kept]
     require_trials(trials[1], request.recordings, protocol_name(request.protocol, settings))
 

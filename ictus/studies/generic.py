@@ -1,21 +1,18 @@
 """Trained on other patients against patient-specific: section 7.2 of Shoeb's 2003 thesis."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from ictus.studies.study import Plot, Request, Row, Study, detection_columns
-from ictus_trainer.errors import IctusError
+from ictus_trainer.base.errors import IctusError
 from ictus_trainer.evaluation.cross_validation import (
     Trial,
     by_patient,
     cross_validate,
     require_trials,
     run_on,
-    spans_of,
+    scored_tracks,
     splits,
 )
-from ictus_trainer.evaluation.scoring import Tested
-from ictus_trainer.examples import Examples
 
 TOTAL = "(total)"
 
@@ -44,13 +41,14 @@ def run(request: Request) -> Study:
         [split] = splits(own, settings, replace(protocol, protocol=protocol.protocol or "record"))
         specific = cross_validate(split, settings)
         generic = [
-            Trial(trial.model, spans)
+            Trial(trial.model, scored)
             for trial in trained_on_others
-            if (spans := [span for span in trial.spans if span.recording.patient == patient])
+            if (scored := [track for track in trial.scored if track.recording.patient == patient])
         ]
         if generic and specific:
             model = generic[0].model
-            generic = [Trial(model, run_on(model, _cut_to(cohort.examples, spans_of(specific))))]
+            same_eeg = [cohort.examples.part_like(each) for each in scored_tracks(specific)]
+            generic = [Trial(model, run_on(model, replace(cohort.examples, tracks=same_eeg)))]
             paired["generic"] += generic
             paired["specific"] += specific
         else:
@@ -73,13 +71,3 @@ def _rows(patient: str, trials: dict[str, list[Trial]]) -> list[Row]:
         for training, some in trials.items()
         if some
     ]
-
-
-def _cut_to(examples: Examples, spans: Sequence[Tested]) -> Examples:
-    tracks = [
-        track.part(span.start_s, span.end_s)
-        for span in spans
-        for track in examples.tracks
-        if track.recording is span.recording and track.start_s <= span.start_s < track.end_s
-    ]
-    return replace(examples, tracks=tracks)

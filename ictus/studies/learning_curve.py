@@ -15,10 +15,10 @@ from ictus_trainer.evaluation.cross_validation import (
     require_trials,
     splits,
 )
-from ictus_trainer.evaluation.folds import Fold
-from ictus_trainer.evaluation.scoring import LATE_S
+from ictus_trainer.features.tracks import Track
+from ictus_trainer.learning.folds import Fold
+from ictus_trainer.learning.scoring import LATE_S
 from ictus_trainer.recordings.recording import Recording, Seizure
-from ictus_trainer.tracks import Track
 
 _COUNTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 64, 128, 256)
 Marked = tuple[Recording, Seizure]
@@ -34,7 +34,7 @@ def run(request: Request) -> Study:
     trials: dict[int, dict[tuple[Recording, float], Trial]] = {}
     for count in [count for count in _COUNTS if count < most] + [most]:
         trials[count] = {
-            (trial.spans[0].recording, trial.spans[0].start_s): trial
+            (trial.scored[0].recording, trial.scored[0].start_s): trial
             for split in every
             if (fewer := _thinned(split, count, most, settings.seed)).folds
             for trial in cross_validate(fewer, settings)

@@ -11,20 +11,20 @@ from pydantic import ValidationError
 from ictus.device_cost import largest_model
 from ictus.studies.study import Plot, Request, Row, Study, detection_columns
 from ictus.studies.width_sweep import WidthSweep
+from ictus_trainer.base.errors import IctusError
+from ictus_trainer.base.options import flag
+from ictus_trainer.base.schema import Floats
 from ictus_trainer.detectors import detector_class, detector_names, resolve_settings
-from ictus_trainer.errors import IctusError
 from ictus_trainer.evaluation.cross_validation import (
     Trial,
     protocol_name,
     require_trials,
-    spans_of,
+    scored_tracks,
     splits,
 )
-from ictus_trainer.evaluation.scoring import Tally, Tested
-from ictus_trainer.float_pipeline import has_float_pipeline
-from ictus_trainer.model import first_cause
-from ictus_trainer.options import flag
-from ictus_trainer.schema import Floats
+from ictus_trainer.evaluation.float_pipeline import has_float_pipeline
+from ictus_trainer.learning.scoring import ScoredTrack, Tally
+from ictus_trainer.model.model import first_cause
 from ictus_trainer.settings import Settings
 
 BITS = {
@@ -50,28 +50,28 @@ _RESULTS = (
 
 @dataclass(frozen=True)
 class Judge:
-    exact: Sequence[Tested]
-    unswept: Sequence[Tested]
+    exact: Sequence[ScoredTrack]
+    unswept: Sequence[ScoredTrack]
 
     def columns(self, trials: Sequence[Trial]) -> Row:
-        spans = spans_of(trials)
-        errors = _margins(spans) - _margins(self.exact)
+        scored = scored_tracks(trials)
+        errors = _margins(scored) - _margins(self.exact)
         return {
-            "agreement": round(self._agreement(spans), 5),
+            "agreement": round(self._agreement(scored), 5),
             "score_error_rms": round(float(np.sqrt(np.mean(errors**2))), 5),
             "score_error_max": round(float(np.abs(errors).max()), 5),
             **detection_columns(trials),
             "flash_bytes": largest_model(trials).footprint.flash_bytes,
-            "loses_nothing": self.loses_nothing(spans),
+            "loses_nothing": self.loses_nothing(scored),
         }
 
-    def loses_nothing(self, spans: Sequence[Tested]) -> bool:
-        agrees = self._agreement(spans) >= self._agreement(self.unswept) - AGREEMENT_SLACK
+    def loses_nothing(self, scored: Sequence[ScoredTrack]) -> bool:
+        agrees = self._agreement(scored) >= self._agreement(self.unswept) - AGREEMENT_SLACK
         peers = Tally.of(self.exact), Tally.of(self.unswept)
-        return agrees and any(_matches(Tally.of(spans), peer) for peer in peers)
+        return agrees and any(_matches(Tally.of(scored), peer) for peer in peers)
 
-    def _agreement(self, spans: Sequence[Tested]) -> float:
-        return float(np.mean((_margins(spans) > 0) == (_margins(self.exact) > 0)))
+    def _agreement(self, scored: Sequence[ScoredTrack]) -> float:
+        return float(np.mean((_margins(scored) > 0) == (_margins(self.exact) > 0)))
 
 
 def run(request: Request) -> Study:
@@ -81,8 +81,8 @@ def run(request: Request) -> Study:
     sweeps = [sweep for split in every if (sweep := WidthSweep.of(split, settings)).unswept]
     unswept = [trial for sweep in sweeps for trial in sweep.unswept]
     require_trials(unswept, request.recordings, protocol_name(request.protocol, settings))
-    judge = Judge([span for sweep in sweeps for span in sweep.in_float()], spans_of(unswept))
-    own = _own_widths(settings, all(sweep.settings.kernel == "linear" for sweep in sweeps))
+    judge = Judge([track for sweep in sweeps for track in sweep.in_float()], scored_tracks(unswept))
+    own = _own_widths(settings, all(sweep.settings.svm.kernel == "linear" for sweep in sweeps))
 
     @cache
     def results(*changes: tuple[str, int]) -> Row:
@@ -106,7 +106,7 @@ def run(request: Request) -> Study:
     swept = [row(name, {name: bits}) for name in own for bits in sorted({*BITS[name], own[name]})]
     smallest = smallest_widths(swept, own, lambda widths: row("", widths)["loses_nothing"])
     rows = [row("unswept", {}), *swept, row("smallest", smallest)]
-    exact = detection_columns([replace(unswept[0], spans=list(judge.exact))])
+    exact = detection_columns([replace(unswept[0], scored=list(judge.exact))])
     findings = {
         "float": exact,
         "criterion": CRITERION,
@@ -145,10 +145,10 @@ def smallest_widths(
 
 def train_flags(settings: Settings, widths: Mapping[str, int]) -> list[str]:
     """The widths, after whatever the user chose that `train` would not assume."""
-    given, plain = vars(settings), vars(Settings())
+    given, plain = settings.flat, Settings().flat
     sources = ("detector", "preset", "max_false_alarms")  # these change other defaults
     chosen = {name: given[name] for name in sources if given[name] != plain[name]}
-    assumed = vars(resolve_settings(chosen))
+    assumed = resolve_settings(chosen).flat
     chosen |= {name: value for name, value in given.items() if value != assumed[name]}
     return [word for name, value in {**chosen, **widths}.items() for word in _words(name, value)]
 
@@ -160,7 +160,7 @@ def _words(name: str, value: Any) -> list[str]:
 
 
 def _own_widths(settings: Settings, is_linear: bool) -> dict[str, int]:
-    own = vars(settings) | {"feature_bits": settings.feature_bits or (12 if is_linear else 8)}
+    own = settings.flat | {"feature_bits": settings.widths.feature_bits or (12 if is_linear else 8)}
     return {name: own[name] for name in BITS if not (is_linear and name in _RBF_ONLY)}
 
 
@@ -174,8 +174,8 @@ def _matches(tally: Tally, peer: Tally) -> bool:
     return is_prompt and tally.false_alarms <= peer.false_alarms
 
 
-def _margins(spans: Sequence[Tested]) -> Floats:
-    return np.concatenate([span.margins for span in spans])
+def _margins(scored: Sequence[ScoredTrack]) -> Floats:
+    return np.concatenate([track.margins for track in scored])
 
 
 def _require_float_pipeline(detector: str) -> None:

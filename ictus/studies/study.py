@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ictus.cost_options import CostOptions
+from ictus_trainer.base.errors import IctusError
 from ictus_trainer.detectors import detector_class
-from ictus_trainer.errors import IctusError
-from ictus_trainer.evaluation.cross_validation import Trial, spans_of
+from ictus_trainer.evaluation.cross_validation import Trial, scored_tracks
 from ictus_trainer.evaluation.options import Protocol
-from ictus_trainer.evaluation.scoring import Tally
+from ictus_trainer.learning.scoring import Tally
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.settings import Settings
 
@@ -28,7 +28,7 @@ class Request:
 
     def __post_init__(self) -> None:
         name = self.settings.detector
-        if not detector_class(name).marks_onsets:
+        if detector_class(name).traits.forecasts:
             raise IctusError(
                 f"Studies measure how onsets are found, and the {name} detector's alarms do not "
                 "mark onsets. Run `ictus evaluate` with each set of --channels or other options."
@@ -66,7 +66,7 @@ class Study:
 
 
 def detection_columns(trials: Sequence[Trial]) -> Row:
-    summary = Tally.of(spans_of(trials)).to_dict()
+    summary = Tally.of(scored_tracks(trials)).to_dict()
     names = "seizures found false_alarms background_hours latency_mean_s latency_median_s"
     return {name: summary[name] for name in names.split()}
 

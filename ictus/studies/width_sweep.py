@@ -5,21 +5,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ictus_trainer.budget import plan_within_budget
+from ictus_trainer.base.parallel import one_blas_thread, parallel_map
+from ictus_trainer.base.schema import INT32_MAX
 from ictus_trainer.classifiers.standardiser import flat
-from ictus_trainer.detection import alarms_of
 from ictus_trainer.detectors import detector_class
 from ictus_trainer.evaluation.cross_validation import Split, Trial, cross_validate, run_on
-from ictus_trainer.evaluation.folds import Fold
-from ictus_trainer.evaluation.scoring import Tested
-from ictus_trainer.examples import Examples
-from ictus_trainer.float_pipeline import fit_float_svm, float_examples
-from ictus_trainer.model import Model
-from ictus_trainer.parallel import one_blas_thread, parallel_map
+from ictus_trainer.evaluation.float_pipeline import fit_float_svm, float_examples
+from ictus_trainer.features.tracks import Track
+from ictus_trainer.learning.examples import Examples
+from ictus_trainer.learning.folds import Fold
+from ictus_trainer.learning.scoring import ScoredTrack
+from ictus_trainer.model.detection import alarms_of
+from ictus_trainer.model.model import Model
 from ictus_trainer.recordings.recording import Recording
-from ictus_trainer.schema import INT32_MAX
 from ictus_trainer.settings import Settings
-from ictus_trainer.tracks import Track
+from ictus_trainer.training.budget import plan_within_budget
 
 
 @dataclass(frozen=True)
@@ -33,39 +33,38 @@ class WidthSweep:
     @classmethod
     def of(cls, split: Split, settings: Settings) -> "WidthSweep":
         examples, trials = split.examples, cross_validate(split, settings)
-        starts = {(trial.spans[0].recording, trial.spans[0].start_s) for trial in trials}
+        starts = {(trial.scored[0].recording, trial.scored[0].start_s) for trial in trials}
         folds = [f for f in split.folds if (f.test[0].recording, f.test[0].start_s) in starts]
         plan = plan_within_budget(settings, examples.front_end, len(examples.sampling.channels))
         return cls(examples, plan.settings, folds, trials)
 
     def at(self, widths: Mapping[str, int]) -> list[Trial]:
         """Raises ValidationError if the overflow bounds refuse a model."""
-        settings = replace(self.settings, **widths)  # type: ignore[arg-type]
+        settings = self.settings.but(**widths)
         examples = self.examples
-        if (settings.adc_bits, settings.tap_bits) != (
-            self.settings.adc_bits,
-            self.settings.tap_bits,
+        if any(
+            settings.flat[name] != self.settings.flat[name] for name in ("adc_bits", "tap_bits")
         ):
-            sampling = examples.sampling.model_copy(update={"adc_bits": settings.adc_bits})
+            sampling = examples.sampling.model_copy(update={"adc_bits": settings.input.adc_bits})
             bank = detector_class(settings.detector).design_front_end(settings, sampling.rate_hz)
             examples = Examples.compute(_recordings(examples), sampling, bank)
         folds = self._folds_of(examples)
         models = parallel_map(_refit, [(m, train, settings) for m, train, _ in folds], "Folds")
         return [Trial(m, run_on(m, test)) for m, (_, _, test) in zip(models, folds, strict=True)]
 
-    def in_float(self) -> list[Tested]:
+    def in_float(self) -> list[ScoredTrack]:
         exact = float_examples(_recordings(self.examples), self.examples, self.settings)
-        spans = []
+        scored = []
         for (model, train, test), trial in zip(self._folds_of(exact), self.unswept, strict=True):
             with one_blas_thread:
                 svm = fit_float_svm(train, self.settings)
-            rule = model.alarm.model_copy(update={"threshold": 0})
-            for track, span in zip(test.tracks, trial.spans, strict=True):
+            rule = model.alarm.at(0)
+            for track, integer in zip(test.tracks, trial.scored, strict=True):
                 margins = svm.scores(flat(track.features)) - _threshold(model)
                 alarm, _ = rule.apply((margins > 0).astype(np.int64))
                 alarms = alarms_of(track, alarm, model.hop_s)
-                spans.append(replace(span, alarms=alarms, margins=margins))
-        return spans
+                scored.append(replace(integer, alarms=alarms, margins=margins))
+        return scored
 
     def _folds_of(self, examples: Examples) -> list[tuple[Model, Examples, Examples]]:
         """Each fold's unswept model, with its training and test epochs taken from `examples`."""
@@ -99,6 +98,6 @@ def _refit(unswept: Model, examples: Examples, settings: Settings) -> Model:
     with one_blas_thread:
         detector = type(unswept.detector).fit(examples, settings)
     threshold = max(-INT32_MAX, min(round(_threshold(unswept) * detector.score_one), INT32_MAX))
-    alarm = unswept.alarm.model_copy(update={"threshold": threshold})
+    alarm = unswept.alarm.at(threshold)
     parts = {"sampling": examples.sampling, "detector": detector, "alarm": alarm}
     return unswept.model_copy(update=parts)

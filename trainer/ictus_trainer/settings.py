@@ -1,9 +1,18 @@
-"""Everything that a user can choose about training."""
+"""Everything that a user can choose about training, in groups. Tuning never changes it."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, is_dataclass, replace
+from typing import Any, Self
 
-from ictus_trainer.options import NAME, NAMES, RECORDINGS, SIZE, choice, integer, number, option
+from ictus_trainer.base.options import (
+    NAME,
+    NAMES,
+    RECORDINGS,
+    SIZE,
+    choice,
+    integer,
+    number,
+    option,
+)
 
 PRESETS: dict[str, dict[str, Any]] = {
     # The all-channel detector of Shoeb's 2003 thesis, on standardised features.
@@ -26,43 +35,7 @@ _FORECAST = "Forecasting (defaults of ictus's own, unless the paper is named)"
 
 
 @dataclass(frozen=True)
-class Settings:
-    detector: str = option(
-        "svm",
-        _METHOD,
-        "svm, svm-per-channel, kde, kde-per-channel, forest, gotman, qda, neonatal or forecast. "
-        "The other defaults here are the SVM's; a method may have its own.",
-        NAME,
-    )
-    preset: str | None = option(
-        None, _METHOD, "Published settings; other options override them.", choice(*PRESETS)
-    )
-    kernel: str | None = option(
-        None, _METHOD, "The SVM's kernel. Default: rbf, if it fits.", choice("rbf", "linear")
-    )
-    penalty: float = option(10.0, _METHOD, "The SVM's C.", number(1e-4, 1e4))
-    gamma: float = option(
-        0.3, _METHOD, "The RBF's gamma, times the number of features.", number(1e-3, 100)
-    )
-    bandwidth: float | None = option(
-        None, _METHOD, "A density's kernel, in sigmas. Default: Scott's rule.", number(0.05, 10)
-    )
-    alpha: float = option(
-        0.1, _METHOD, "The false positive rate of each channel's density.", number(0.001, 0.5)
-    )
-    trees: int = option(40, _METHOD, "In a forest.", integer(1, 255))
-    feature_ratio: float = option(
-        0.84, _METHOD, "The share of the features that a tree's branch may try.", number(0.01, 1)
-    )
-    background_ratio: float = option(
-        35.0, _METHOD, "A forest's background epochs for each of seizure.", number(0.1, 1000)
-    )
-    max_variation: float | None = option(
-        None, _METHOD, "Gotman's limit on half-wave durations. Default: tuned.", number(0.01, 100)
-    )
-    window_s: float | None = option(
-        None, _METHOD, "Over which QDA's posterior is averaged. Default: tuned.", number(0.1, 2000)
-    )
+class ExampleOptions:
     onset_s: float = option(
         20.0, _METHOD, "Learn from this much of each seizure; 0 for all of it.", number(0, 1e6)
     )
@@ -72,8 +45,10 @@ class Settings:
     background: tuple[Any, ...] | None = option(
         None, _METHOD, "Other people's artifacts and sleep, to learn as background.", RECORDINGS
     )
-    seed: int = option(0, _METHOD, "Seeds every random choice.", integer(0, 2**32 - 1))
 
+
+@dataclass(frozen=True)
+class InputOptions:
     channels: tuple[str, ...] | None = option(
         None, _INPUT, "Channels, in the order of a frame. Default: all EEG channels.", NAMES
     )
@@ -83,7 +58,62 @@ class Settings:
     uv_per_count: float = option(
         0.25, _INPUT, "Microvolts for one count of an int16 sample.", number(0.001, 1000)
     )
+    adc_bits: int = option(16, _WIDTHS, "ADC bits, left-justified in int16.", integer(4, 16))
 
+
+@dataclass(frozen=True)
+class FeatureOptions:
+    wavelet: str = option("db4", _FEATURES, "8 taps or 4.", choice("db4", "db2"))
+    low_hz: float = option(1.0, _FEATURES, "Lower edge of the lowest band.", number(0.1, 4096))
+    high_hz: float = option(32.0, _FEATURES, "Upper edge of the highest band.", number(0.2, 8192))
+    epoch_s: float = option(2.0, _FEATURES, "EEG behind each decision.", number(0.1, 60))
+    hop_s: float = option(1.0, _FEATURES, "Time between decisions.", number(0.1, 60))
+
+
+@dataclass(frozen=True)
+class SvmOptions:
+    kernel: str | None = option(
+        None, _METHOD, "The SVM's kernel. Default: rbf, if it fits.", choice("rbf", "linear")
+    )
+    penalty: float = option(10.0, _METHOD, "The SVM's C.", number(1e-4, 1e4))
+    gamma: float = option(
+        0.3, _METHOD, "The RBF's gamma, times the number of features.", number(1e-3, 100)
+    )
+
+
+@dataclass(frozen=True)
+class DensityOptions:
+    bandwidth: float | None = option(
+        None, _METHOD, "A density's kernel, in sigmas. Default: Scott's rule.", number(0.05, 10)
+    )
+    alpha: float = option(
+        0.1, _METHOD, "The false positive rate of each channel's density.", number(0.001, 0.5)
+    )
+
+
+@dataclass(frozen=True)
+class ForestOptions:
+    trees: int = option(40, _METHOD, "In a forest.", integer(1, 255))
+    feature_ratio: float = option(
+        0.84, _METHOD, "The share of the features that a tree's branch may try.", number(0.01, 1)
+    )
+    background_ratio: float = option(
+        35.0, _METHOD, "A forest's background epochs for each of seizure.", number(0.1, 1000)
+    )
+
+
+@dataclass(frozen=True)
+class HalfWaveOptions:
+    max_variation: float | None = option(
+        None, _METHOD, "Gotman's limit on half-wave durations. Default: tuned.", number(0.01, 100)
+    )
+    window_s: float | None = option(
+        None, _METHOD, "Over which QDA's posterior is averaged. Default: tuned.", number(0.1, 2000)
+    )
+
+
+@dataclass(frozen=True)
+class BudgetOptions:
     max_channels: int | None = option(
         None, _BUDGET, "Keep only this many channels, the most useful.", integer(1, 1024)
     )
@@ -92,12 +122,9 @@ class Settings:
     max_vectors: int = option(256, _BUDGET, "Support vectors at most.", integer(1, 4096))
     max_leaves: int = option(64, _BUDGET, "In each tree of a forest.", integer(2, 128))
 
-    wavelet: str = option("db4", _FEATURES, "8 taps or 4.", choice("db4", "db2"))
-    low_hz: float = option(1.0, _FEATURES, "Lower edge of the lowest band.", number(0.1, 4096))
-    high_hz: float = option(32.0, _FEATURES, "Upper edge of the highest band.", number(0.2, 8192))
-    epoch_s: float = option(2.0, _FEATURES, "EEG behind each decision.", number(0.1, 60))
-    hop_s: float = option(1.0, _FEATURES, "Time between decisions.", number(0.1, 60))
 
+@dataclass(frozen=True)
+class AlarmOptions:
     max_false_alarms: float | None = option(
         None, _ALARM, "A day. Tunes for speed within it. Default: a balance.", number(0.01, 1e5)
     )
@@ -116,7 +143,9 @@ class Settings:
         choice("on", "off"),
     )
 
-    adc_bits: int = option(16, _WIDTHS, "ADC bits, left-justified in int16.", integer(4, 16))
+
+@dataclass(frozen=True)
+class WidthOptions:
     tap_bits: int = option(16, _WIDTHS, "Filter taps.", integer(4, 16))
     feature_bits: int | None = option(
         None, _WIDTHS, "Standardised features. Default: 8, or 12 if linear.", integer(2, 12)
@@ -125,6 +154,9 @@ class Settings:
     coefficient_bits: int = option(16, _WIDTHS, "Coefficients and weights.", integer(3, 16))
     exp_bits: int = option(5, _WIDTHS, "log2 of the exponential table's size.", integer(0, 8))
 
+
+@dataclass(frozen=True)
+class ForecastOptions:
     delays: int = option(8, _FORECAST, "Copies of each channel at each spacing.", integer(2, 32))
     components: int = option(20, _FORECAST, "Principal components kept.", integer(1, 256))
     preictal_s: float = option(
@@ -145,3 +177,44 @@ class Settings:
     mains_hz: float = option(
         50.0, _FORECAST, "The notch, by default the paper's; 0 for none.", number(0, 1000)
     )
+
+
+@dataclass(frozen=True)
+class Settings:
+    detector: str = option(
+        "svm",
+        _METHOD,
+        "svm, svm-per-channel, kde, kde-per-channel, forest, gotman, qda, neonatal or forecast. "
+        "The other defaults here are the SVM's; a method may have its own.",
+        NAME,
+    )
+    preset: str | None = option(
+        None, _METHOD, "Published settings; other options override them.", choice(*PRESETS)
+    )
+    seed: int = option(0, _METHOD, "Seeds every random choice.", integer(0, 2**32 - 1))
+    examples: ExampleOptions = ExampleOptions()
+    input: InputOptions = InputOptions()
+    features: FeatureOptions = FeatureOptions()
+    svm: SvmOptions = SvmOptions()
+    kde: DensityOptions = DensityOptions()
+    forest: ForestOptions = ForestOptions()
+    half_waves: HalfWaveOptions = HalfWaveOptions()
+    budget: BudgetOptions = BudgetOptions()
+    alarm: AlarmOptions = AlarmOptions()
+    widths: WidthOptions = WidthOptions()
+    forecast: ForecastOptions = ForecastOptions()
+
+    @property
+    def flat(self) -> dict[str, Any]:
+        """Every option under its own name, as flags and keywords give them."""
+        groups = (vars(v) if is_dataclass(v) else {name: v} for name, v in vars(self).items())
+        return {name: value for group in groups for name, value in group.items()}
+
+    def but(self, **options: Any) -> Self:
+        """With other values for some options, whichever groups they are in."""
+        groups: dict[str, Any] = {
+            name: replace(group, **{n: options.pop(n) for n in vars(group) if n in options})
+            for name, group in vars(self).items()
+            if is_dataclass(group) and not isinstance(group, type)
+        }
+        return replace(self, **groups, **options)

@@ -1,6 +1,5 @@
 #include "check.h"
 
-#include "../ictus_self_test.h"
 #include "monitor.h"
 #include "port.h"
 #include "wire.h"
@@ -68,7 +67,8 @@ bool check_has_request(void)
     return has_request;
 }
 
-void check_note_decision(uint32_t frames, const ictus_decision *decision, const int16_t *features)
+/* Keeps a decision for the next answer. */
+static void note_decision(uint32_t frames, const ictus_decision *decision, const int16_t *features)
 {
     uint32_t *const row = &reply[1 + noted_words];
 
@@ -98,7 +98,7 @@ static size_t carry_out_request(void)
         break;
     case BEGIN:
     case FINISH:
-        monitor_listen(kind == BEGIN ? FROM_HOST : FROM_ADC);
+        monitor_listen(kind == BEGIN ? note_decision : NULL);
         break;
     case SAMPLES:
     case FLOOD:

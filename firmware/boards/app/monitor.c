@@ -1,12 +1,12 @@
 #include "monitor.h"
 
-#include "check.h"
 #include "cpu.h"
 #include "inbox.h"
 #include "port.h"
 
 static ictus_state state;
 static volatile monitor_source source;
+static monitor_host *listener;
 static uint32_t stream_frames; /* only reported to the host, modulo 2^32 */
 
 void monitor_start(void)
@@ -17,7 +17,7 @@ void monitor_start(void)
     port_signal(source == FROM_ADC ? SIGNAL_QUIET : SIGNAL_BROKEN);
 }
 
-void monitor_listen(monitor_source wanted)
+void monitor_listen(monitor_host *host)
 {
     if (source == FROM_NOWHERE) {
         return;
@@ -27,7 +27,8 @@ void monitor_listen(monitor_source wanted)
     port_signal(SIGNAL_QUIET);
     cpu_mask_interrupts();
     inbox_clear();
-    source = wanted;
+    listener = host;
+    source = host != NULL ? FROM_HOST : FROM_ADC;
     cpu_unmask_interrupts();
 }
 
@@ -53,8 +54,8 @@ void app_on_lost_frames(void)
 static void on_decision(const ictus_decision *decision)
 {
     port_signal(decision->alarm ? SIGNAL_ALARM : SIGNAL_QUIET);
-    if (source == FROM_HOST) {
-        check_note_decision(stream_frames, decision, ictus_features(&state));
+    if (listener != NULL) {
+        listener(stream_frames, decision, ictus_features(&state));
     }
 }
 

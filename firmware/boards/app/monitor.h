@@ -9,8 +9,11 @@ typedef enum { FROM_NOWHERE, FROM_ADC, FROM_HOST } monitor_source;
 /* Runs the self-test and, if it passes, starts to listen to the ADC. */
 void monitor_start(void);
 
-/* Starts a new stream. After a failed self-test the source stays FROM_NOWHERE. */
-void monitor_listen(monitor_source wanted);
+typedef void monitor_host(uint32_t frames, const ictus_decision *decision, const int16_t *features);
+
+/* Starts a new stream: from a host, which is told of each decision, or with none from the ADC.
+ * After a failed self-test the source stays FROM_NOWHERE. */
+void monitor_listen(monitor_host *host);
 monitor_source monitor_listens_to(void);
 
 /* Empties the inbox. */

@@ -1,6 +1,6 @@
 #include "wire.h"
 
-#include "../ictus_self_test.h"
+#include "../ictus.h"
 #include "port.h"
 
 enum { END = 0xC0, ESCAPE = 0xDB, ESCAPED_END = 0xDC, ESCAPED_ESCAPE = 0xDD };

@@ -1,6 +1,9 @@
 /* Drives a generated library for the simulator. Every entry point reads words from `in`, writes
  * words to `out` and returns how many it wrote, so the host and the emulators call them alike. */
+#include "ictus.h"
+#ifndef ICTUS_VERSION /* the first release kept its private names elsewhere */
 #include "ictus_self_test.h"
+#endif
 
 static ictus_state state;
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ictus_trainer.alarms import decisions_in
-from ictus_trainer.detection import decide
-from ictus_trainer.model import Model
+from ictus_trainer.base.schema import Floats, Ints
+from ictus_trainer.features.tracks import Track
+from ictus_trainer.learning.alarms import decisions_in
+from ictus_trainer.model.detection import decide
+from ictus_trainer.model.model import Model
 from ictus_trainer.recordings.recording import Recording
-from ictus_trainer.schema import Floats, Ints
-from ictus_trainer.tracks import Track
 
 LEVELS = 8
 EVIDENCE_S = 20
@@ -51,7 +51,7 @@ def _episodes(model: Model, track: Track, levels: list[int]) -> Iterator[Episode
     epoch_s = model.detector.front_end.epoch_frames / model.sampling.rate_hz
     is_taken = np.zeros(len(scores), bool)
     for level in levels:
-        for raised, after in model.alarm.at(level).spans(scores):
+        for raised, after in model.alarm.at(level).intervals(scores):
             first = raised - run + 1
             if is_taken[first:after].any():
                 continue
@@ -59,7 +59,7 @@ def _episodes(model: Model, track: Track, levels: list[int]) -> Iterator[Episode
             sustained = sliding_window_view(scores[first:after], run).min(axis=1)
             last = first + np.flatnonzero(scores[first:after] > level)[-1]
             peak, lead = raised + int(sustained.argmax()), 0
-            if memory := model.detector.remembered_decisions:
+            if memory := model.detector.scale.window:
                 lead = min(memory, decisions_in(EVIDENCE_S, model.hop_s))
                 peak = _steepest_rise(scores, max(0, first - memory), peak, lead)
             start = max(0, min(first, peak - lead + 1))

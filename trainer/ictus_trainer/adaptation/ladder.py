@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from ictus_trainer.adaptation.cohort import STEPS, Cohort
-from ictus_trainer.schema import Floats
+from ictus_trainer.base.schema import Floats
+from ictus_trainer.model.provenance import COHORT_STEPS, Cohort
 
 _SHAPES = np.geomspace(0.2, 30, 61)
 _LEAST_AREA = 1e-9
@@ -58,7 +58,7 @@ def fit_beta(places: Floats) -> tuple[float, float]:
     """The shapes whose distribution function is nearest to that of `places`, by least squares."""
     from scipy.special import betainc
 
-    grid = (np.arange(STEPS) + 0.5) / STEPS
+    grid = (np.arange(COHORT_STEPS) + 0.5) / COHORT_STEPS
     empirical = (places[:, None] <= grid).mean(axis=0)
     fitted = betainc(_SHAPES[:, None, None], _SHAPES[None, :, None], grid)
     errors = ((fitted - empirical) ** 2).sum(axis=2)

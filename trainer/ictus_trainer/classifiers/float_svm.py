@@ -5,9 +5,9 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from ictus_trainer.base.schema import Bools, Features, Floats, Part, float_table, require, rounded
 from ictus_trainer.classifiers.rbf import ROWS_AT_ONCE, squared_distances
 from ictus_trainer.classifiers.standardiser import Scaler
-from ictus_trainer.schema import Bools, Features, Floats, Part, float_table, require, rounded
 from ictus_trainer.settings import Settings
 
 
@@ -31,13 +31,16 @@ class FloatSvm(Part):
     ) -> Self:
         from sklearn.svm import SVC
 
-        gamma, weights = settings.gamma / rows.shape[1], "balanced" if balanced else None
+        gamma, weights = settings.svm.gamma / rows.shape[1], "balanced" if balanced else None
         svm = SVC(
-            C=settings.penalty, kernel=settings.kernel or "rbf", gamma=gamma, class_weight=weights
+            C=settings.svm.penalty,
+            kernel=settings.svm.kernel or "rbf",
+            gamma=gamma,
+            class_weight=weights,
         )
         svm.fit(scaler.apply(rows), is_seizure)
         intercept = float(rounded(svm.intercept_)[0])
-        if settings.kernel == "linear":
+        if settings.svm.kernel == "linear":
             return cls(scaler=scaler, intercept=intercept, coefficients=rounded(svm.coef_[0]))
         vectors = rows[svm.support_]
         return cls(

@@ -8,10 +8,10 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import model_validator
 
+from ictus_trainer.base.schema import INT16_MAX, Features, Ints, Part, int_table, require, whole
 from ictus_trainer.classifiers.standardiser import flat
-from ictus_trainer.examples import Labelled
-from ictus_trainer.footprint import Footprint
-from ictus_trainer.schema import INT16_MAX, Features, Ints, Part, int_table, require, whole
+from ictus_trainer.features.footprint import Footprint
+from ictus_trainer.learning.examples import Labelled
 from ictus_trainer.settings import Settings
 
 LEAF = -1
@@ -116,13 +116,13 @@ def grow_forest(labelled: Labelled, settings: Settings) -> Any:
     from sklearn.ensemble import RandomForestClassifier
 
     seizure = min(SEIZURE_ROWS, int(labelled.is_seizure.sum()))
-    background = math.ceil(settings.background_ratio * seizure)
+    background = math.ceil(settings.forest.background_ratio * seizure)
     sample = labelled.sample(seizure, background, np.random.default_rng(settings.seed))
     forest = RandomForestClassifier(
-        settings.trees,
-        max_features=settings.feature_ratio,
+        settings.forest.trees,
+        max_features=settings.forest.feature_ratio,
         max_depth=MAX_DEPTH,
-        max_leaf_nodes=settings.max_leaves,
+        max_leaf_nodes=settings.budget.max_leaves,
         random_state=settings.seed,
     )
     return forest.fit(flat(labelled.features[sample]), labelled.is_seizure[sample])

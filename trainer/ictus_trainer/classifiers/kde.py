@@ -7,6 +7,16 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import model_validator
 
+from ictus_trainer.base.schema import (
+    INT32_MAX,
+    Features,
+    Floats,
+    Ints,
+    Part,
+    int_table,
+    require,
+    whole,
+)
 from ictus_trainer.classifiers.rbf import (
     KERNEL_ONE,
     ROWS_AT_ONCE,
@@ -16,10 +26,9 @@ from ictus_trainer.classifiers.rbf import (
     vector_bytes,
 )
 from ictus_trainer.classifiers.standardiser import Scaler, Standardiser, flat
-from ictus_trainer.examples import Labelled
+from ictus_trainer.features.footprint import Footprint
 from ictus_trainer.features.log2 import LOG2_ONE, log2_q8
-from ictus_trainer.footprint import Footprint
-from ictus_trainer.schema import INT32_MAX, Features, Floats, Ints, Part, int_table, require, whole
+from ictus_trainer.learning.examples import Labelled
 from ictus_trainer.settings import Settings
 
 DECADE = round(LOG2_ONE * math.log2(10))
@@ -45,12 +54,12 @@ class Kde(Part):
         rng = np.random.default_rng(settings.seed)
         sample = labelled.sample(ROWS_OF_A_CLASS, ROWS_OF_A_CLASS, rng)
         rows, is_seizure = flat(labelled.features[sample]), labelled.is_seizure[sample]
-        point_bits, bits = settings.feature_bits or 8, settings.vector_bits
+        point_bits, bits = settings.widths.feature_bits or 8, settings.widths.vector_bits
         standardiser = Standardiser.quantise(Scaler.fit(rows), point_bits)
         points = standardiser.apply(rows)
         classes = points[is_seizure], points[~is_seizure]
         # Each class has half of the vectors, and any that the other cannot use.
-        room = max(2, settings.max_vectors)
+        room = max(2, settings.budget.max_vectors)
         most = [
             room - min(len(other), share)
             for other, share in zip(classes[::-1], (room - room // 2, room // 2), strict=True)
@@ -60,7 +69,7 @@ class Kde(Part):
         gamma = 0.5 / bandwidth(len(rows), rows.shape[1], settings) ** 2
         return cls(
             standardiser=standardiser,
-            gaussian=Gaussian.design(gamma, max(point_bits, bits), settings.exp_bits),
+            gaussian=Gaussian.design(gamma, max(point_bits, bits), settings.widths.exp_bits),
             vector_bits=bits,
             bias=round(LOG2_ONE * math.log2(len(classes[1]) / len(classes[0]))),
             counts=np.array([len(each) for each in centres]),
@@ -122,7 +131,7 @@ class Kde(Part):
 
 def bandwidth(rows: int, dimensions: int, settings: Settings) -> float:
     """In sigmas."""
-    return settings.bandwidth or float(rows ** (-1 / (dimensions + 4)))
+    return settings.kde.bandwidth or float(rows ** (-1 / (dimensions + 4)))
 
 
 def kde_footprint(vectors: int, dimensions: int, vector_bits: int, exp_bits: int) -> Footprint:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ictus_trainer.base.schema import Bools, Features, Floats, Ints
 from ictus_trainer.classifiers.float_svm import FloatSvm
 from ictus_trainer.classifiers.standardiser import Scaler
-from ictus_trainer.schema import Bools, Features, Floats, Ints
 from ictus_trainer.settings import Settings
 
 ROUNDS = 3

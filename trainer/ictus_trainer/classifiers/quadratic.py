@@ -6,9 +6,18 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import model_validator
 
+from ictus_trainer.base.schema import (
+    INT16_MAX,
+    Bools,
+    Floats,
+    Ints,
+    Part,
+    int_table,
+    require,
+    whole,
+)
 from ictus_trainer.classifiers.standardiser import LIMIT_SIGMAS, Scaler, Standardiser
 from ictus_trainer.features.log2 import LOG2_ONE
-from ictus_trainer.schema import INT16_MAX, Bools, Floats, Ints, Part, int_table, require, whole
 from ictus_trainer.settings import Settings
 
 DIMENSIONS = 4
@@ -38,10 +47,10 @@ class Quadratic(Part):
         form = (seizure - background) * np.outer(reach, reach) * LOG2_ONE / math.log(2)
         # The product of two full-scale entries is 2^GRID_BITS, and mixed ones count twice.
         weights = (2 * form - np.diag(np.diag(form)))[_PAIRS] / 2**GRID_BITS
-        most = 2 ** (settings.coefficient_bits - 1) - 1
+        most = 2 ** (settings.widths.coefficient_bits - 1) - 1
         shift = int(np.clip(np.floor(np.log2(most / max(np.abs(weights).max(), 1e-9))), 0, 30))
         return cls(
-            standardiser=Standardiser.quantise(scaler, settings.feature_bits or GRID_BITS),
+            standardiser=Standardiser.quantise(scaler, settings.widths.feature_bits or GRID_BITS),
             weights=np.clip(np.rint(weights * 2**shift), -most, most).astype(np.int64),
             shift=shift,
             logistic=np.rint(CERTAIN / (1 + 2 ** (np.arange(STEPS + 1) / 2))).astype(np.int64),

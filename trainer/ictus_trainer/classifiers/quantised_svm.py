@@ -5,15 +5,15 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from ictus_trainer.base.schema import Features, Ints, Part, require
 from ictus_trainer.classifiers.float_svm import FloatSvm
 from ictus_trainer.classifiers.linear import Linear
 from ictus_trainer.classifiers.mining import fit_with_mining
 from ictus_trainer.classifiers.rbf import Rbf
 from ictus_trainer.classifiers.rbf_refit import refit_rbf
 from ictus_trainer.classifiers.standardiser import Standardiser, flat
-from ictus_trainer.examples import Labelled
-from ictus_trainer.footprint import Footprint
-from ictus_trainer.schema import Features, Ints, Part, require
+from ictus_trainer.features.footprint import Footprint
+from ictus_trainer.learning.examples import Labelled
 from ictus_trainer.settings import Settings
 
 PROBES = 4000
@@ -35,14 +35,18 @@ class QuantisedSvm(Part):
     @classmethod
     def quantise(cls, original: FloatSvm, rows: Features, settings: Settings) -> Self:
         """Makes the integer scores follow the original's on and around the training `rows`."""
-        bits = settings.feature_bits or (12 if original.vectors is None else 8)
+        bits = settings.widths.feature_bits or (12 if original.vectors is None else 8)
         standardiser = Standardiser.quantise(original.scaler, bits)
         probes = _probes(rows, original, np.random.default_rng(settings.seed))
         points, target = standardiser.apply(probes), original.scores(probes)
         classifier: Rbf | Linear
         if original.vectors is None:
             classifier = Linear.quantise(
-                original.coefficients, points, target, settings.coefficient_bits, standardiser.top
+                original.coefficients,
+                points,
+                target,
+                settings.widths.coefficient_bits,
+                standardiser.top,
             )
         else:
             classifier = refit_rbf(original, points, bits, target, settings)

@@ -6,9 +6,18 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
+from ictus_trainer.base.schema import (
+    INT16_MAX,
+    INT32_MAX,
+    Floats,
+    Ints,
+    Part,
+    int_table,
+    require,
+    whole,
+)
 from ictus_trainer.classifiers.standardiser import LIMIT_SIGMAS, padded_length
-from ictus_trainer.footprint import Footprint
-from ictus_trainer.schema import INT16_MAX, INT32_MAX, Floats, Ints, Part, int_table, require, whole
+from ictus_trainer.features.footprint import Footprint
 
 KERNEL_ONE = 1 << 15
 OCTAVE_BITS = 28

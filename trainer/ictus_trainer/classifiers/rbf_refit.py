@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from ictus_trainer.base.schema import Floats, Ints
 from ictus_trainer.classifiers.float_svm import FloatSvm
 from ictus_trainer.classifiers.rbf import KERNEL_ONE, Gaussian, Rbf, grid_distances
 from ictus_trainer.classifiers.reduction import choose_columns
 from ictus_trainer.classifiers.standardiser import Standardiser
-from ictus_trainer.schema import Floats, Ints
 from ictus_trainer.settings import Settings
 
 RIDGE = 1e-7
@@ -20,8 +20,8 @@ def refit_rbf(
 ) -> Rbf:
     """An integer machine whose scores for `points` are close to `target`."""
     assert original.vectors is not None
-    bits = settings.vector_bits
-    gaussian = Gaussian.design(original.gamma, max(point_bits, bits), settings.exp_bits)
+    bits = settings.widths.vector_bits
+    gaussian = Gaussian.design(original.gamma, max(point_bits, bits), settings.widths.exp_bits)
     vectors = place_vectors(original, original.vectors, point_bits, bits)
     kernels = gaussian.apply(grid_distances(points, point_bits, vectors, bits)) / KERNEL_ONE
 
@@ -30,8 +30,8 @@ def refit_rbf(
     weights /= weights.sum()
     centred = (kernels - weights @ kernels) * np.sqrt(weights)[:, None]
     weighted_target, prior = np.sqrt(weights) * target, original.coefficients
-    if len(vectors) > settings.max_vectors:
-        kept = choose_columns(centred, weighted_target, settings.max_vectors)
+    if len(vectors) > settings.budget.max_vectors:
+        kept = choose_columns(centred, weighted_target, settings.budget.max_vectors)
         vectors, kernels, centred, prior = (
             vectors[kept],
             kernels[:, kept],
@@ -42,7 +42,9 @@ def refit_rbf(
     moments = centred.T @ weighted_target + RIDGE * prior
     coefficients = np.linalg.solve(gram, moments).astype(np.float64)
 
-    whole_coefficients, term_shift, score_one = _round(coefficients, settings.coefficient_bits)
+    whole_coefficients, term_shift, score_one = _round(
+        coefficients, settings.widths.coefficient_bits
+    )
     terms = kernels @ whole_coefficients * (KERNEL_ONE / 2**term_shift)
     used = whole_coefficients != 0
     used[0] |= not used.any()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ictus_trainer.schema import Floats, Ints
+from ictus_trainer.base.schema import Floats, Ints
 
 
 def choose_columns(columns: Floats, target: Floats, wanted: int) -> Ints:

@@ -5,8 +5,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import model_validator
 
-from ictus_trainer.footprint import Footprint
-from ictus_trainer.schema import (
+from ictus_trainer.base.schema import (
     INT16_MAX,
     Features,
     Floats,
@@ -18,6 +17,7 @@ from ictus_trainer.schema import (
     rounded,
     whole,
 )
+from ictus_trainer.features.footprint import Footprint
 
 LIMIT_SIGMAS = 4
 """Features are limited to this, so that one wild channel cannot outweigh all the others."""

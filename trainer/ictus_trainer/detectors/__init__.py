@@ -1,6 +1,10 @@
 """One module or package for each method. Each exports its class as DETECTOR.
 
 The name on the command line and in a model file is the module's, with hyphens.
+
+Beyond the protocol, a method may offer `own_figures` and `own_lines` (what its paper reports),
+`own_folds` (where holding out records is unfair), `streams` (files that it scores as one) and
+`candidates` (the events that it weighed). forecast/ and neonatal/ show them.
 """
 
 import importlib
@@ -8,12 +12,11 @@ import pkgutil
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ictus_trainer.detectors._protocol import Detector
-from ictus_trainer.errors import IctusError, warn
-from ictus_trainer.options import flag, parse_options
+from ictus_trainer.base.errors import IctusError, warn
+from ictus_trainer.base.options import flag, parse_options
+from ictus_trainer.detectors._protocol import Detector as Detector
+from ictus_trainer.detectors._protocol import DeviceDetector as DeviceDetector
 from ictus_trainer.settings import PRESETS, Settings
-
-__all__ = ["Detector", "detector_class", "detector_names", "resolve_settings", "warn_of_unused"]
 
 _USED_BY_ALL = (
     "detector preset onset_s onset_share background seed channels rate uv_per_count adc_bits "
@@ -34,15 +37,28 @@ def detector_class(name: str) -> type[Detector]:
     return cls
 
 
+def device_class(name: str) -> type[DeviceDetector]:
+    if issubclass(cls := detector_class(name), DeviceDetector):
+        return cls
+    raise IctusError(
+        f"The {name} detector runs on the host only: {cls.traits.why_host_only}. "
+        "For a device, train another --detector."
+    )
+
+
 def resolve_settings(options: Mapping[str, Any]) -> Settings:
     """The user's options over the preset's, over the detector's own defaults."""
     given = parse_options(Settings, options)
     preset = given.get("preset", "")
     name = given.get("detector") or PRESETS.get(preset, {}).get("detector", Settings.detector)
     cls = detector_class(name)
-    if preset and preset not in cls.presets:
+    if preset and preset not in cls.traits.presets:
         raise IctusError(f"--preset {preset} has no settings for --detector {name}. Drop one.")
-    inherited = {**cls.defaults, **PRESETS.get(preset, {}), **cls.presets.get(preset, {})}
+    inherited = {
+        **cls.traits.defaults,
+        **PRESETS.get(preset, {}),
+        **cls.traits.presets.get(preset, {}),
+    }
     if "max_false_alarms" in given:
         if "threshold" in given and "run_s" in given:
             raise IctusError(
@@ -50,16 +66,18 @@ def resolve_settings(options: Mapping[str, Any]) -> Settings:
             )
         inherited.pop("run_s" if "threshold" in given else "threshold", None)
     if "epoch_s" in given:  # epochs that did not overlap still do not, and none skips EEG
-        usual = Settings(**inherited)
+        usual = Settings().but(**inherited).features
         follows = usual.hop_s == usual.epoch_s or given["epoch_s"] < usual.hop_s
         inherited["hop_s"] = given["epoch_s"] if follows else usual.hop_s
-    return Settings(**{**inherited, **given})
+    return Settings().but(**{**inherited, **given})
 
 
 def warn_of_unused(options: Mapping[str, Any], each: Sequence[Settings]) -> None:
     """`--trees 5` without `--detector forest` must not quietly give an SVM."""
     names = [settings.detector for settings in each]
-    used = " ".join([_USED_BY_ALL, *(detector_class(name).options for name in names)]).split()
-    given = parse_options(Settings, options).items()
-    if unused := [flag(n) for n, value in given if n not in used and value != getattr(Settings, n)]:
+    used = " ".join(
+        [_USED_BY_ALL, *(detector_class(name).traits.options for name in names)]
+    ).split()
+    given, plain = parse_options(Settings, options).items(), Settings().flat
+    if unused := [flag(n) for n, value in given if n not in used and value != plain[n]]:
         warn(f"{', '.join(unused)}: no effect on --detector {','.join(names)}.")

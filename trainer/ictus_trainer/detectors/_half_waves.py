@@ -1,23 +1,25 @@
 """What the detectors on half-wave features have in common."""
 
-from collections.abc import Mapping
-from typing import Any, ClassVar
+from dataclasses import replace
 
-from ictus_trainer.detectors._protocol import Detector
+from ictus_trainer.base.schema import whole
+from ictus_trainer.detectors._protocol import DeviceDetector
 from ictus_trainer.features.half_waves import HalfWaves
 from ictus_trainer.recordings.recording import MAX_CHANNELS
-from ictus_trainer.schema import whole
 from ictus_trainer.settings import Settings
 
 
-class OnHalfWaves(Detector):
+class OnHalfWaves(DeviceDetector):
     front_end: HalfWaves
     channels: int = whole(1, MAX_CHANNELS)
 
     # Their own rules already look across epochs, so one positive decision is enough. Positives are
     # sparse, as a seizure soon becomes its own background, so a short lull must not end the alarm.
-    defaults: ClassVar[Mapping[str, Any]] = {"onset_s": 0.0, "run_s": 0.1, "min_hold_s": 20.0}
-    learns_from_cohort: ClassVar[bool] = True
+    traits = replace(
+        DeviceDetector.traits,
+        defaults={"onset_s": 0.0, "run_s": 0.1, "min_hold_s": 20.0},
+        learns_from_cohort=True,
+    )
 
     @classmethod
     def design_front_end(cls, settings: Settings, rate_hz: float) -> HalfWaves:

@@ -1,21 +1,22 @@
 """Shoeb's spatially independent architecture (2003, section 5.4): the channels of a group vote."""
 
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, ClassVar, Protocol, Self
+from typing import Any, Protocol, Self
 
 import numpy as np
 from pydantic import model_validator
 
+from ictus_trainer.base.schema import Features, Ints, require
 from ictus_trainer.classifiers.standardiser import Standardiser
 from ictus_trainer.detectors._bands import OnBands
-from ictus_trainer.detectors._protocol import Size
-from ictus_trainer.examples import Examples, Labelled
+from ictus_trainer.detectors._protocol import Scale, Size
+from ictus_trainer.features.footprint import Footprint
 from ictus_trainer.features.front_end import FrontEnd
-from ictus_trainer.footprint import Footprint
-from ictus_trainer.recordings.neighbours import contiguous_groups
-from ictus_trainer.schema import Features, Ints, require
+from ictus_trainer.learning.examples import Examples, Labelled
+from ictus_trainer.learning.search import Search, alarm_search
+from ictus_trainer.recordings.channels.neighbours import contiguous_groups
 from ictus_trainer.settings import Settings
 
 GROUP_SIZE = 6
@@ -41,12 +42,11 @@ class PerChannel(OnBands):
     machines: Sequence[Any]
     """One Machine for each channel."""
 
-    score_step: ClassVar[int] = VOTE
-    most_channels: ClassVar[int | None] = GROUP_SIZE
-    presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {
-        "shoeb2003": {"threshold": THESIS_VOTES - 0.5}
-    }
-    usual_alarm: ClassVar[tuple[float, float]] = (THESIS_VOTES - 0.5, THESIS_RUN_S)
+    traits = replace(
+        OnBands.traits,
+        most_channels=GROUP_SIZE,
+        presets={"shoeb2003": {"threshold": THESIS_VOTES - 0.5}},
+    )
 
     @classmethod
     @abstractmethod
@@ -58,16 +58,14 @@ class PerChannel(OnBands):
 
     @classmethod
     def sizes(cls, settings: Settings, front_end: FrontEnd, channels: int) -> Iterator[Size]:
-        most = max(2, settings.max_vectors // channels)
+        most = max(2, settings.budget.max_vectors // channels)
         for vectors in range(most, 1, -1):
             each = cls.machine_footprint(settings, vectors, front_end.feature_count)
-            smaller = replace(settings, max_vectors=vectors * channels)
+            smaller = settings.but(max_vectors=vectors * channels)
             yield Size(smaller, _together([each] * channels), vectors >= min(AMPLE_VECTORS, most))
 
     @classmethod
     def choose_channels(cls, examples: Examples, settings: Settings, at_most: int) -> list[int]:
-        if at_most >= len(examples.sampling.channels):
-            return list(range(at_most))
         groups = contiguous_groups(examples.sampling.channels, at_most)
         if len(groups) == 1:
             return list(groups[0])
@@ -94,7 +92,7 @@ class PerChannel(OnBands):
 
     @classmethod
     def _fit_each(cls, labelled: Labelled, settings: Settings, sharing: int) -> Iterator[Machine]:
-        own = replace(settings, max_vectors=max(2, settings.max_vectors // sharing))
+        own = settings.but(max_vectors=max(2, settings.budget.max_vectors // sharing))
         for index in range(labelled.features.shape[1]):
             yield cls.fit_machine(Labelled(labelled.features[:, [index]], labelled.is_seizure), own)
 
@@ -113,21 +111,21 @@ class PerChannel(OnBands):
         return len(self.machines)
 
     @property
-    def score_one(self) -> int:
-        return VOTE
-
-    @property
-    def highest_threshold(self) -> float:
-        return len(self.machines) - 0.5
+    def scale(self) -> Scale:
+        return Scale(VOTE, highest_threshold=len(self.machines) - 0.5, step=VOTE)
 
     def scores(self, features: Features) -> Ints:
         votes = [each.scores(features[:, index]) > 0 for index, each in enumerate(self.machines)]
         return np.asarray(VOTE * np.sum(votes, axis=0))
 
-    def runs_s(self, boldness: float) -> list[float]:
-        return [3.0] * (boldness >= 1) + [4.0, 6.0, 8.0] + [12.0] * (boldness < 0)
+    def search(self, examples: Examples, settings: Settings) -> Search:
+        def runs_s(boldness: float) -> list[float]:
+            return [3.0] * (boldness >= 1) + [4.0, 6.0, 8.0] + [12.0] * (boldness < 0)
 
-    def thresholds(self, run_s: float, boldness: float) -> list[float]:
+        usual = THESIS_VOTES - 0.5, THESIS_RUN_S
+        return alarm_search(settings.alarm, usual, self._thresholds, runs_s)
+
+    def _thresholds(self, run_s: float, boldness: float) -> list[float]:
         """Single channels err often, so at least half must agree unless the user is bold."""
         least = max(1, (len(self.machines) + 1) // 2 - max(0, int(boldness // 2)))
         return [votes - 0.5 for votes in range(least, len(self.machines) + 1)]

@@ -1,59 +1,58 @@
 """A random forest over the median magnitudes of all channels (James, Xie and Eslambolchilar)."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, ClassVar, Literal, Self
+from typing import Literal, Self
 
 from pydantic import model_validator
 
+from ictus_trainer.base.phrases import count
+from ictus_trainer.base.schema import Features, Ints, require
 from ictus_trainer.classifiers.forest import Forest, forest_footprint, grow_forest
 from ictus_trainer.classifiers.standardiser import flat
 from ictus_trainer.detectors._bands import BANK_OPTIONS
-from ictus_trainer.detectors._protocol import Detector, Size
-from ictus_trainer.examples import Examples
+from ictus_trainer.detectors._protocol import DeviceDetector, Scale, Size
+from ictus_trainer.features.band_medians import BandMedians
+from ictus_trainer.features.footprint import Footprint
 from ictus_trainer.features.front_end import FrontEnd
-from ictus_trainer.features.median_bank import MedianBank
-from ictus_trainer.footprint import Footprint
-from ictus_trainer.schema import Features, Ints, require
+from ictus_trainer.learning.examples import Examples
+from ictus_trainer.learning.search import Search, alarm_search
 from ictus_trainer.settings import Settings
-from ictus_trainer.words import count
 
 MAJORITY, RUN_S = 0.5, 6.0
 AMPLE_LEAVES, AMPLE_TREES = 8, 15
+_EPOCHS = {"high_hz": 16.0, "hop_s": 2.0, "onset_s": 0.0}
 
 
-class RandomForest(Detector):
+class RandomForest(DeviceDetector):
     """A score is the share of the trees that vote for a seizure."""
 
     name: Literal["forest"] = "forest"
-    front_end: MedianBank
+    front_end: BandMedians
     forest: Forest
 
-    options: ClassVar[str] = f"{BANK_OPTIONS} trees max_leaves feature_ratio background_ratio"
-    defaults: ClassVar[Mapping[str, Any]] = {
-        "high_hz": 16.0,
-        "hop_s": 2.0,
-        "onset_s": 0.0,
-        "onset_share": 1 / 3,
-        "threshold": MAJORITY,
-        "run_s": RUN_S,
-    }
-    presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {"shoeb2003": {"threshold": MAJORITY}}
-    usual_alarm: ClassVar[tuple[float, float]] = (MAJORITY, RUN_S)
+    traits = replace(
+        DeviceDetector.traits,
+        options=f"{BANK_OPTIONS} trees max_leaves feature_ratio background_ratio",
+        defaults={**_EPOCHS, "onset_share": 1 / 3, "threshold": MAJORITY, "run_s": RUN_S},
+        presets={"shoeb2003": {"threshold": MAJORITY}},
+    )
 
     @classmethod
-    def design_front_end(cls, settings: Settings, rate_hz: float) -> MedianBank:
-        return MedianBank.design(settings, rate_hz)
+    def design_front_end(cls, settings: Settings, rate_hz: float) -> BandMedians:
+        return BandMedians.design(settings, rate_hz)
 
     @classmethod
     def sizes(cls, settings: Settings, front_end: FrontEnd, channels: int) -> Iterator[Size]:
         """Smaller trees first, then fewer of them."""
-        ample_leaves = min(AMPLE_LEAVES, settings.max_leaves)
-        shapes = [(settings.trees, n) for n in range(settings.max_leaves, ample_leaves, -1)]
-        shapes += [(trees, ample_leaves) for trees in range(settings.trees, 0, -1)]
+        ample_leaves = min(AMPLE_LEAVES, settings.budget.max_leaves)
+        shapes = [
+            (settings.forest.trees, n) for n in range(settings.budget.max_leaves, ample_leaves, -1)
+        ]
+        shapes += [(trees, ample_leaves) for trees in range(settings.forest.trees, 0, -1)]
         for trees, leaves in shapes:
-            smaller = replace(settings, trees=trees, max_leaves=leaves)
-            is_ample = trees >= min(AMPLE_TREES, settings.trees)
+            smaller = settings.but(trees=trees, max_leaves=leaves)
+            is_ample = trees >= min(AMPLE_TREES, settings.forest.trees)
             yield Size(smaller, forest_footprint(trees, trees * (leaves - 1)), is_ample)
 
     @classmethod
@@ -74,19 +73,18 @@ class RandomForest(Detector):
         return self.front_end.channels_in(self.forest.dimensions)
 
     @property
-    def score_one(self) -> int:
-        return 2 * self.forest.tree_count
-
-    @property
-    def highest_threshold(self) -> float:
-        return 1 - 1 / self.score_one
+    def scale(self) -> Scale:
+        return Scale(one := 2 * self.forest.tree_count, highest_threshold=1 - 1 / one)
 
     def scores(self, features: Features) -> Ints:
         # Two for each vote, so that the threshold of a majority is a whole number.
         return 2 * self.forest.scores(flat(features))
 
-    def thresholds(self, run_s: float, boldness: float) -> list[float]:
-        return [tenths / 10 for tenths in range(max(2, 5 - round(boldness)), 10)]
+    def search(self, examples: Examples, settings: Settings) -> Search:
+        def thresholds(_run_s: float, boldness: float) -> list[float]:
+            return [tenths / 10 for tenths in range(max(2, 5 - round(boldness)), 10)]
+
+        return alarm_search(settings.alarm, (MAJORITY, RUN_S), thresholds)
 
     def footprint(self) -> Footprint:
         return self.forest.footprint()

@@ -2,17 +2,18 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, ClassVar, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 
+from ictus_trainer.base.errors import IctusError, warn
+from ictus_trainer.base.phrases import count
+from ictus_trainer.base.schema import INT16_MAX, Features, Ints, whole
 from ictus_trainer.detectors._half_waves import OnHalfWaves
-from ictus_trainer.detectors._protocol import Size
-from ictus_trainer.errors import IctusError, warn
-from ictus_trainer.evaluation.sweep import Sweep, nearest_to_perfect
-from ictus_trainer.examples import Examples
+from ictus_trainer.detectors._protocol import Scale, Size
+from ictus_trainer.features.footprint import Footprint
 from ictus_trainer.features.front_end import FrontEnd
 from ictus_trainer.features.half_waves import (
     AMPLITUDE,
@@ -22,11 +23,9 @@ from ictus_trainer.features.half_waves import (
     SIXTEENTHS,
     VARIATION,
 )
-from ictus_trainer.footprint import Footprint
-from ictus_trainer.schema import INT16_MAX, Features, Ints, whole
+from ictus_trainer.learning.examples import Examples
+from ictus_trainer.learning.search import Choice, Search, nearest_to_perfect
 from ictus_trainer.settings import PRESETS, Settings
-from ictus_trainer.tuning import alarm_rule, span_of
-from ictus_trainer.words import count
 
 STANDARD = PRESETS["gotman1999"]
 SHORTEST_S, LONGEST_S = 0.025, 0.150
@@ -42,12 +41,12 @@ class Gotman(OnHalfWaves):
     longest: int = whole(0, INT16_MAX)
     variation_limit: int = whole(0, INT16_MAX)
 
-    options: ClassVar[str] = "tap_bits max_variation"
-    presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {"gotman1999": {}}
-
-    @classmethod
-    def needs_annotations(cls, settings: Settings) -> bool:
-        return settings.threshold is None or settings.max_variation is None
+    traits = replace(
+        OnHalfWaves.traits,
+        options="tap_bits max_variation",
+        presets={"gotman1999": {}},
+        untrained_with=("threshold", "max_variation"),
+    )
 
     @classmethod
     def sizes(cls, settings: Settings, front_end: FrontEnd, channels: int) -> Iterator[Size]:
@@ -55,43 +54,27 @@ class Gotman(OnHalfWaves):
 
     @classmethod
     def choose_channels(cls, examples: Examples, settings: Settings, at_most: int) -> list[int]:
-        has_seizure = any(track.seizures for track in examples.tracks)
-        if at_most < len(examples.sampling.channels) and not has_seizure:
+        if not any(track.seizures for track in examples.tracks):
             raise IctusError(
                 f"{examples.name}: only {count(at_most, 'channel')} can be kept, and there is no "
                 "seizure to choose them by. Name them with --channels."
             )
         return super().choose_channels(examples, settings, at_most)
 
-    @classmethod
-    def tune(cls, examples: Examples, settings: Settings) -> Settings:
+    def search(self, examples: Examples, settings: Settings) -> Search:
         """Nothing else is learnt, so nothing needs to be held out."""
-        if not cls.needs_annotations(settings):
-            return settings
-        tracks = [*examples.tracks, *(each for each in examples.library if not each.seizures)]
-        if not any(track.seizures for track in tracks):
+        alarm, variation = settings.alarm, settings.half_waves.max_variation
+        if self.traits.needs_seizures(settings) and not any(t.seizures for t in examples.tracks):
             warn(f"{examples.name}: no seizure to tune on, so the standard thresholds are used.")
-            unset = {
-                name: value for name, value in STANDARD.items() if vars(settings)[name] is None
-            }
-            return replace(settings, **unset)
-        rules = {
-            amplitude: alarm_rule(
-                amplitude, settings.run_s or 0, RATIO_ONE, examples.hop_s, settings
-            )
-            for amplitude in (AMPLITUDES if settings.threshold is None else [settings.threshold])
-        }
-        sweep = Sweep([span_of(track) for track in tracks], max(r.hold for r in rules.values()))
-        scores = {}
-        for variation in [settings.max_variation] if settings.max_variation else VARIATIONS:
-            detector = cls.fit(examples, replace(settings, max_variation=variation))
-            scores[variation] = sweep.join([detector.scores(track.features) for track in tracks])
-        outcomes = {
-            (amplitude, variation): sweep.outcome(scores[variation], rules[amplitude])
-            for amplitude, variation in itertools.product(rules, scores)
-        }
-        amplitude, variation = nearest_to_perfect(outcomes, settings.max_false_alarms)
-        return replace(settings, threshold=amplitude, max_variation=variation)
+        amplitudes = AMPLITUDES if alarm.threshold is None else [alarm.threshold]
+        grid = itertools.product(amplitudes, [variation] if variation else VARIATIONS)
+        choices = [Choice(amplitude, alarm.run_s or 0, limit) for amplitude, limit in grid]
+        amplitude = STANDARD["threshold"] if alarm.threshold is None else alarm.threshold
+        usual = Choice(amplitude, alarm.run_s or 0, variation or STANDARD["max_variation"])
+        return Search(alarm, usual, choices, nearest_to_perfect, Gotman._limited, "nothing")
+
+    def _limited(self, variation: float) -> Self:
+        return self.model_copy(update={"variation_limit": round(RATIO_ONE * variation)})
 
     @classmethod
     def fit(cls, examples: Examples, settings: Settings) -> Self:
@@ -102,14 +85,12 @@ class Gotman(OnHalfWaves):
             channels=len(examples.sampling.channels),
             shortest=math.ceil(SHORTEST_S * steps_per_s),
             longest=math.floor(LONGEST_S * steps_per_s),
-            variation_limit=round(
-                RATIO_ONE * (settings.max_variation or STANDARD["max_variation"])
-            ),
+            variation_limit=round(RATIO_ONE * STANDARD["max_variation"]),
         )
 
     @property
-    def score_one(self) -> int:
-        return RATIO_ONE
+    def scale(self) -> Scale:
+        return Scale(RATIO_ONE)
 
     def scores(self, features: Features) -> Ints:
         values = np.pad(features.astype(np.int64), ((1, 0), (0, 1), (0, 0)))

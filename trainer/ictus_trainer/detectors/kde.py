@@ -1,17 +1,18 @@
 """The maximum-likelihood classifier on all channels together (Shoeb 2003, section 5.3.1)."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, ClassVar, Literal, Self
+from typing import Literal, Self
 
+from ictus_trainer.base.schema import Features, Ints
 from ictus_trainer.classifiers.kde import DECADE, Kde, kde_footprint
 from ictus_trainer.classifiers.standardiser import flat
 from ictus_trainer.detectors._bands import KERNEL_OPTIONS, OnBands
-from ictus_trainer.detectors._protocol import Size
-from ictus_trainer.examples import Examples
+from ictus_trainer.detectors._protocol import Scale, Size
+from ictus_trainer.features.footprint import Footprint
 from ictus_trainer.features.front_end import FrontEnd
-from ictus_trainer.footprint import Footprint
-from ictus_trainer.schema import Features, Ints
+from ictus_trainer.learning.examples import Examples
+from ictus_trainer.learning.search import Search, alarm_search
 from ictus_trainer.settings import Settings
 
 AMPLE_VECTORS = 48
@@ -25,18 +26,22 @@ class AllChannelKde(OnBands):
     name: Literal["kde"] = "kde"
     kde: Kde
 
-    options: ClassVar[str] = f"{KERNEL_OPTIONS} bandwidth"
-    defaults: ClassVar[Mapping[str, Any]] = {"threshold": LOG10_RATIO}
-    presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {"shoeb2003": {"threshold": LOG10_RATIO}}
-    usual_alarm: ClassVar[tuple[float, float]] = (LOG10_RATIO, 6.0)
+    traits = replace(
+        OnBands.traits,
+        options=f"{KERNEL_OPTIONS} bandwidth",
+        defaults={"threshold": LOG10_RATIO},
+        presets={"shoeb2003": {"threshold": LOG10_RATIO}},
+    )
 
     @classmethod
     def sizes(cls, settings: Settings, front_end: FrontEnd, channels: int) -> Iterator[Size]:
-        dimensions, most = channels * front_end.feature_count, max(2, settings.max_vectors)
+        dimensions, most = channels * front_end.feature_count, max(2, settings.budget.max_vectors)
         for vectors in range(most, 1, -1):
-            footprint = kde_footprint(vectors, dimensions, settings.vector_bits, settings.exp_bits)
+            footprint = kde_footprint(
+                vectors, dimensions, settings.widths.vector_bits, settings.widths.exp_bits
+            )
             is_ample = vectors >= min(AMPLE_VECTORS, most)
-            yield Size(replace(settings, max_vectors=vectors), footprint, is_ample)
+            yield Size(settings.but(max_vectors=vectors), footprint, is_ample)
 
     @classmethod
     def fit(cls, examples: Examples, settings: Settings) -> Self:
@@ -50,14 +55,17 @@ class AllChannelKde(OnBands):
         return self.front_end.channels_in(self.kde.dimensions)
 
     @property
-    def score_one(self) -> int:
-        return DECADE
+    def scale(self) -> Scale:
+        return Scale(DECADE)
 
     def scores(self, features: Features) -> Ints:
         return self.kde.scores(flat(features))
 
-    def thresholds(self, run_s: float, boldness: float) -> list[float]:
-        return [LOG10_RATIO - boldness / 2 + decades for decades in (0, 0.5, 1, 2, 3, 4, 6, 9)]
+    def search(self, examples: Examples, settings: Settings) -> Search:
+        def thresholds(_run_s: float, boldness: float) -> list[float]:
+            return [LOG10_RATIO - boldness / 2 + decades for decades in (0, 0.5, 1, 2, 3, 4, 6, 9)]
+
+        return alarm_search(settings.alarm, (LOG10_RATIO, 6.0), thresholds)
 
     def footprint(self) -> Footprint:
         return self.kde.footprint()

@@ -1,17 +1,18 @@
 """A maximum-likelihood classifier for each channel of a contiguous group."""
 
-from typing import ClassVar, Literal, Self
+from dataclasses import replace
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import model_validator
 
+from ictus_trainer.base.schema import require
 from ictus_trainer.classifiers.kde import Kde, bandwidth, kde_footprint
 from ictus_trainer.classifiers.standardiser import Scaler, flat
 from ictus_trainer.detectors._bands import KERNEL_OPTIONS
 from ictus_trainer.detectors._per_channel import PerChannel
-from ictus_trainer.examples import Labelled
-from ictus_trainer.footprint import Footprint
-from ictus_trainer.schema import require
+from ictus_trainer.features.footprint import Footprint
+from ictus_trainer.learning.examples import Labelled
 from ictus_trainer.settings import Settings
 
 DRAWS = 2000
@@ -21,7 +22,7 @@ class KdePerChannel(PerChannel):
     name: Literal["kde-per-channel"] = "kde-per-channel"
     machines: tuple[Kde, ...]
 
-    options: ClassVar[str] = f"{KERNEL_OPTIONS} bandwidth alpha"
+    traits = replace(PerChannel.traits, options=f"{KERNEL_OPTIONS} bandwidth alpha")
 
     @classmethod
     def fit_machine(cls, one_channel: Labelled, settings: Settings) -> Kde:
@@ -31,12 +32,14 @@ class KdePerChannel(PerChannel):
         centres = rng.choice(rows[~one_channel.is_seizure], DRAWS)
         drawn = rng.normal(centres, bandwidth(len(rows), rows.shape[1], settings) * spread)
         scores = kde.scores(np.rint(drawn).astype(np.int64))
-        limit = int(np.quantile(scores, 1 - settings.alpha, method="higher"))
+        limit = int(np.quantile(scores, 1 - settings.kde.alpha, method="higher"))
         return kde.model_copy(update={"bias": kde.bias - limit})
 
     @classmethod
     def machine_footprint(cls, settings: Settings, vectors: int, dimensions: int) -> Footprint:
-        return kde_footprint(vectors, dimensions, settings.vector_bits, settings.exp_bits)
+        return kde_footprint(
+            vectors, dimensions, settings.widths.vector_bits, settings.widths.exp_bits
+        )
 
     @model_validator(mode="after")
     def _check(self) -> Self:

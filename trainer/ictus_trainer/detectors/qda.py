@@ -1,29 +1,26 @@
 """The subject-independent quadratic discriminant of Chua and others (2011, section 2.3)."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
-from typing import ClassVar, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 
-from ictus_trainer.alarms import decisions_in
+from ictus_trainer.base.schema import Features, Ints, whole
 from ictus_trainer.classifiers.quadratic import CERTAIN, DIMENSIONS, STEPS, Quadratic
 from ictus_trainer.classifiers.standardiser import Standardiser
 from ictus_trainer.detectors._half_waves import OnHalfWaves
-from ictus_trainer.detectors._protocol import Size
-from ictus_trainer.errors import NothingToLearnError
-from ictus_trainer.evaluation.scoring import Tested, near_seizures
-from ictus_trainer.evaluation.sweep import Outcome, Sweep, nearest_to_perfect
-from ictus_trainer.examples import Examples
+from ictus_trainer.detectors._protocol import Scale, Size
+from ictus_trainer.features.footprint import Footprint, in_words
 from ictus_trainer.features.front_end import FrontEnd
 from ictus_trainer.features.half_waves import CROSSINGS, LINE_LENGTH, RELATIVE_AMPLITUDE, VARIATION
 from ictus_trainer.features.log2 import log2_q8
 from ictus_trainer.features.running import running_sums
-from ictus_trainer.footprint import Footprint, in_words
-from ictus_trainer.schema import Features, Ints, whole
+from ictus_trainer.learning.alarms import decisions_in
+from ictus_trainer.learning.examples import Examples
+from ictus_trainer.learning.scoring import near_seizures
+from ictus_trainer.learning.search import Choice, Judge, Search, nearest_to_perfect
 from ictus_trainer.settings import Settings
-from ictus_trainer.tuning import alarm_rule, inner_folds, span_of
 
 USED = [RELATIVE_AMPLITUDE, VARIATION, CROSSINGS, LINE_LENGTH]
 THRESHOLDS = [hundredths / 100 for hundredths in range(1, 100)]
@@ -41,43 +38,29 @@ class Qda(OnHalfWaves):
     window: int = whole(1, LONGEST_WINDOW)
     quadratic: Quadratic
 
-    options: ClassVar[str] = "tap_bits feature_bits coefficient_bits window_s"
+    traits = replace(OnHalfWaves.traits, options="tap_bits feature_bits coefficient_bits window_s")
 
     @classmethod
     def sizes(cls, settings: Settings, front_end: FrontEnd, channels: int) -> Iterator[Size]:
         # Epochs are snapped to whole blocks, so they may be up to a third shorter than asked.
-        window = _window(settings, settings.epoch_s / 1.5) if settings.window_s else WINDOWS[-1]
+        window = (
+            _window(settings, settings.features.epoch_s / 1.5)
+            if settings.half_waves.window_s
+            else WINDOWS[-1]
+        )
         yield Size(settings, _footprint(window))
 
-    @classmethod
-    def tune(cls, examples: Examples, settings: Settings) -> Settings:
-        """Leaves each patient out in turn or, of a single patient, records."""
-        hop_s = examples.hop_s
-        thresholds = THRESHOLDS if settings.threshold is None else [settings.threshold]
-        spans: list[Tested] = []
-        posteriors: list[Ints] = []
-        for fold in inner_folds(examples.tracks, each_patient=True):
-            if not fold.train:
-                continue
-            with suppress(NothingToLearnError):
-                others = cls.fit(replace(examples, tracks=fold.train), settings).quadratic
-                spans += map(span_of, fold.test)
-                posteriors += [others.posteriors(logs_of_means(t.features)) for t in fold.test]
-        if not any(span.seizures for span in spans):
-            usual = USUAL_THRESHOLD if settings.threshold is None else settings.threshold
-            return replace(settings, threshold=usual)
+    def search(self, examples: Examples, settings: Settings) -> Search:
+        alarm, run_s = settings.alarm, settings.alarm.run_s or 0
+        thresholds = THRESHOLDS if alarm.threshold is None else [alarm.threshold]
+        windows = [self.window] if settings.half_waves.window_s else WINDOWS
+        choices = [Choice(each, run_s, window) for window in windows for each in thresholds]
+        threshold = USUAL_THRESHOLD if alarm.threshold is None else alarm.threshold
+        usual = Choice(threshold, run_s, self.window)
+        return Search(alarm, usual, choices, _best_testable, Qda._over, "each patient")
 
-        outcomes: dict[tuple[float, int], Outcome] = {}
-        sweep = Sweep(spans, alarm_rule(0, 0, 1, hop_s, settings).hold)
-        for window in [_window(settings, hop_s)] if settings.window_s else _testable(spans):
-            scores = sweep.join([running_sums(each, window) for each in posteriors])
-            for threshold in thresholds:
-                rule = alarm_rule(threshold, settings.run_s or 0, window * CERTAIN, hop_s, settings)
-                outcomes[threshold, window] = sweep.outcome(scores, rule)
-        threshold, window = nearest_to_perfect(
-            outcomes, settings.max_false_alarms, Outcome.distance_of_means
-        )
-        return replace(settings, threshold=threshold, window_s=window * hop_s)
+    def _over(self, window: float) -> Self:
+        return self.model_copy(update={"window": int(window)})
 
     @classmethod
     def fit(cls, examples: Examples, settings: Settings) -> Self:
@@ -92,16 +75,8 @@ class Qda(OnHalfWaves):
         )
 
     @property
-    def score_one(self) -> int:
-        return self.window * CERTAIN
-
-    @property
-    def highest_threshold(self) -> float:
-        return 0.999
-
-    @property
-    def remembered_decisions(self) -> int:
-        return self.window
+    def scale(self) -> Scale:
+        return Scale(self.window * CERTAIN, highest_threshold=0.999, window=self.window)
 
     def scores(self, features: Features) -> Ints:
         return running_sums(self.quadratic.posteriors(logs_of_means(features)), self.window)
@@ -118,18 +93,19 @@ def logs_of_means(features: Features) -> Ints:
     return log2_q8(features.sum(axis=1, dtype=np.int64)[:, USED] + features.shape[1])
 
 
-def _testable(spans: Sequence[Tested]) -> list[int]:
-    """The windows that are full for half of the background. A longer one would seem to raise no
-    false alarm only because short recordings end before it fills."""
-    ages = [np.flatnonzero(~near_seizures(span.recording, span.times_s)) + 1 for span in spans]
+def _best_testable(choices: Sequence[Choice], judge: Judge) -> Choice | None:
+    """Among the windows that are full for half of the background. A longer one would seem to
+    raise no false alarm only because short recordings end before it fills."""
+    ages = [np.flatnonzero(~near_seizures(t.recording, t.times_s)) + 1 for t in judge.sweep.tracks]
     longest = np.median(calm) if (calm := np.concatenate(ages)).size else USUAL_WINDOW
-    return [window for window in WINDOWS if window <= longest]
+    testable = [choice for choice in choices if choice.variant <= longest]
+    return nearest_to_perfect(testable or choices, judge, pooled=True)
 
 
 def _window(settings: Settings, hop_s: float) -> int:
-    if settings.window_s is None:
+    if settings.half_waves.window_s is None:
         return USUAL_WINDOW
-    return min(decisions_in(settings.window_s, hop_s), LONGEST_WINDOW)
+    return min(decisions_in(settings.half_waves.window_s, hop_s), LONGEST_WINDOW)
 
 
 def _footprint(window: int) -> Footprint:

@@ -2,18 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import ClassVar, Literal, Self
+from typing import Literal, Self
 
+from ictus_trainer.base.schema import Features, Floats, Ints
 from ictus_trainer.classifiers.linear import Linear, linear_footprint
 from ictus_trainer.classifiers.quantised_svm import QuantisedSvm
 from ictus_trainer.classifiers.rbf import rbf_footprint
 from ictus_trainer.classifiers.standardiser import Standardiser, flat
 from ictus_trainer.detectors._bands import SVM_OPTIONS, OnBands
-from ictus_trainer.detectors._protocol import Size
-from ictus_trainer.examples import Examples
+from ictus_trainer.detectors._protocol import Scale, Size
+from ictus_trainer.features.footprint import Footprint
 from ictus_trainer.features.front_end import FrontEnd
-from ictus_trainer.footprint import Footprint
-from ictus_trainer.schema import Features, Floats, Ints
+from ictus_trainer.learning.examples import Examples
 from ictus_trainer.settings import Settings
 
 AMPLE_VECTORS = 32
@@ -23,23 +23,25 @@ class Svm(OnBands):
     name: Literal["svm"] = "svm"
     svm: QuantisedSvm
 
-    options: ClassVar[str] = SVM_OPTIONS
+    traits = replace(OnBands.traits, options=SVM_OPTIONS)
 
     @classmethod
     def sizes(cls, settings: Settings, front_end: FrontEnd, channels: int) -> Iterator[Size]:
         dimensions = channels * front_end.feature_count
         scaling = Standardiser.footprint(dimensions)
-        linear = replace(settings, kernel="linear"), scaling + linear_footprint(dimensions)
-        if settings.kernel == "linear":
+        linear = settings.but(kernel="linear"), scaling + linear_footprint(dimensions)
+        if settings.svm.kernel == "linear":
             yield Size(*linear)
             return
-        ample = min(AMPLE_VECTORS, settings.max_vectors)
-        for vectors in range(settings.max_vectors, 0, -1):
-            if vectors == ample - 1 and settings.kernel is None:
+        ample = min(AMPLE_VECTORS, settings.budget.max_vectors)
+        for vectors in range(settings.budget.max_vectors, 0, -1):
+            if vectors == ample - 1 and settings.svm.kernel is None:
                 yield Size(*linear, is_ample=False)  # better than a starved RBF
                 return
-            rbf = rbf_footprint(vectors, dimensions, settings.vector_bits, settings.exp_bits)
-            yield Size(replace(settings, max_vectors=vectors), scaling + rbf, vectors >= ample)
+            rbf = rbf_footprint(
+                vectors, dimensions, settings.widths.vector_bits, settings.widths.exp_bits
+            )
+            yield Size(settings.but(max_vectors=vectors), scaling + rbf, vectors >= ample)
 
     @classmethod
     def fit(cls, examples: Examples, settings: Settings) -> Self:
@@ -53,8 +55,8 @@ class Svm(OnBands):
         return self.front_end.channels_in(self.svm.dimensions)
 
     @property
-    def score_one(self) -> int:
-        return self.svm.classifier.score_one
+    def scale(self) -> Scale:
+        return Scale(self.svm.classifier.score_one)
 
     def scores(self, features: Features) -> Ints:
         return self.svm.scores(flat(features))

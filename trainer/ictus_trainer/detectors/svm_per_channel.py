@@ -1,18 +1,19 @@
 """An SVM for each channel of a contiguous group."""
 
-from typing import ClassVar, Literal, Self
+from dataclasses import replace
+from typing import Literal, Self
 
 from pydantic import model_validator
 
+from ictus_trainer.base.schema import require
 from ictus_trainer.classifiers.linear import linear_footprint
 from ictus_trainer.classifiers.quantised_svm import QuantisedSvm
 from ictus_trainer.classifiers.rbf import Rbf, rbf_footprint
 from ictus_trainer.classifiers.standardiser import Standardiser
 from ictus_trainer.detectors._bands import SVM_OPTIONS
 from ictus_trainer.detectors._per_channel import PerChannel
-from ictus_trainer.examples import Labelled
-from ictus_trainer.footprint import Footprint
-from ictus_trainer.schema import require
+from ictus_trainer.features.footprint import Footprint
+from ictus_trainer.learning.examples import Labelled
 from ictus_trainer.settings import Settings
 
 
@@ -20,7 +21,7 @@ class SvmPerChannel(PerChannel):
     name: Literal["svm-per-channel"] = "svm-per-channel"
     machines: tuple[QuantisedSvm, ...]
 
-    options: ClassVar[str] = SVM_OPTIONS
+    traits = replace(PerChannel.traits, options=SVM_OPTIONS)
 
     @classmethod
     def fit_machine(cls, one_channel: Labelled, settings: Settings) -> QuantisedSvm:
@@ -28,9 +29,11 @@ class SvmPerChannel(PerChannel):
 
     @classmethod
     def machine_footprint(cls, settings: Settings, vectors: int, dimensions: int) -> Footprint:
-        if settings.kernel == "linear":
+        if settings.svm.kernel == "linear":
             return Standardiser.footprint(dimensions) + linear_footprint(dimensions)
-        rbf = rbf_footprint(vectors, dimensions, settings.vector_bits, settings.exp_bits)
+        rbf = rbf_footprint(
+            vectors, dimensions, settings.widths.vector_bits, settings.widths.exp_bits
+        )
         return Standardiser.footprint(dimensions) + rbf
 
     @model_validator(mode="after")

@@ -1,1 +1,1 @@
-"""Protocols and scoring."""
+"""Cross-validation, and the float pipeline that quantisation is measured by."""

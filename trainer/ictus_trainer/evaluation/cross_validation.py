@@ -3,19 +3,19 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from ictus_trainer.detection import alarms_of, decide_tracks
+from ictus_trainer.base.errors import IctusError, NothingToLearnError, warn
+from ictus_trainer.base.parallel import parallel_map
+from ictus_trainer.base.progress import with_progress
 from ictus_trainer.detectors import detector_class
-from ictus_trainer.errors import IctusError, NothingToLearnError, warn
-from ictus_trainer.evaluation.folds import Fold, chronological, hold_out, patient_of, record_of
 from ictus_trainer.evaluation.options import Protocol
-from ictus_trainer.evaluation.scoring import Tested
-from ictus_trainer.examples import Examples
-from ictus_trainer.model import Model
-from ictus_trainer.parallel import parallel_map
-from ictus_trainer.progress import with_progress
+from ictus_trainer.learning.examples import Examples
+from ictus_trainer.learning.folds import Fold, chronological, hold_out, patient_of, record_of
+from ictus_trainer.learning.scoring import ScoredTrack
+from ictus_trainer.model.detection import alarms_of, decide_tracks
+from ictus_trainer.model.model import Model
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.settings import Settings
-from ictus_trainer.training import fit_model, prepare_examples
+from ictus_trainer.training.fitting import fit_model, prepare_examples
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,9 @@ class Trial:
     """One fold's model, and what it made of the EEG that it never saw."""
 
     model: Model
-    spans: list[Tested]
+    scored: list[ScoredTrack]
+
+    spans = property(lambda self: self.scored, doc="The name under which `scored` was released.")
 
 
 @dataclass(frozen=True)
@@ -35,14 +37,15 @@ class Split:
 
 
 def protocol_name(protocol: Protocol, settings: Settings) -> str:
-    cls = detector_class(settings.detector)
-    if cls.own_protocol and (protocol.folds or protocol.protocol not in (None, cls.own_protocol)):
+    traits = detector_class(settings.detector).traits
+    if not traits.forecasts:
+        return protocol.protocol or ("patient" if traits.learns_from_cohort else "record")
+    if protocol.folds or protocol.protocol not in (None, "seizure"):
         raise IctusError(
-            f"The {settings.detector} detector is tested fairly only with each {cls.own_protocol} "
+            f"The {settings.detector} detector is tested fairly only with each seizure "
             "held out in turn. Leave out --protocol and --folds."
         )
-    usual = "patient" if cls.learns_from_cohort else "record"
-    return protocol.protocol or cls.own_protocol or usual
+    return "seizure"
 
 
 def by_patient(recordings: Sequence[Recording]) -> dict[str, list[Recording]]:
@@ -60,15 +63,14 @@ def splits(
     groups = [recordings] if name == "patient" else list(by_patient(recordings).values())
     for group in with_progress(groups, "Patients", len(groups)):
         examples = prepare_examples(group, settings)
-        try:
-            own = detector_class(settings.detector).own_folds(examples, settings)
-        except NothingToLearnError as error:
-            if len(groups) == 1:
-                raise
-            warn(str(error))
-            continue
-        if own is not None:
-            folds = own
+        if own_folds := getattr(detector_class(settings.detector), "own_folds", None):
+            try:
+                folds = own_folds(examples, settings)
+            except NothingToLearnError as error:
+                if len(groups) == 1:
+                    raise
+                warn(str(error))
+                continue
         elif name == "chronological":
             train_s, test_s = 3600 * protocol.train_hours, 3600 * protocol.test_hours
             folds = chronological(examples.tracks, train_s, test_s)
@@ -95,26 +97,19 @@ def cross_validate(split: Split, settings: Settings) -> list[Trial]:
     return trials
 
 
-def run_on(model: Model, examples: Examples) -> list[Tested]:
-    spans, tracks = [], examples.named(model.sampling.channels).tracks
+def run_on(model: Model, examples: Examples) -> list[ScoredTrack]:
+    scored, tracks = [], examples.named(model.sampling.channels).tracks
     for track, decisions in zip(tracks, decide_tracks(model, tracks), strict=True):
-        spans.append(
-            Tested(
-                track.recording,
-                track.start_s,
-                track.end_s,
-                track.seizures,
-                alarms_of(track, decisions.alarm, model.hop_s),
-                track.times_s,
-                (decisions.scores - model.alarm.threshold) / model.detector.score_one,
-                decisions.alarm,
-            )
+        margins = (decisions.scores - model.alarm.threshold) / model.detector.score_one
+        alarms = alarms_of(track, decisions.alarm, model.hop_s)
+        scored.append(
+            replace(ScoredTrack.of(track, margins), alarms=alarms, is_alarm=decisions.alarm)
         )
-    return spans
+    return scored
 
 
-def spans_of(trials: Sequence[Trial]) -> list[Tested]:
-    return [span for trial in trials for span in trial.spans]
+def scored_tracks(trials: Sequence[Trial]) -> list[ScoredTrack]:
+    return [track for trial in trials for track in trial.scored]
 
 
 def require_trials(trials: Sequence[Trial], recordings: Sequence[Recording], protocol: str) -> None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ictus_trainer.options import choice, integer, number, option
+from ictus_trainer.base.options import choice, integer, number, option
 
 _PROTOCOL, _WORK = "Protocol", "Where the work runs"
 

@@ -1,1 +1,1 @@
-"""Front ends: ADC counts to integer features, one row for each decision."""
+"""The input stage and the front ends: microvolts to integer features, a row for each decision."""

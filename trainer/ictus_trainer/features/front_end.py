@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ictus_trainer.footprint import Footprint
+from ictus_trainer.base.schema import Counts, Features, Part, require
+from ictus_trainer.features.footprint import Footprint
 from ictus_trainer.recordings.recording import Recording, Stretch
-from ictus_trainer.schema import Counts, Features, Part, require
 
 
 class FrontEnd(Part):

@@ -6,10 +6,10 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
+from ictus_trainer.base.schema import INT16_MAX, Counts, Features, Ints, int_table, require, whole
+from ictus_trainer.features.footprint import BLOCK_FRAMES, Footprint, in_words
 from ictus_trainer.features.front_end import FrontEnd, whole_hops
 from ictus_trainer.features.turns import half_wave_sums
-from ictus_trainer.footprint import BLOCK_FRAMES, Footprint, in_words
-from ictus_trainer.schema import INT16_MAX, Counts, Features, Ints, int_table, require, whole
 from ictus_trainer.settings import Settings
 
 AMPLITUDE, RELATIVE_AMPLITUDE, DURATION, VARIATION, CROSSINGS, LINE_LENGTH = range(6)
@@ -42,9 +42,9 @@ class HalfWaves(FrontEnd):
 
         thinning = max(0, int(rate_hz / LEAST_RATE_HZ).bit_length() - 1)
         step, thinned_hz = max(BLOCK_FRAMES, 1 << thinning), rate_hz / (1 << thinning)
-        hop_frames = step * max(1, round(settings.epoch_s * rate_hz / step))
+        hop_frames = step * max(1, round(settings.features.epoch_s * rate_hz / step))
         ago, epochs = (round(s * rate_hz / hop_frames) for s in (BACKGROUND_AGO_S, BACKGROUND_S))
-        one = 1 << (settings.tap_bits - 1)
+        one = 1 << (settings.widths.tap_bits - 1)
         taps = np.rint(one * firwin(TAPS, min(CUTOFF_HZ, 0.4 * thinned_hz), fs=thinned_hz))
         taps[TAPS // 2] += one - taps.sum()
         return cls(

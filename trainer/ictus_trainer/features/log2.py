@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ictus_trainer.schema import Ints
+from ictus_trainer.base.schema import Ints
 
 LOG2_ONE = 256
 LOG2_MAX = 32 * LOG2_ONE

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ictus_trainer.schema import Ints
+from ictus_trainer.base.schema import Ints
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ictus_trainer.footprint import BLOCK_FRAMES
-from ictus_trainer.schema import Counts, Ints
+from ictus_trainer.base.schema import Counts, Ints
+from ictus_trainer.features.footprint import BLOCK_FRAMES
 
 Vitals = NDArray[np.uint16]
 """Shaped (hops or decisions, channels, 2), with these two in the last place."""

@@ -11,11 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import model_validator
 
-from ictus_trainer.errors import IctusError
-from ictus_trainer.features.front_end import FrontEnd, whole_hops
-from ictus_trainer.features.taps import ONE_Q15, TAPS, wavelet_taps_q15
-from ictus_trainer.footprint import Footprint, in_words
-from ictus_trainer.schema import (
+from ictus_trainer.base.errors import IctusError
+from ictus_trainer.base.schema import (
     INT16_MAX,
     INT32_MAX,
     Counts,
@@ -25,6 +22,9 @@ from ictus_trainer.schema import (
     require,
     whole,
 )
+from ictus_trainer.features.footprint import Footprint, in_words
+from ictus_trainer.features.front_end import FrontEnd, whole_hops
+from ictus_trainer.features.taps import ONE_Q15, TAPS, wavelet_taps_q15
 from ictus_trainer.settings import Settings
 
 HISTORY = TAPS - 2
@@ -52,23 +52,24 @@ class WaveletBank(FrontEnd):
     @classmethod
     def design(cls, settings: Settings, rate_hz: float) -> Self:
         """Picks the levels nearest to the wanted bands, and snaps the hop to whole coefficients."""
-        top_level = round(math.log2(rate_hz / settings.high_hz))
+        wanted = settings.features
+        top_level = round(math.log2(rate_hz / wanted.high_hz))
         first_level = max(cls.finest_level, top_level)
-        last_level = top_level + round(math.log2(settings.high_hz / settings.low_hz)) - 1
+        last_level = top_level + round(math.log2(wanted.high_hz / wanted.low_hz)) - 1
         if not max(first_level, MIN_LAST_LEVEL) <= last_level <= MAX_LEVEL:
             raise IctusError(
-                f"At {rate_hz:g} Hz the filter bank has no band from {settings.low_hz:g} to "
-                f"{settings.high_hz:g} Hz. Bands are octaves below 1/{2**cls.finest_level} of the "
+                f"At {rate_hz:g} Hz the filter bank has no band from {wanted.low_hz:g} to "
+                f"{wanted.high_hz:g} Hz. Bands are octaves below 1/{2**cls.finest_level} of the "
                 "rate, and the lowest lies below 1/16: change --low-hz, --high-hz or --rate."
             )
-        hop_frames = max(1, round(settings.hop_s * rate_hz / 2**last_level)) * 2**last_level
-        epoch_hops = max(1, round(settings.epoch_s * rate_hz / hop_frames))
+        hop_frames = max(1, round(wanted.hop_s * rate_hz / 2**last_level)) * 2**last_level
+        epoch_hops = max(1, round(wanted.epoch_s * rate_hz / hop_frames))
         if epoch_hops > MAX_EPOCH_HOPS:
             raise IctusError(
                 f"An epoch can span at most {MAX_EPOCH_HOPS} hops. "
                 "Shorten --epoch-s or lengthen --hop-s."
             )
-        low, high = wavelet_taps_q15(settings.wavelet, settings.tap_bits)
+        low, high = wavelet_taps_q15(wanted.wavelet, settings.widths.tap_bits)
         return cls(
             hop_frames=hop_frames,
             epoch_hops=epoch_hops,

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ictus_trainer.recordings.montage import montage_of
+from ictus_trainer.recordings.channels.montage import montage_of
 from ictus_trainer.recordings.recording import Recording
 
 _PIECE_SAMPLES = 1 << 21

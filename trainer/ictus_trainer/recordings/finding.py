@@ -5,18 +5,18 @@ import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from ictus_trainer.errors import IctusError, warn
-from ictus_trainer.files import read_bytes
+from ictus_trainer.base.errors import IctusError, warn
+from ictus_trainer.base.files import read_bytes
+from ictus_trainer.base.phrases import and_more
 from ictus_trainer.recordings.annotations.sources import is_annotation_file
-from ictus_trainer.recordings.arrays import read_dump
-from ictus_trainer.recordings.edf import read_edf
-from ictus_trainer.recordings.edf_header import is_edf
-from ictus_trainer.recordings.numpy_files import read_numpy
+from ictus_trainer.recordings.formats.arrays import read_dump
+from ictus_trainer.recordings.formats.edf import read_edf
+from ictus_trainer.recordings.formats.edf_header import is_edf
+from ictus_trainer.recordings.formats.numpy_files import read_numpy
+from ictus_trainer.recordings.formats.tables import read_samples_table
 from ictus_trainer.recordings.reading import Reading
 from ictus_trainer.recordings.recording import Recording
-from ictus_trainer.recordings.tables import read_samples_table
 from ictus_trainer.recordings.text import decode
-from ictus_trainer.words import and_more
 
 _EDF = (".edf", ".bdf")
 _DUMPS = (".bin", ".raw", ".dat", ".i16", ".int16")

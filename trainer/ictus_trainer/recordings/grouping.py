@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ictus_trainer.errors import IctusError
+from ictus_trainer.base.errors import IctusError
 from ictus_trainer.recordings.reading import Reading
 from ictus_trainer.recordings.recording import Recording
 

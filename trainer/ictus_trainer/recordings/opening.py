@@ -9,18 +9,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ictus_trainer.errors import IctusError, warn
-from ictus_trainer.files import StrPath
+from ictus_trainer.base.errors import IctusError, warn
+from ictus_trainer.base.files import StrPath
+from ictus_trainer.base.phrases import and_more
 from ictus_trainer.recordings.annotations.matching import annotated
 from ictus_trainer.recordings.annotations.sources import is_annotation_file
-from ictus_trainer.recordings.arrays import from_unnamed
+from ictus_trainer.recordings.channels.offsets import without_offsets
 from ictus_trainer.recordings.finding import reader_for, recording_files, walk
+from ictus_trainer.recordings.formats.arrays import from_unnamed
+from ictus_trainer.recordings.formats.mne_raw import Raw, from_raw
 from ictus_trainer.recordings.grouping import grouped
-from ictus_trainer.recordings.mne_raw import Raw, from_raw
-from ictus_trainer.recordings.offsets import without_offsets
 from ictus_trainer.recordings.reading import Reading
 from ictus_trainer.recordings.recording import Recording
-from ictus_trainer.words import and_more
 
 Input = StrPath | Recording | Raw | NDArray[Any]
 Inputs = Input | Iterable[Input]

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from ictus_trainer.options import NAMES, PATHS, PATTERN, choice, number, option
-from ictus_trainer.recordings.units import parse_unit
+from ictus_trainer.base.options import NAMES, PATHS, PATTERN, choice, number, option
+from ictus_trainer.recordings.channels.units import parse_unit
 
 _SAMPLES, _SEIZURES = "Reading samples", "Reading annotations"
 

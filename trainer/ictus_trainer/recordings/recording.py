@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from ictus_trainer.errors import IctusError
+from ictus_trainer.base.errors import IctusError
 
 MAX_CHANNELS = 1024
 MIN_RATE_HZ, MAX_RATE_HZ = 32, 65_536

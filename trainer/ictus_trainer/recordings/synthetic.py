@@ -11,12 +11,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ictus_trainer.files import write_files
-from ictus_trainer.recordings.arrays import from_array
-from ictus_trainer.recordings.montage import DOUBLE_BANANA
+from ictus_trainer.base.files import write_files
+from ictus_trainer.base.schema import Floats
+from ictus_trainer.recordings.channels.montage import DOUBLE_BANANA
+from ictus_trainer.recordings.formats.arrays import from_array
+from ictus_trainer.recordings.formats.szcore import events_name, format_events
 from ictus_trainer.recordings.recording import Recording
-from ictus_trainer.recordings.szcore import events_name, format_events
-from ictus_trainer.schema import Floats
 
 RATE_HZ = 256
 CHANNELS = DOUBLE_BANANA

@@ -10,10 +10,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from ictus_trainer.errors import IctusError
-from ictus_trainer.files import read_bytes
+from ictus_trainer.base.errors import IctusError
+from ictus_trainer.base.files import read_bytes
 
 MAX_TEXT_BYTES = 1 << 30
+SECONDS_PER_UNIT = {
+    **dict.fromkeys(["", "s", "sec", "secs", "second", "seconds"], 1.0),
+    **dict.fromkeys(["ms", "msec", "milliseconds"], 1e-3),
+    **dict.fromkeys(["min", "mins", "minute", "minutes"], 60.0),
+    **dict.fromkeys(["h", "hr", "hour", "hours"], 3600.0),
+}
 _MARKED = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

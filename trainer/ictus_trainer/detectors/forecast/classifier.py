@@ -2,9 +2,9 @@
 
 import math
 
+from ictus_trainer.base.schema import Bools, Floats
 from ictus_trainer.classifiers.float_svm import FloatSvm
 from ictus_trainer.classifiers.standardiser import Scaler
-from ictus_trainer.schema import Bools, Floats
 from ictus_trainer.settings import Settings
 
 LEAST_SIGMA = 1e-3

@@ -5,9 +5,9 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import model_validator
 
+from ictus_trainer.base.schema import Features, Floats, Part, float_table, require, rounded
 from ictus_trainer.classifiers.rbf import ROWS_AT_ONCE
 from ictus_trainer.classifiers.standardiser import Scaler
-from ictus_trainer.schema import Features, Floats, Part, float_table, require, rounded
 
 
 class Components(Part):

@@ -1,15 +1,17 @@
 """Joins the stages."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar, Literal, Self
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
 
-from ictus_trainer.alarms import decisions_in
+from ictus_trainer.base.phrases import count
+from ictus_trainer.base.schema import INT16_MAX, Bools, Features, Ints, require, whole
 from ictus_trainer.classifiers.float_svm import FloatSvm
 from ictus_trainer.classifiers.standardiser import flat
-from ictus_trainer.detectors._protocol import Detector
+from ictus_trainer.detectors._protocol import Detector, Scale, Traits
 from ictus_trainer.detectors.forecast.classifier import fit_svm
 from ictus_trainer.detectors.forecast.components import Components
 from ictus_trainer.detectors.forecast.eigenspectra import Eigenspectra
@@ -17,19 +19,13 @@ from ictus_trainer.detectors.forecast.figures import forecast_figures, forecast_
 from ictus_trainer.detectors.forecast.folds import leave_one_seizure_out
 from ictus_trainer.detectors.forecast.labels import TO_TRAIN, label_examples, warn_of_unplaced
 from ictus_trainer.detectors.forecast.refusals import check_settings
-from ictus_trainer.detectors.forecast.smoothing import (
-    SCORE_ONE,
-    as_warnings,
-    running_mean,
-)
+from ictus_trainer.detectors.forecast.smoothing import SCORE_ONE, running_mean
 from ictus_trainer.detectors.forecast.timeline import Timeline
-from ictus_trainer.evaluation.folds import Fold
-from ictus_trainer.evaluation.scoring import Tested
-from ictus_trainer.examples import Examples
-from ictus_trainer.schema import INT16_MAX, Bools, Features, Ints, require, whole
+from ictus_trainer.features.tracks import Track
+from ictus_trainer.learning.alarms import decisions_in
+from ictus_trainer.learning.examples import Examples
+from ictus_trainer.learning.search import Choice, Search
 from ictus_trainer.settings import Settings
-from ictus_trainer.tracks import Track
-from ictus_trainer.words import count
 
 BLOCKS_OF_A_CLASS = 2000
 """At most so many are learnt from, which bounds the time, the memory and the model file."""
@@ -42,40 +38,27 @@ class Forecast(Detector):
     components: Components
     svm: FloatSvm
 
-    options: ClassVar[str] = (
-        "kernel penalty gamma low_hz high_hz mains_hz delays components preictal_s "
-        "interictal_gap_s smoothing_s warning_s least_lead_s"
+    traits = Traits(
+        options="kernel penalty gamma low_hz high_hz mains_hz delays components preictal_s "
+        "interictal_gap_s smoothing_s warning_s least_lead_s",
+        defaults={"low_hz": 0.5, "high_hz": 120.0, "epoch_s": 15.0, "penalty": 1.0, "gamma": 0.5},
+        forecasts=True,
+        why_host_only="it takes the eigenvalues of eight large matrices for each block, in "
+        "floating point",
+        caveat="Forecasting has not been validated on real EEG, only on synthetic signals. "
+        "Its alarms are warnings that a seizure may follow; do not rely on them or their absence.",
     )
-    defaults: ClassVar[Mapping[str, Any]] = {
-        "low_hz": 0.5,
-        "high_hz": 120.0,
-        "epoch_s": 15.0,
-        "penalty": 1.0,
-        "gamma": 0.5,
-    }
-    why_host_only: ClassVar[str] = (
-        "it takes the eigenvalues of eight large matrices for each block, in floating point"
-    )
-    caveat: ClassVar[str] = (
-        "Forecasting has not been validated on real EEG, only on synthetic signals. "
-        "Its alarms are warnings that a seizure may follow; do not rely on them or their absence."
-    )
-    marks_onsets: ClassVar[bool] = False
-    own_protocol: ClassVar[str] = "seizure"
 
     @classmethod
     def design_front_end(cls, settings: Settings, rate_hz: float) -> Eigenspectra:
         check_settings(settings)
         return Eigenspectra.design(settings, rate_hz)
 
-    @classmethod
-    def choose_channels(cls, examples: Examples, settings: Settings, at_most: int) -> list[int]:
-        check_settings(settings)
-        return list(range(len(examples.sampling.channels)))
-
-    @classmethod
-    def tune(cls, examples: Examples, settings: Settings) -> Settings:
-        return as_warnings(settings, examples.hop_s)
+    def search(self, examples: Examples, settings: Settings) -> Search:
+        """Each score above the threshold starts a warning, or starts its length anew."""
+        warning_s, alarm = settings.forecast.warning_s, settings.alarm
+        fixed = Choice(alarm.threshold or 0.0, alarm.run_s or examples.hop_s)
+        return Search(replace(alarm, min_hold_s=warning_s, hold_s=warning_s), fixed)
 
     @classmethod
     def fit(cls, examples: Examples, settings: Settings) -> Self:
@@ -87,10 +70,10 @@ class Forecast(Detector):
         for members in (labels.is_preictal, labels.is_interictal):
             is_drawn[rng.permutation(np.flatnonzero(members))[:BLOCKS_OF_A_CLASS]] = True
         rows = _rows(tracks, is_drawn)
-        components = Components.fit(rows, settings.components, settings.seed)
+        components = Components.fit(rows, settings.forecast.components, settings.seed)
         return cls(
             front_end=Eigenspectra.design(settings, examples.sampling.rate_hz),
-            smoothing_blocks=decisions_in(settings.smoothing_s, examples.hop_s),
+            smoothing_blocks=decisions_in(settings.forecast.smoothing_s, examples.hop_s),
             components=components,
             svm=fit_svm(components.apply(rows), labels.is_preictal[is_drawn], settings),
         )
@@ -107,12 +90,8 @@ class Forecast(Detector):
         return int(self.components.axes.shape[1]) // self.front_end.feature_count
 
     @property
-    def score_one(self) -> int:
-        return SCORE_ONE
-
-    @property
-    def blind_decisions(self) -> int:
-        return self.smoothing_blocks - 1
+    def scale(self) -> Scale:
+        return Scale(SCORE_ONE, window=self.smoothing_blocks)
 
     def scores(self, features: Features) -> Ints:
         outputs = self.svm.scores(self.components.apply(flat(features)))
@@ -131,17 +110,9 @@ class Forecast(Detector):
     def streams(cls, tracks: Sequence[Track]) -> list[list[Track]]:
         return Timeline.of(track.recording for track in tracks).runs(tracks)
 
-    @classmethod
-    def own_folds(cls, examples: Examples, settings: Settings) -> list[Fold]:
-        return leave_one_seizure_out(examples, settings)
-
-    @classmethod
-    def own_figures(cls, spans: Sequence[Tested], settings: Settings) -> dict[str, Any]:
-        return forecast_figures(spans, settings)
-
-    @classmethod
-    def own_lines(cls, figures: Mapping[str, Any]) -> dict[str, str]:
-        return forecast_lines(figures)
+    own_folds: ClassVar = staticmethod(leave_one_seizure_out)
+    own_figures: ClassVar = staticmethod(forecast_figures)
+    own_lines: ClassVar = staticmethod(forecast_lines)
 
 
 def _rows(tracks: Sequence[Track], is_drawn: Bools) -> Features:

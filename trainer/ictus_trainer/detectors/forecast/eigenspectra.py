@@ -7,12 +7,12 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from ictus_trainer.base.errors import IctusError
+from ictus_trainer.base.parallel import one_blas_thread
+from ictus_trainer.base.schema import Counts, Features, Floats, require, whole
 from ictus_trainer.detectors.forecast.filtering import HIGHEST_EDGE, design_sections, filtered
-from ictus_trainer.errors import IctusError
 from ictus_trainer.features.front_end import FrontEnd, whole_hops
-from ictus_trainer.parallel import one_blas_thread
 from ictus_trainer.recordings.recording import MAX_RATE_HZ, MIN_RATE_HZ
-from ictus_trainer.schema import Counts, Features, Floats, require, whole
 from ictus_trainer.settings import Settings
 
 SPACINGS_S = {"1/64": 1 / 64, "1/16": 1 / 16, "1/4": 1 / 4, "1": 1.0}
@@ -41,20 +41,26 @@ class Eigenspectra(FrontEnd):
 
     @classmethod
     def design(cls, settings: Settings, rate_hz: float) -> Self:
-        high_hz = min(settings.high_hz, HIGHEST_EDGE * rate_hz)
-        if settings.low_hz >= high_hz:
-            raise IctusError(f"--low-hz {settings.low_hz:g}: give less than {high_hz:g} Hz.")
-        if settings.epoch_s < SHORTEST_BLOCK_S:
-            raise IctusError(f"--epoch-s {settings.epoch_s:g}: give {SHORTEST_BLOCK_S} s or more.")
-        block_frames = round(settings.epoch_s * rate_hz)
+        high_hz = min(settings.features.high_hz, HIGHEST_EDGE * rate_hz)
+        if settings.features.low_hz >= high_hz:
+            raise IctusError(
+                f"--low-hz {settings.features.low_hz:g}: give less than {high_hz:g} Hz."
+            )
+        if settings.features.epoch_s < SHORTEST_BLOCK_S:
+            raise IctusError(
+                f"--epoch-s {settings.features.epoch_s:g}: give {SHORTEST_BLOCK_S} s or more."
+            )
+        block_frames = round(settings.features.epoch_s * rate_hz)
         return cls(
             hop_frames=block_frames,
-            epoch_hops=_epoch_hops(settings.delays, rate_hz, block_frames),
+            epoch_hops=_epoch_hops(settings.forecast.delays, rate_hz, block_frames),
             rate_hz=rate_hz,
-            low_hz=settings.low_hz,
+            low_hz=settings.features.low_hz,
             high_hz=high_hz,
-            mains_hz=settings.mains_hz if settings.mains_hz < rate_hz / 2 else 0.0,
-            delays=settings.delays,
+            mains_hz=settings.forecast.mains_hz
+            if settings.forecast.mains_hz < rate_hz / 2
+            else 0.0,
+            delays=settings.forecast.delays,
         )
 
     @model_validator(mode="after")

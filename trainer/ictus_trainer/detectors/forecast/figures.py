@@ -7,13 +7,13 @@ from typing import Any, Self
 
 import numpy as np
 
+from ictus_trainer.base.phrases import count
 from ictus_trainer.detectors.forecast.chance import chance_of_at_least
 from ictus_trainer.detectors.forecast.labels import Labels
 from ictus_trainer.detectors.forecast.smoothing import has_score
 from ictus_trainer.detectors.forecast.timeline import Timeline
-from ictus_trainer.evaluation.scoring import Tally, Tested
+from ictus_trainer.learning.scoring import ScoredTrack, Tally
 from ictus_trainer.settings import Settings
-from ictus_trainer.words import count
 
 
 @dataclass(frozen=True)
@@ -27,14 +27,16 @@ class _Patient:
     interictal_warning_hours: float
 
     @classmethod
-    def of(cls, spans: Sequence[Tested], settings: Settings) -> Self:
-        timeline = Timeline.of(span.recording for span in spans)
-        spans = sorted(spans, key=lambda span: timeline.origins_s[span.recording] + span.start_s)
-        ends_s = np.concatenate([timeline.origins_s[s.recording] + s.times_s for s in spans])
-        margins = np.concatenate([span.margins for span in spans])
+    def of(cls, scored: Sequence[ScoredTrack], settings: Settings) -> Self:
+        timeline = Timeline.of(track.recording for track in scored)
+        scored = sorted(
+            scored, key=lambda track: timeline.origins_s[track.recording] + track.start_s
+        )
+        ends_s = np.concatenate([timeline.origins_s[s.recording] + s.times_s for s in scored])
+        margins = np.concatenate([track.margins for track in scored])
         is_scored = has_score(margins)
-        is_on = np.concatenate([np.asarray(span.is_alarm, bool) for span in spans])
-        labels = Labels.of(ends_s, timeline, _block_s(spans, settings), settings)
+        is_on = np.concatenate([np.asarray(track.is_alarm, bool) for track in scored])
+        labels = Labels.of(ends_s, timeline, _block_s(scored, settings), settings)
         carries_on = np.append(False, is_on[:-1] & (np.diff(ends_s) <= labels.longest_step_s))
         began = np.maximum.accumulate(np.where(carries_on, 0, np.arange(len(is_on))))
 
@@ -56,10 +58,10 @@ class _Patient:
         return cls(each_seizure, len(false), *hours)
 
 
-def forecast_figures(spans: Sequence[Tested], settings: Settings) -> dict[str, Any]:
-    names = sorted({span.recording.patient for span in spans})
+def forecast_figures(scored: Sequence[ScoredTrack], settings: Settings) -> dict[str, Any]:
+    names = sorted({track.recording.patient for track in scored})
     patients = [
-        _Patient.of([span for span in spans if span.recording.patient == name], settings)
+        _Patient.of([track for track in scored if track.recording.patient == name], settings)
         for name in names
     ]
     each_seizure = [seizure for patient in patients for seizure in patient.each_seizure]
@@ -113,10 +115,10 @@ def forecast_lines(figures: Mapping[str, Any]) -> dict[str, str]:
     }
 
 
-def _block_s(spans: Sequence[Tested], settings: Settings) -> float:
+def _block_s(scored: Sequence[ScoredTrack], settings: Settings) -> float:
     """A block is a whole number of frames, so it may differ a little from --epoch-s."""
-    steps_s = (span.times_s[1] - span.times_s[0] for span in spans if len(span.times_s) > 1)
-    return float(next(steps_s, settings.epoch_s))
+    steps_s = (track.times_s[1] - track.times_s[0] for track in scored if len(track.times_s) > 1)
+    return float(next(steps_s, settings.features.epoch_s))
 
 
 def _ratio(part: float, whole: float) -> float | None:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ictus_trainer.schema import Counts, Floats
+from ictus_trainer.base.schema import Counts, Floats
 
 HIGHEST_EDGE = 120 / 256
 """Of the rate: where the paper's upper edge lies at the paper's rate."""

@@ -5,19 +5,19 @@ from itertools import pairwise
 
 import numpy as np
 
-from ictus_trainer.alarms import decisions_in
+from ictus_trainer.base.schema import Bools, Floats, Ints
 from ictus_trainer.detectors.forecast.labels import (
     TO_EVALUATE,
     Labels,
     label_examples,
     warn_of_unplaced,
 )
-from ictus_trainer.evaluation.folds import Fold
-from ictus_trainer.examples import Examples
+from ictus_trainer.features.tracks import Track
+from ictus_trainer.learning.alarms import decisions_in
+from ictus_trainer.learning.examples import Examples
+from ictus_trainer.learning.folds import Fold
 from ictus_trainer.recordings.recording import Seizure
-from ictus_trainer.schema import Bools, Floats, Ints
 from ictus_trainer.settings import Settings
-from ictus_trainer.tracks import Track
 
 RINGING_PERIODS = 30
 """Of the lower band edge: by then the filters have forgotten a sample."""
@@ -29,13 +29,15 @@ def leave_one_seizure_out(examples: Examples, settings: Settings) -> list[Fold]:
     warn_of_unplaced(timeline)
     lengths = [sum(len(track.times_s) for track in run) for run in timeline.runs(tracks)]
     ages = np.concatenate([np.arange(length) for length in lengths])
-    is_scored = ages >= decisions_in(settings.smoothing_s, examples.hop_s) - 1
+    is_scored = ages >= decisions_in(settings.forecast.smoothing_s, examples.hop_s) - 1
     seizures = [each for each, _, _ in timeline.seizures if labels.deciding_blocks(each, is_scored)]
     labels.require(TO_EVALUATE, len(seizures), examples.name)
 
     fold_of = _deal(labels, seizures, settings)
-    memory_s = examples.front_end.epoch_hops * examples.hop_s + RINGING_PERIODS / settings.low_hz
-    margin_s = max(settings.smoothing_s, memory_s)
+    memory_s = (
+        examples.front_end.epoch_hops * examples.hop_s + RINGING_PERIODS / settings.features.low_hz
+    )
+    margin_s = max(settings.forecast.smoothing_s, memory_s)
     folds = []
     for fold in range(len(seizures)):
         is_clear = _distances_s(labels.ends_s, labels.ends_s[fold_of == fold]) > margin_s
@@ -49,11 +51,14 @@ def _deal(labels: Labels, seizures: Sequence[Seizure], settings: Settings) -> In
     """The fold that tests each block."""
     so_far = np.cumsum(labels.is_interictal)
     fold_of: Ints = np.maximum(so_far - 1, 0) * len(seizures) // so_far[-1]
-    lead_in_s = max(settings.interictal_gap_s, settings.preictal_s + settings.smoothing_s)
+    lead_in_s = max(
+        settings.forecast.interictal_gap_s,
+        settings.forecast.preictal_s + settings.forecast.smoothing_s,
+    )
     last_end_s = -np.inf
     for fold, seizure in enumerate(seizures):
         start_s = max(seizure.onset_s - lead_in_s, last_end_s)
-        end_s = seizure.end_s + settings.interictal_gap_s + labels.block_s
+        end_s = seizure.end_s + settings.forecast.interictal_gap_s + labels.block_s
         fold_of[(labels.ends_s > start_s) & (labels.ends_s < end_s)] = fold
         last_end_s = seizure.end_s
     return fold_of

@@ -6,14 +6,14 @@ from typing import Self
 
 import numpy as np
 
+from ictus_trainer.base.errors import NothingToLearnError, warn
+from ictus_trainer.base.phrases import and_more, count
+from ictus_trainer.base.schema import Bools, Floats
 from ictus_trainer.detectors.forecast.timeline import MAX_GAP_S, Timeline
-from ictus_trainer.errors import NothingToLearnError, warn
-from ictus_trainer.examples import Examples
+from ictus_trainer.features.tracks import Track
+from ictus_trainer.learning.examples import Examples
 from ictus_trainer.recordings.recording import Seizure
-from ictus_trainer.schema import Bools, Floats
 from ictus_trainer.settings import Settings
-from ictus_trainer.tracks import Track
-from ictus_trainer.words import and_more, count
 
 LEAST_PREICTAL_SHARE = 0.5
 """A seizure counts if this much of its preictal span was recorded, clear of other seizures."""
@@ -46,7 +46,7 @@ class Labels:
     @classmethod
     def of(cls, ends_s: Floats, timeline: Timeline, block_s: float, settings: Settings) -> Self:
         near, aftermath, preictal = np.zeros((3, len(ends_s)), bool)
-        starts_s, clear_s = ends_s - block_s, settings.interictal_gap_s
+        starts_s, clear_s = ends_s - block_s, settings.forecast.interictal_gap_s
         for seizure, _, _ in timeline.seizures:
             is_recent = starts_s < seizure.end_s + clear_s
             near |= is_recent & (ends_s > seizure.onset_s - clear_s)
@@ -56,11 +56,13 @@ class Labels:
 
     def has_preictal(self, seizure: Seizure) -> bool:
         own = self.is_preictal & _before(seizure, self.ends_s, self.block_s, self.settings)
-        return bool(own.sum() * self.block_s >= LEAST_PREICTAL_SHARE * self.settings.preictal_s)
+        return bool(
+            own.sum() * self.block_s >= LEAST_PREICTAL_SHARE * self.settings.forecast.preictal_s
+        )
 
     def deciding_blocks(self, seizure: Seizure, is_scored: Bools) -> slice | None:
         """Those that must all warn for it to be predicted. None if it cannot be tested."""
-        moments_s = seizure.onset_s - np.array([self.settings.least_lead_s, 0])
+        moments_s = seizure.onset_s - np.array([self.settings.forecast.least_lead_s, 0])
         first, last = np.searchsorted(self.ends_s, moments_s, side="right") - 1
         if first < 0 or not self.has_preictal(seizure):
             return None
@@ -71,16 +73,18 @@ class Labels:
     @property
     def longest_step_s(self) -> float:
         """Between blocks of one run: a gap, the rest of the file before it, and a start-up."""
-        return MAX_GAP_S + 3 * self.block_s + self.settings.delays
+        return MAX_GAP_S + 3 * self.block_s + self.settings.forecast.delays
 
     def require(self, need: Need, seizures: int, name: str) -> None:
         settings, hours = self.settings, self.is_interictal.sum() * self.block_s / 3600
-        needed_hours = need.interictal_spans * settings.preictal_s / 3600
+        needed_hours = need.interictal_spans * settings.forecast.preictal_s / 3600
         if seizures < need.seizures or hours < needed_hours:
-            gap = f"{settings.interictal_gap_s / 60:g} min"
-            before_s = LEAST_PREICTAL_SHARE * settings.preictal_s
+            gap = f"{settings.forecast.interictal_gap_s / 60:g} min"
+            before_s = LEAST_PREICTAL_SHARE * settings.forecast.preictal_s
             if need is TO_EVALUATE:
-                before_s = max(before_s, settings.smoothing_s + settings.least_lead_s)
+                before_s = max(
+                    before_s, settings.forecast.smoothing_s + settings.forecast.least_lead_s
+                )
             raise NothingToLearnError(
                 f"{name}: too little EEG to {need.purpose} a forecast. It takes {need.seizures} "
                 f"seizures that each follow {before_s / 60:g} min of EEG, itself {gap} or more "
@@ -112,4 +116,6 @@ def _ends_s(tracks: Sequence[Track], timeline: Timeline) -> Floats:
 
 
 def _before(seizure: Seizure, ends_s: Floats, block_s: float, settings: Settings) -> Bools:
-    return (ends_s - block_s >= seizure.onset_s - settings.preictal_s) & (ends_s <= seizure.onset_s)
+    return (ends_s - block_s >= seizure.onset_s - settings.forecast.preictal_s) & (
+        ends_s <= seizure.onset_s
+    )

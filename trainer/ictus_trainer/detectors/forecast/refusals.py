@@ -1,7 +1,7 @@
 """Options that a forecast cannot honour, and spans that contradict each other."""
 
-from ictus_trainer.errors import IctusError
-from ictus_trainer.options import flag
+from ictus_trainer.base.errors import IctusError
+from ictus_trainer.base.options import flag
 from ictus_trainer.settings import Settings
 
 _FOR_WARNINGS = "Set how long a warning lasts with --warning-s"
@@ -18,15 +18,16 @@ _UNFIT = {
 
 def check_settings(settings: Settings) -> None:
     for name, cause in _UNFIT.items():
-        if getattr(settings, name) != getattr(Settings, name):
+        if settings.flat[name] != Settings().flat[name]:
             raise IctusError(f"{flag(name)} does not suit the forecast detector. {cause}.")
-    if settings.interictal_gap_s < settings.preictal_s:
+    lengths = settings.forecast
+    if lengths.interictal_gap_s < lengths.preictal_s:
         raise IctusError(
-            f"--interictal-gap-s {settings.interictal_gap_s:g} would make preictal EEG interictal "
-            f"too. Give at least --preictal-s, which is {settings.preictal_s:g}."
+            f"--interictal-gap-s {lengths.interictal_gap_s:g} would make preictal EEG interictal "
+            f"too. Give at least --preictal-s, which is {lengths.preictal_s:g}."
         )
-    if settings.least_lead_s >= settings.preictal_s:
+    if lengths.least_lead_s >= lengths.preictal_s:
         raise IctusError(
-            f"--least-lead-s {settings.least_lead_s:g} asks for a warning before the preictal span "
-            f"begins. Give less than --preictal-s, which is {settings.preictal_s:g}."
+            f"--least-lead-s {lengths.least_lead_s:g} asks for a warning before the preictal span "
+            f"begins. Give less than --preictal-s, which is {lengths.preictal_s:g}."
         )

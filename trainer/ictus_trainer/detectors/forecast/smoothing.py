@@ -1,12 +1,9 @@
-"""The running mean of the SVM's outputs, and the warnings that it raises."""
-
-from dataclasses import replace
+"""The running mean of the SVM's outputs."""
 
 import numpy as np
 
+from ictus_trainer.base.schema import Bools, Floats, Ints
 from ictus_trainer.features.running import running_sums
-from ictus_trainer.schema import Bools, Floats, Ints
-from ictus_trainer.settings import Settings
 
 SCORE_ONE = 1 << 16
 LARGEST_OUTPUT = 1000
@@ -24,14 +21,3 @@ def running_mean(outputs: Floats, blocks: int) -> Ints:
 
 def has_score(margins: Floats) -> Bools:
     return margins > NO_SCORE / SCORE_ONE / 2
-
-
-def as_warnings(settings: Settings, block_s: float) -> Settings:
-    """Each score above the threshold starts a warning, or starts its length anew."""
-    return replace(
-        settings,
-        threshold=settings.threshold or 0.0,
-        run_s=settings.run_s or block_s,
-        min_hold_s=settings.warning_s,
-        hold_s=settings.warning_s,
-    )

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
+from ictus_trainer.base.schema import Floats
 from ictus_trainer.recordings.recording import Channel, Microvolts, Recording, Seizure, Stretch
-from ictus_trainer.schema import Floats
 
 CHANNELS = ("F3", "F4", "C3", "C4", "P3", "P4", "O1", "O2")
 FILE_S, GAP_S, SEIZURE_S, PLANTED_S = 3600, 10, 60, 1800

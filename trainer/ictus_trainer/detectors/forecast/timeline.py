@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Self
 
+from ictus_trainer.features.tracks import Track
 from ictus_trainer.recordings.recording import Recording, Seizure
-from ictus_trainer.tracks import Track
 
 MAX_GAP_S = 120
 """The running mean and a warning carry on over a gap up to this long, as if it were not there."""

@@ -1,12 +1,12 @@
 """Stage III, first step: bifrontal delta, and activity that follows a channel other than EEG."""
 
+from ictus_trainer.base.schema import Features
 from ictus_trainer.detectors.neonatal.clustering import Cluster
 from ictus_trainer.detectors.neonatal.columns import Column
 from ictus_trainer.detectors.neonatal.companions import COMPANIONS, Companion
 from ictus_trainer.detectors.neonatal.layout import Layout
 from ictus_trainer.detectors.neonatal.segments import Hit
 from ictus_trainer.detectors.neonatal.type_a import DELTA_HZ
-from ictus_trainer.schema import Features
 
 ARTIFACT_SHARE = 0.5
 """A cluster is rejected if more of its segments than this are one kind of artifact."""

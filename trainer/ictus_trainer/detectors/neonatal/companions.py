@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ictus_trainer.base.schema import Floats
 from ictus_trainer.detectors.neonatal.columns import Column
 from ictus_trainer.detectors.neonatal.rhythm import LEAST_RHYTHM, TINY, rhythm, smoothed
+from ictus_trainer.recordings.channels.resampling import length_at, read_at
 from ictus_trainer.recordings.recording import Recording, Stretch
-from ictus_trainer.recordings.resampling import length_at, read_at
-from ictus_trainer.schema import Floats
 
 LAG_S = 0.15
 """Either way, so 0.3 s in all."""

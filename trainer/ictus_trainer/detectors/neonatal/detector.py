@@ -1,33 +1,54 @@
 """The three stages as one detector."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar, Literal, Self
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
 
-from ictus_trainer.detectors._protocol import Candidate, Detector
+from ictus_trainer.base.errors import IctusError
+from ictus_trainer.base.options import flag
+from ictus_trainer.base.schema import Features, Ints, require
+from ictus_trainer.detectors._protocol import Detector, Scale, Traits
 from ictus_trainer.detectors.neonatal.columns import HOP_S, SEGMENT_HOPS, Column
 from ictus_trainer.detectors.neonatal.figures import figures_of, lines_of
 from ictus_trainer.detectors.neonatal.front_end import Segmenter
 from ictus_trainer.detectors.neonatal.layout import Layout, paper_montage
-from ictus_trainer.detectors.neonatal.learning import fit_classifiers
+from ictus_trainer.detectors.neonatal.learning import (
+    LEVELS,
+    UNTUNED_LEVEL,
+    at_level,
+    fit_networks,
+    midway,
+)
 from ictus_trainer.detectors.neonatal.review import Review
 from ictus_trainer.detectors.neonatal.rulesets import GROWTH_HOPS
 from ictus_trainer.detectors.neonatal.segments import KINDS, Classifier, hits_of
-from ictus_trainer.errors import IctusError
-from ictus_trainer.evaluation.scoring import Tested
-from ictus_trainer.examples import Examples
-from ictus_trainer.options import flag
-from ictus_trainer.recordings.recording import Recording
-from ictus_trainer.schema import Features, Ints, require
+from ictus_trainer.features.tracks import Track
+from ictus_trainer.learning.examples import Examples
+from ictus_trainer.learning.search import Choice, Search
 from ictus_trainer.settings import Settings
-from ictus_trainer.tracks import Track
 
 _FIXED = {"epoch_s": SEGMENT_HOPS * HOP_S, "hop_s": HOP_S, "threshold": 0.0}
 _HOLD_S = (GROWTH_HOPS + 1) * HOP_S
 """As far as ruleset 4 reaches, so that what it adds never raises a second alarm."""
+_ALARM = {"run_s": HOP_S, "min_hold_s": _HOLD_S, "hold_s": _HOLD_S}
 _SCORE_ONE = 100
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """An event that was weighed, and what was made of it."""
+
+    start_s: float
+    end_s: float
+    channels: tuple[str, ...]
+    kept: bool
+    rule: str
+    """The one that kept or rejected it."""
+    decided_s: float
+    """When that could first be known. No alarm for it comes sooner."""
 
 
 class Neonatal(Detector):
@@ -39,30 +60,20 @@ class Neonatal(Detector):
     type_a: Classifier
     type_c: Classifier
 
-    options: ClassVar[str] = "hop_s"
-    defaults: ClassVar[Mapping[str, Any]] = {
-        **_FIXED,
-        "onset_s": 0.0,
-        "run_s": HOP_S,
-        "min_hold_s": _HOLD_S,
-        "hold_s": _HOLD_S,
-    }
-    usual_alarm: ClassVar[tuple[float, float]] = (0.0, HOP_S)
-    is_graded: ClassVar[bool] = False
-    learns_from_cohort: ClassVar[bool] = True
-    why_host_only: ClassVar[str] = (
-        "it takes spectra and wavelet transforms in floating point, and its rules look back over "
-        "hours"
+    traits = Traits(
+        options="hop_s",
+        defaults={**_FIXED, **_ALARM, "onset_s": 0.0},
+        montage=paper_montage,
+        learns_from_cohort=True,
+        is_graded=False,
+        why_host_only="it takes spectra and wavelet transforms in floating point, and its rules "
+        "look back over hours",
     )
-
-    @classmethod
-    def own_channels(cls, recordings: Sequence[Recording]) -> tuple[str, ...] | None:
-        return paper_montage(recordings)
 
     @classmethod
     def design_front_end(cls, settings: Settings, rate_hz: float) -> Segmenter:
         for name, value in _FIXED.items():
-            if getattr(settings, name) not in (None, value):
+            if settings.flat[name] not in (None, value):
                 raise IctusError(
                     f"The neonatal detector's rules are made for {flag(name)} {value:g}. Leave it "
                     "so; --max-false-alarms makes it stricter or bolder."
@@ -72,7 +83,7 @@ class Neonatal(Detector):
     @classmethod
     def fit(cls, examples: Examples, settings: Settings) -> Self:
         layout = Layout.of(examples.sampling.channels)
-        type_a, type_c = fit_classifiers(examples, settings, layout)
+        type_a, type_c = (at_level(n, UNTUNED_LEVEL) for n in fit_networks(examples, settings))
         front_end = cls.design_front_end(settings, examples.sampling.rate_hz)
         return cls(front_end=front_end, layout=layout, type_a=type_a, type_c=type_c)
 
@@ -89,12 +100,20 @@ class Neonatal(Detector):
         return self.layout.channel_count
 
     @property
-    def score_one(self) -> int:
-        return _SCORE_ONE
+    def scale(self) -> Scale:
+        return Scale(_SCORE_ONE)
 
-    def thresholds(self, run_s: float, boldness: float) -> list[float]:
-        """`fit` has tuned the networks' cutoffs instead."""
-        return [0.0]
+    def search(self, examples: Examples, settings: Settings) -> Search:
+        """A score is yes or no, so the networks' level is tuned in place of the threshold."""
+        run_s = settings.alarm.run_s or 0
+        choices = [Choice(0, run_s, level) for level in LEVELS]
+        return Search(
+            settings.alarm, Choice(0, run_s, UNTUNED_LEVEL), choices, midway, Neonatal._at
+        )
+
+    def _at(self, level: float) -> Self:
+        networks = {"type_a": self.type_a.network, "type_c": self.type_c.network}
+        return self.model_copy(update={name: at_level(n, level) for name, n in networks.items()})
 
     def _review(self, features: Features) -> Review:
         return Review(features, hits_of(features, (self.type_a, self.type_c)), self.layout)
@@ -120,10 +139,5 @@ class Neonatal(Detector):
     def summary(self) -> str:
         return f"three-stage neonatal detector, with segments good above {self.type_a.good:g}"
 
-    @classmethod
-    def own_figures(cls, spans: Sequence[Tested], settings: Settings) -> dict[str, Any]:
-        return figures_of(spans)
-
-    @classmethod
-    def own_lines(cls, figures: Mapping[str, Any]) -> dict[str, str]:
-        return lines_of(figures)
+    own_figures: ClassVar = staticmethod(figures_of)
+    own_lines: ClassVar = staticmethod(lines_of)

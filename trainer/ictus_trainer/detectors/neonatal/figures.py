@@ -3,32 +3,32 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ictus_trainer.evaluation.scoring import HOURS_FOR_A_RATE, Tested
+from ictus_trainer.base.phrases import count
+from ictus_trainer.learning.scoring import HOURS_FOR_A_RATE, ScoredTrack
 from ictus_trainer.recordings.recording import Seizure
-from ictus_trainer.words import count
 
-Span = tuple[float, float]
+Interval = tuple[float, float]
 
 
-def figures_of(spans: Sequence[Tested]) -> dict[str, Any]:
+def figures_of(scored: Sequence[ScoredTrack], _settings: object = None) -> dict[str, Any]:
     seizures: dict[str, list[bool]] = {}
     false: dict[str, int] = {}
-    for span in spans:
-        infant, detections = span.recording.patient, _detections(span)
-        marked = span.recording.seizures or ()
+    for track in scored:
+        infant, detections = track.recording.patient, _detections(track)
+        marked = track.recording.seizures or ()
         seizures.setdefault(infant, []).extend(
-            any(_overlap(each, seizure) for each in detections) for seizure in span.seizures
+            any(_overlap(each, seizure) for each in detections) for seizure in track.seizures
         )
         wrong = sum(not any(_overlap(each, seizure) for seizure in marked) for each in detections)
         false[infant] = false.get(infant, 0) + wrong
     ill = [found for found in seizures.values() if found]
     free = [infant for infant, found in seizures.items() if not found]
-    scored, true, infants_found = sum(map(len, ill)), sum(map(sum, ill)), sum(map(any, ill))
-    hours = sum(span.end_s - span.start_s for span in spans) / 3600
+    total, true, infants_found = sum(map(len, ill)), sum(map(sum, ill)), sum(map(any, ill))
+    hours = sum(track.end_s - track.start_s for track in scored) / 3600
     return {
-        "scored_seizures": scored,
+        "scored_seizures": total,
         "true_seizures": true,
-        "sensitivity": true / scored if ill else None,
+        "sensitivity": true / total if ill else None,
         "mean_sensitivity": sum(sum(each) / len(each) for each in ill) / len(ill) if ill else None,
         "infants_with_seizures": len(ill),
         "infants_found": infants_found,
@@ -41,16 +41,16 @@ def figures_of(spans: Sequence[Tested]) -> dict[str, Any]:
     }
 
 
-def _detections(span: Tested) -> list[Span]:
+def _detections(track: ScoredTrack) -> list[Interval]:
     """Each alarm from the moment it is raised to its last positive, without the hold after."""
-    positive_s = span.times_s[span.margins > 0]
+    positive_s = track.times_s[track.margins > 0]
     return [
         (a.onset_s, positive_s[positive_s <= a.onset_s + a.duration_s].max(initial=a.onset_s))
-        for a in span.alarms
+        for a in track.alarms
     ]
 
 
-def _overlap(detection: Span, seizure: Seizure) -> bool:
+def _overlap(detection: Interval, seizure: Seizure) -> bool:
     return bool(detection[0] <= seizure.end_s and seizure.onset_s <= detection[1])
 
 

@@ -7,13 +7,13 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
+from ictus_trainer.base.errors import IctusError
+from ictus_trainer.base.schema import Counts, Features, Floats, require, whole
 from ictus_trainer.detectors.neonatal import companions, type_a, type_c
 from ictus_trainer.detectors.neonatal.columns import HOP_S, SEGMENT_HOPS, SPECTRAL, SPIKY, Column
 from ictus_trainer.detectors.neonatal.companions import COMPANIONS, Companion
-from ictus_trainer.errors import IctusError
 from ictus_trainer.features.front_end import FrontEnd, whole_hops
 from ictus_trainer.recordings.recording import MAX_RATE_HZ, Recording, Stretch
-from ictus_trainer.schema import Counts, Features, Floats, require, whole
 from ictus_trainer.settings import Settings
 
 LEAST_RATE_HZ = 100
@@ -49,7 +49,7 @@ class Segmenter(FrontEnd):
             hop_frames=_hop_frames(rate_hz),
             epoch_hops=SEGMENT_HOPS,
             rate_millihz=round(1000 * rate_hz),
-            nanovolts_per_count=round(1000 * settings.uv_per_count),
+            nanovolts_per_count=round(1000 * settings.input.uv_per_count),
         )
 
     @model_validator(mode="after")

@@ -7,13 +7,17 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from ictus_trainer.errors import warn
-from ictus_trainer.recordings.labels import parse_label
-from ictus_trainer.recordings.montage import montage_of
-from ictus_trainer.recordings.neighbours import channel_place, contiguous_groups, electrode_place
+from ictus_trainer.base.errors import warn
+from ictus_trainer.base.phrases import and_more
+from ictus_trainer.base.schema import Part, require, whole
+from ictus_trainer.recordings.channels.labels import parse_label
+from ictus_trainer.recordings.channels.montage import montage_of
+from ictus_trainer.recordings.channels.neighbours import (
+    channel_place,
+    contiguous_groups,
+    electrode_place,
+)
 from ictus_trainer.recordings.recording import MAX_CHANNELS, Recording
-from ictus_trainer.schema import Part, require, whole
-from ictus_trainer.words import and_more
 
 MONTAGE = (
     "FP1-C3", "FP2-C4", "C3-O1", "C4-O2", "FP1-T7", "FP2-T8",

@@ -1,25 +1,19 @@
 """Fits the two networks, and chooses their cutoffs on infants that they have not seen."""
 
 import bisect
-import functools
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from ictus_trainer.detectors.neonatal.layout import Layout
+from ictus_trainer.base.errors import NothingToLearnError
+from ictus_trainer.base.schema import Bools, Floats
 from ictus_trainer.detectors.neonatal.network import Network
-from ictus_trainer.detectors.neonatal.review import Review
-from ictus_trainer.detectors.neonatal.segments import KINDS, Classifier, Kind, hits_of
-from ictus_trainer.errors import NothingToLearnError
-from ictus_trainer.evaluation.scoring import Tally
-from ictus_trainer.examples import Examples
-from ictus_trainer.parallel import parallel_map
-from ictus_trainer.schema import Bools, Floats
+from ictus_trainer.detectors.neonatal.segments import KINDS, Classifier, Kind
+from ictus_trainer.features.tracks import Track
+from ictus_trainer.learning.examples import Examples
+from ictus_trainer.learning.search import Choice, Judge
 from ictus_trainer.settings import Settings
-from ictus_trainer.tracks import Track
-from ictus_trainer.tuning import alarm_rule, inner_folds, realarm, span_of
 
 LEVELS = (*(twentieths / 20 for twentieths in range(6, 20)), 0.98)
 """What the response of a good segment may have to exceed."""
@@ -29,71 +23,36 @@ CUTOFF_SHARE = 0.5
 FALSE_AN_HOUR = 0.78
 """The paper's rate."""
 
-Networks = tuple[Network, ...]
-"""One for each of KINDS."""
+
+def at_level(network: Network, level: float) -> Classifier:
+    return Classifier(network=network, cutoff=CUTOFF_SHARE * level, good=level)
 
 
-def fit_classifiers(
-    examples: Examples, settings: Settings, layout: Layout
-) -> tuple[Classifier, ...]:
-    networks = _fit_networks(examples, settings)
-    folds = inner_folds(examples.tracks)
-    arguments = [(replace(examples, tracks=fold.train), settings) for fold in folds]
-    fitted = parallel_map(_try_networks, arguments, "Tuning")
-    held_out = [
-        (track, each)
-        for fold, each in zip(folds, fitted, strict=True)
-        if each
-        for track in fold.test
-    ]
-    return _with_level(networks, _choose_level(held_out, examples.hop_s, settings, layout))
-
-
-def _with_level(networks: Networks, level: float) -> tuple[Classifier, ...]:
-    return tuple(Classifier(network=n, cutoff=CUTOFF_SHARE * level, good=level) for n in networks)
-
-
-def _choose_level(
-    held_out: Sequence[tuple[Track, Networks]], hop_s: float, settings: Settings, layout: Layout
-) -> float:
-    """Midway from the lowest with few enough false alarms to the highest that finds as much."""
-    rule = alarm_rule(0, settings.run_s or hop_s, 1, hop_s, settings)
-    spans = [span_of(track) for track, _ in held_out]
-    hours = Tally.of(spans).background_hours
-    if not hours:
-        return UNTUNED_LEVEL
+def midway(choices: Sequence[Choice], judge: Judge) -> Choice | None:
+    """From the lowest level with few enough false alarms to the highest that finds as much."""
+    if not (hours := judge.sweep.hours.sum()):
+        return None
     # The usual rate is rounded up, so that a single odd minute does not decide the level.
     allowed = math.ceil(FALSE_AN_HOUR * hours)
-    if settings.max_false_alarms is not None:
-        allowed = math.floor(settings.max_false_alarms * hours / 24)
+    if judge.max_false_alarms is not None:
+        allowed = math.floor(judge.max_false_alarms * hours / 24)
 
-    @functools.cache
-    def tally(level: float) -> Tally:
-        tested = []
-        for span, (track, networks) in zip(spans, held_out, strict=True):
-            hits = hits_of(track.features, _with_level(networks, level))
-            margins = Review(track.features, hits, layout).in_seizure.astype(float)
-            tested.append(realarm(replace(span, margins=margins), rule, 1))
-        return Tally.of(tested)
+    def is_quiet(choice: Choice) -> bool:
+        return bool(judge.outcome(choice).false_alarms.sum() <= allowed)
 
-    lowest = bisect.bisect(LEVELS[:-1], False, key=lambda at: tally(at).false_alarms <= allowed)
-    found = len(tally(LEVELS[lowest]).found_s)
-    as_good = bisect.bisect(
-        LEVELS[lowest + 1 :], False, key=lambda at: len(tally(at).found_s) < found
-    )
-    return LEVELS[lowest + as_good // 2]
+    def found(choice: Choice) -> int:
+        return int(np.isfinite(judge.outcome(choice).latencies_s).sum())
+
+    lowest = bisect.bisect(choices[:-1], False, key=is_quiet)
+    most = found(choices[lowest])
+    as_good = bisect.bisect(choices[lowest + 1 :], False, key=lambda each: found(each) < most)
+    return choices[lowest + as_good // 2]
 
 
-def _try_networks(examples: Examples, settings: Settings) -> Networks | None:
-    try:
-        return _fit_networks(examples, settings) if examples.tracks else None
-    except NothingToLearnError:
-        return None
-
-
-def _fit_networks(examples: Examples, settings: Settings) -> Networks:
+def fit_networks(examples: Examples, settings: Settings) -> tuple[Network, ...]:
+    """One for each of KINDS."""
     labelled = [(track, *examples.labels(track, settings)) for track in examples.tracks]
-    for track in examples.library:
+    for track in examples.others:
         seizure, background = examples.labels(track, settings)
         labelled.append((track, np.zeros_like(seizure), background))
     if not any(seizure.any() for _, seizure, _ in labelled):

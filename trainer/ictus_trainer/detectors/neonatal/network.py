@@ -5,7 +5,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ictus_trainer.schema import Bools, Floats, Part, float_table, require, rounded
+from ictus_trainer.base.schema import Bools, Floats, Part, float_table, require, rounded
 
 ROWS_OF_A_CLASS = 2000
 WEIGHT_DECAY = 0.01

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ictus_trainer.base.schema import Features
 from ictus_trainer.detectors.neonatal import rulesets
 from ictus_trainer.detectors.neonatal.artifacts import artifact_in
 from ictus_trainer.detectors.neonatal.clustering import JUDGED_HOPS, Cluster, Clusterer
 from ictus_trainer.detectors.neonatal.layout import Layout
 from ictus_trainer.detectors.neonatal.rulesets import GROWTH_HOPS, Profile
 from ictus_trainer.detectors.neonatal.segments import Hit
-from ictus_trainer.schema import Features
 
 REMEMBERED_HOPS = 2880
 """Two hours, the length of the paper's recordings: how far back ruleset 2 looks."""

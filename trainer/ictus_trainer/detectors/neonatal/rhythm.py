@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ictus_trainer.schema import Floats
+from ictus_trainer.base.schema import Floats
 
 LONGEST_PERIOD_S = 2.5
 """A segment must hold it twice."""

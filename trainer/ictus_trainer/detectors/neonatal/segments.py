@@ -7,11 +7,11 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from ictus_trainer.base.schema import Bools, Features, Floats, Part, require
 from ictus_trainer.detectors.neonatal import type_a, type_c
 from ictus_trainer.detectors.neonatal.columns import Column
 from ictus_trainer.detectors.neonatal.network import Network
 from ictus_trainer.features.running import running_sums
-from ictus_trainer.schema import Bools, Features, Floats, Part, require
 
 BLOCK_SEGMENTS = 23
 """They span a minute."""

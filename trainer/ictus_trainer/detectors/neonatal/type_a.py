@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ictus_trainer.base.schema import Bools, Features, Floats, Ints
 from ictus_trainer.detectors.neonatal.columns import Column
 from ictus_trainer.detectors.neonatal.rhythm import TINY
-from ictus_trainer.schema import Bools, Features, Floats, Ints
 
 BAND_HZ = 0.5, 30.0
 DELTA_HZ = 0.5, 4.0

@@ -4,9 +4,9 @@ import functools
 
 import numpy as np
 
+from ictus_trainer.base.schema import Bools, Features, Floats
 from ictus_trainer.detectors.neonatal.columns import SCALES, SPIKY, Column
 from ictus_trainer.detectors.neonatal.rhythm import LEAST_RHYTHM, TINY, rhythm, smoothed
-from ictus_trainer.schema import Bools, Features, Floats
 
 PAPER_RATE_HZ = 185
 PAPER_SCALES = (4, 8, 16, 32, 40)

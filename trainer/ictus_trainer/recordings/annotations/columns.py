@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass
 
-from ictus_trainer.recordings.annotations.marks import is_ordinary_label
-from ictus_trainer.recordings.annotations.times import HOURS_AND_MINUTES, SECONDS_PER_UNIT
-from ictus_trainer.recordings.text import Table
+from ictus_trainer.recordings.annotations.times import HOURS_AND_MINUTES
+from ictus_trainer.recordings.marks import is_ordinary_label
+from ictus_trainer.recordings.text import SECONDS_PER_UNIT, Table
 
 _ROLES = {
     "file": r"(edf |eeg )?(file|recording|record|edf|path|datei)( ?(name|id|path))?",

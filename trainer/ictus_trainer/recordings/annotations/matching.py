@@ -8,18 +8,18 @@ from pathlib import Path
 
 import numpy as np
 
-from ictus_trainer.errors import IctusError, warn
+from ictus_trainer.base.errors import IctusError, warn
+from ictus_trainer.base.phrases import and_more
 from ictus_trainer.recordings.annotations.listing import AGREE_S, UNNAMED, Listing
-from ictus_trainer.recordings.annotations.marks import checked, is_seizure_label
 from ictus_trainer.recordings.annotations.names import is_sidecar, key, names_for
 from ictus_trainer.recordings.annotations.sources import (
     is_annotation_file,
     own_seizures,
     read_listing,
 )
+from ictus_trainer.recordings.marks import checked, is_seizure_label
 from ictus_trainer.recordings.reading import Reading
 from ictus_trainer.recordings.recording import Recording, Seizure
-from ictus_trainer.words import and_more
 
 Meant = list[tuple[Listing, list[str]]]
 """The lists that speak of a recording, each with the names under which it does."""

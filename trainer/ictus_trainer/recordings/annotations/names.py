@@ -8,7 +8,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from ictus_trainer.errors import IctusError
+from ictus_trainer.base.errors import IctusError
 from ictus_trainer.recordings.annotations.listing import UNNAMED, Listing
 from ictus_trainer.recordings.text import plain
 

@@ -5,10 +5,10 @@ import struct
 from collections.abc import Iterator
 from pathlib import Path
 
-from ictus_trainer.errors import IctusError
-from ictus_trainer.files import read_bytes
+from ictus_trainer.base.errors import IctusError
+from ictus_trainer.base.files import read_bytes
 from ictus_trainer.recordings.annotations.listing import UNNAMED, Listing, fixed
-from ictus_trainer.recordings.annotations.marks import paired
+from ictus_trainer.recordings.marks import paired
 from ictus_trainer.recordings.recording import DAY_S, Mark, Seizure
 from ictus_trainer.recordings.text import read_text
 

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from ictus_trainer.errors import IctusError, warn
+from ictus_trainer.base.errors import IctusError, warn
 from ictus_trainer.recordings.annotations.listing import AGREE_S
-from ictus_trainer.recordings.annotations.marks import paired
 from ictus_trainer.recordings.annotations.times import CLOCK, NEXT_DAY, Meanings, meanings
+from ictus_trainer.recordings.marks import paired
 from ictus_trainer.recordings.reading import Reading
 from ictus_trainer.recordings.recording import DAY_S, Mark, Recording, Seizure
 

@@ -4,11 +4,11 @@ import functools
 import re
 from pathlib import Path
 
-from ictus_trainer.errors import IctusError, warn
+from ictus_trainer.base.errors import IctusError, warn
 from ictus_trainer.recordings.annotations.columns import find_header
 from ictus_trainer.recordings.annotations.listing import UNNAMED, Listing
-from ictus_trainer.recordings.annotations.marks import is_known_label, is_seizure_label
 from ictus_trainer.recordings.annotations.rows import BLANK, Row, Sheet
+from ictus_trainer.recordings.marks import is_known_label, is_seizure_label
 from ictus_trainer.recordings.reading import Reading
 from ictus_trainer.recordings.text import decimal_mark, read_table
 

@@ -4,15 +4,15 @@ import re
 from functools import partial
 from pathlib import Path
 
-from ictus_trainer.errors import IctusError
-from ictus_trainer.files import read_bytes
+from ictus_trainer.base.errors import IctusError
+from ictus_trainer.base.files import read_bytes
 from ictus_trainer.recordings.annotations.columns import find_header
 from ictus_trainer.recordings.annotations.listing import UNNAMED, Listing
-from ictus_trainer.recordings.annotations.marks import is_seizure_label, paired
 from ictus_trainer.recordings.annotations.physionet import FILE_NAME, read_summary, read_wfdb
 from ictus_trainer.recordings.annotations.sheets import read_sheet
-from ictus_trainer.recordings.edf import read_edf
-from ictus_trainer.recordings.edf_header import is_edf
+from ictus_trainer.recordings.formats.edf import read_edf
+from ictus_trainer.recordings.formats.edf_header import is_edf
+from ictus_trainer.recordings.marks import is_seizure_label, paired
 from ictus_trainer.recordings.reading import Reading
 from ictus_trainer.recordings.recording import Recording, Seizure
 from ictus_trainer.recordings.text import read_table, read_text

@@ -6,17 +6,11 @@ import re
 from contextlib import suppress
 
 from ictus_trainer.recordings.recording import DAY_S, Recording
-from ictus_trainer.recordings.text import to_number
+from ictus_trainer.recordings.text import SECONDS_PER_UNIT, to_number
 
 Meanings = dict[str, float]
 """Seconds from the start of the recording, under the name of each reading."""
 
-SECONDS_PER_UNIT = {
-    **dict.fromkeys(["", "s", "sec", "secs", "second", "seconds"], 1.0),
-    **dict.fromkeys(["ms", "msec", "milliseconds"], 1e-3),
-    **dict.fromkeys(["min", "mins", "minute", "minutes"], 60.0),
-    **dict.fromkeys(["h", "hr", "hour", "hours"], 3600.0),
-}
 HOURS_AND_MINUTES = "hh:mm"
 """A column's unit, under which 1:30 is not a minute and a half."""
 CLOCK, NEXT_DAY = "clock", "clock, a day later"

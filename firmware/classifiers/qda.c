@@ -1,0 +1,72 @@
+/* A quadratic discriminant on the channels' mean features, and the running sum of its posterior. */
+#include "point.c"
+#include "../core/log2.c"
+
+#define MIDDLE 2048
+#define CERTAIN 32768u
+#define STEP_BITS 7
+#define LONGEST_ODDS_Q8 4095u
+
+/* 256 * log2 of the odds. Entries are within 2^11, so a shifted product is within 2^12, and
+ * fifteen of them times int16 weights fit int32. */
+static int32_t odds_q8(const ictus_point *point)
+{
+    const int16_t *weight = ictus_weights;
+    int32_t x[ICTUS_POINT_LENGTH + 1], sum = 0;
+    size_t i, j;
+
+    ICTUS_ROLLED
+    for (i = 0; i < ICTUS_POINT_LENGTH; i++) {
+        x[i] = (int32_t)point->value[i] * (2 * MIDDLE / (int32_t)(ICTUS_POINT_TOP + 1)) - MIDDLE;
+    }
+    x[ICTUS_POINT_LENGTH] = MIDDLE;
+    ICTUS_ROLLED
+    for (i = 0; i <= ICTUS_POINT_LENGTH; i++) {
+        ICTUS_ROLLED
+        for (j = i; j <= ICTUS_POINT_LENGTH; j++) {
+            sum += ictus_floor_shift(x[i] * x[j], 10) * *weight++;
+        }
+    }
+    return ictus_floor_shift(sum, ICTUS_ODDS_SHIFT);
+}
+
+static uint16_t posterior_q15(int32_t odds)
+{
+    const uint32_t size = ictus_magnitude(odds);
+    const uint32_t place = size < LONGEST_ODDS_Q8 ? size : LONGEST_ODDS_Q8;
+    const uint16_t *const entry = &ictus_logistic[place >> STEP_BITS];
+    const uint32_t fall = (uint32_t)(entry[0] - entry[1]) * (place % (1u << STEP_BITS));
+    const uint32_t lesser = entry[0] - (fall >> STEP_BITS);
+
+    return (uint16_t)(odds > 0 ? CERTAIN - lesser : lesser);
+}
+
+ICTUS_NOINLINE int32_t ictus_classify(ictus_state *state)
+{
+    static const uint8_t used[ICTUS_POINT_LENGTH] = {
+        ICTUS_RELATIVE_AMPLITUDE_Q8, ICTUS_VARIATION_Q8, ICTUS_CROSSINGS_Q4, ICTUS_LINE_LENGTH_Q4};
+    uint16_t *const oldest = &state->posteriors[state->oldest_posterior];
+    ictus_point *const point = &state->buffer.epoch.point;
+    int16_t logs[ICTUS_POINT_LENGTH];
+    size_t i, place;
+
+    ICTUS_ROLLED
+    for (i = 0; i < ICTUS_POINT_LENGTH; i++) {
+        uint32_t sum = ICTUS_CHANNELS;
+
+        ICTUS_ROLLED
+        for (place = used[i]; place < ICTUS_FEATURES; place += ICTUS_CHANNEL_FEATURES) {
+            sum += (uint16_t)state->buffer.epoch.features[place];
+        }
+        logs[i] = ictus_log2_q8(sum);
+    }
+    ictus_standardise(logs, ictus_offsets, ictus_gains, ICTUS_GAIN_SHIFT, point);
+
+    state->posterior_sum -= *oldest;
+    *oldest = posterior_q15(odds_q8(point));
+    state->posterior_sum += *oldest;
+    if (++state->oldest_posterior == ICTUS_WINDOW_DECISIONS) {
+        state->oldest_posterior = 0;
+    }
+    return state->posterior_sum;
+}

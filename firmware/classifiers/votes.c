@@ -1,0 +1,33 @@
+/* A classifier for each channel. The score is the number that are positive. */
+#include "point.c"
+
+ICTUS_NOINLINE int32_t ictus_classify(ictus_state *state)
+{
+    ictus_point *const point = &state->buffer.epoch.point;
+    int32_t score = 0;
+    size_t channel, first = 0;
+
+    ICTUS_ROLLED
+    for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
+        const size_t place = channel * ICTUS_CHANNEL_FEATURES;
+        int32_t sum;
+        ictus_standardise(&state->buffer.epoch.features[place], &ictus_offsets[place],
+                          &ictus_gains[place], ictus_shifts[channel], point);
+#if ICTUS_RBF
+        sum = ictus_rbf_sum(point, &ictus_vectors[first], &ictus_coefficients[first],
+                            ictus_counts[channel], ictus_term_shifts[channel]);
+        first += ictus_counts[channel];
+#elif ICTUS_KDE
+        sum = ictus_kde_ratio_q8(point, &ictus_vectors[first], &ictus_weights[first],
+                                 &ictus_counts[2 * channel]);
+        first += (size_t)ictus_counts[2 * channel] + ictus_counts[2 * channel + 1];
+#else
+        sum = ictus_linear_sum(point, &ictus_weights[first]);
+        first += ICTUS_POINT_LENGTH;
+#endif
+        if (ictus_biases[channel] + sum > 0) {
+            score += ICTUS_SCORE_ONE;
+        }
+    }
+    return score;
+}

@@ -1,0 +1,34 @@
+/* Hoare's selection. */
+
+/* Puts at `wanted` the value that sorting would, with none larger before it, and returns it. */
+static ICTUS_NOINLINE uint16_t ictus_select(uint16_t *values, int count, int wanted)
+{
+    int first = 0, last = count - 1;
+
+    while (first < last) {
+        const unsigned pivot = values[wanted];
+        int up = first, down = last;
+
+        do {
+            while (values[up] < pivot) {
+                up++;
+            }
+            while (values[down] > pivot) {
+                down--;
+            }
+            if (up <= down) {
+                const uint16_t moved = values[up];
+
+                values[up++] = values[down];
+                values[down--] = moved;
+            }
+        } while (up <= down);
+        if (down < wanted) {
+            first = up;
+        }
+        if (wanted < up) {
+            last = down;
+        }
+    }
+    return values[wanted];
+}

@@ -1,0 +1,161 @@
+/* The half-wave front end: thins the frames, and at each hop low-passes and measures the epoch. */
+#include "waves.h"
+#include "turns.c"
+#include "../core/fixed.c"
+
+#define HISTORY (ICTUS_WAVE_TAPS - 1)
+#define THINNED_FRAMES (UINT32_C(1) << ICTUS_THINNING)
+#define SPANS_BLOCKS (THINNED_FRAMES > ICTUS_BLOCK_FRAMES)
+#define SUMMED_FRAMES (SPANS_BLOCKS ? ICTUS_BLOCK_FRAMES : (size_t)THINNED_FRAMES)
+#define SETTLING_EPOCHS 128u
+
+ICTUS_NOINLINE void ictus_front_prime(ictus_front *front, const int16_t *frame)
+{
+    size_t channel, i;
+
+    ICTUS_ROLLED
+    for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
+        ICTUS_ROLLED
+        for (i = 0; i < HISTORY; i++) {
+            front->channels[channel].samples[i] = frame[channel];
+        }
+    }
+}
+
+ICTUS_NOINLINE void ictus_front_block(ictus_front *front, const int16_t *frames, uint32_t block)
+{
+    const uint32_t frame = block * ICTUS_BLOCK_FRAMES;
+    size_t channel, first, i;
+
+    ICTUS_ROLLED
+    for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
+        ictus_waves *const waves = &front->channels[channel];
+        int16_t *sample = &waves->samples[HISTORY + (frame >> ICTUS_THINNING)];
+
+        for (first = 0; first < ICTUS_BLOCK_FRAMES; first += SUMMED_FRAMES) {
+            int32_t sum = SPANS_BLOCKS && frame % THINNED_FRAMES > 0 ? waves->partial_sum : 0;
+
+            for (i = 0; i < SUMMED_FRAMES; i++) {
+                sum += frames[(first + i) * ICTUS_CHANNELS + channel];
+            }
+            if (SPANS_BLOCKS) {
+                waves->partial_sum = sum;
+            }
+            *sample++ = (int16_t)ictus_floor_shift(sum, ICTUS_THINNING);
+        }
+    }
+}
+
+/* In place; the history at the end is kept. Samples Q0, taps Q15, and the absolute sum of the
+ * taps is under 2^16, so the sum fits 32 bits and, at half the scale, the result int16.
+ * Returns the sum of the results. */
+static int32_t low_pass(int16_t *samples)
+{
+    const int16_t *const taps = ictus_wave_taps;
+    int32_t total = 0;
+    int16_t *x;
+
+    ICTUS_ROLLED
+    for (x = samples; x < samples + ICTUS_EPOCH_SAMPLES; x++) {
+        const int32_t sum = taps[0] * ((int32_t)x[0] + x[10]) + taps[1] * ((int32_t)x[1] + x[9]) +
+                            taps[2] * ((int32_t)x[2] + x[8]) + taps[3] * ((int32_t)x[3] + x[7]) +
+                            taps[4] * ((int32_t)x[4] + x[6]) + taps[5] * (int32_t)x[5];
+
+        *x = (int16_t)ictus_floor_shift(sum, 16);
+        total += *x;
+    }
+    return total;
+}
+
+static int16_t limited(uint32_t value)
+{
+    return (int16_t)(value < INT16_MAX ? value : INT16_MAX);
+}
+
+/* The crossings of the epoch's own mean, and its line length. */
+static void trace(const int16_t *epoch, int32_t total, int16_t *features)
+{
+    uint32_t crossings = 0, length = 0;
+    bool was_above = epoch[0] * (int32_t)ICTUS_EPOCH_SAMPLES > total;
+    size_t i;
+
+    ICTUS_ROLLED
+    for (i = 1; i < ICTUS_EPOCH_SAMPLES; i++) {
+        const bool is_above = epoch[i] * (int32_t)ICTUS_EPOCH_SAMPLES > total;
+
+        crossings += is_above != was_above;
+        was_above = is_above;
+        length += ictus_magnitude((int32_t)epoch[i] - epoch[i - 1]);
+    }
+    features[ICTUS_CROSSINGS_Q4] = (int16_t)(16 * crossings);
+    features[ICTUS_LINE_LENGTH_Q4] = limited(16 * length / (uint32_t)ICTUS_EPOCH_SAMPLES);
+}
+
+static void shape(const int16_t *epoch, uint16_t *swings, int16_t *features)
+{
+    ictus_half_waves sums;
+
+    ictus_sum_half_waves(epoch, swings, &sums);
+    /* At most 4/27 of the cube of 1024 samples, which leaves room for four more bits. */
+    const uint32_t spread = sums.count * sums.squared_durations - sums.durations * sums.durations;
+
+    features[ICTUS_AMPLITUDE] = limited(sums.amplitudes / sums.count);
+    features[ICTUS_DURATION_Q4] = limited(16 * sums.durations / sums.count);
+    features[ICTUS_VARIATION_Q8] = limited(16 * spread / sums.durations * 16 / sums.durations);
+}
+
+/* The first epoch stands in for all that came before it. */
+static void relate_to_past(ictus_waves *waves, unsigned epochs, int16_t *features)
+{
+    const uint16_t amplitude = (uint16_t)features[ICTUS_AMPLITUDE];
+    const int step = (int)(SETTLING_EPOCHS / epochs);
+    uint32_t background = ICTUS_BACKGROUND_EPOCHS;
+    size_t i;
+
+    if (epochs == 1) {
+        waves->median_crossings_q4 = features[ICTUS_CROSSINGS_Q4];
+        ICTUS_ROLLED
+        for (i = 0; i < ICTUS_BACKGROUND_AGO; i++) {
+            waves->amplitudes[i] = amplitude;
+        }
+    }
+    ICTUS_ROLLED
+    for (i = 0; i < ICTUS_BACKGROUND_AGO; i++) {
+        if (i < ICTUS_BACKGROUND_EPOCHS) {
+            background += waves->amplitudes[i];
+        }
+        waves->amplitudes[i] = i + 1 < ICTUS_BACKGROUND_AGO ? waves->amplitudes[i + 1] : amplitude;
+    }
+    features[ICTUS_RELATIVE_AMPLITUDE_Q8] =
+        limited(((uint32_t)amplitude + 1) * 256 * ICTUS_BACKGROUND_EPOCHS / background);
+
+    const int off = features[ICTUS_CROSSINGS_Q4] - waves->median_crossings_q4;
+    const int move = off > step ? step : off < -step ? -step : off;
+
+    if (features[ICTUS_CROSSINGS_Q4] > 0) { /* a dead channel must not drag the median down */
+        waves->median_crossings_q4 = (int16_t)(waves->median_crossings_q4 + move);
+    }
+    features[ICTUS_CROSSINGS_Q4] = (int16_t)ictus_magnitude(off);
+}
+
+ICTUS_NOINLINE void ictus_front_hop(ictus_front *front, int16_t *features)
+{
+    size_t channel, i;
+
+    if (front->epochs < SETTLING_EPOCHS) {
+        front->epochs++;
+    }
+    ICTUS_ROLLED
+    for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
+        ictus_waves *const waves = &front->channels[channel];
+
+        trace(waves->samples, low_pass(waves->samples), features);
+        shape(waves->samples, front->swings, features);
+        relate_to_past(waves, front->epochs, features);
+        ICTUS_ROLLED
+        for (i = 0; i < HISTORY; i++) {
+            waves->samples[i] = waves->samples[ICTUS_EPOCH_SAMPLES + i];
+        }
+        features += ICTUS_CHANNEL_FEATURES;
+    }
+}

@@ -1,0 +1,132 @@
+"""An evaluation in words, for the terminal and the report alike."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ictus_trainer.base.phrases import count
+
+Summary = dict[str, Any]
+
+PATIENT_HEADER = ("patient", "found", "false alarms", "background h", "mean latency s", "median s")
+DETECTOR_HEADER = ("detector", *PATIENT_HEADER[1:], "flash bytes", "RAM bytes", "instructions/s")
+OUTCOME_HEADER = ("seizure in", "onset s", "outcome", "lead min")
+_PROTOCOLS = {
+    "seizure": "each seizure held out",
+    "record": "each record held out",
+    "chronological": "trained on the past and tested on what follows",
+    "patient": "each patient held out",
+}
+
+
+def patient_row(summary: Summary) -> tuple[object, ...]:
+    return summary["patient"], *_detection_cells(summary)
+
+
+def detector_row(result: Summary) -> tuple[object, ...]:
+    cost = result["cost"] or {}
+    figures = (cost.get(name) for name in ("flash_bytes", "ram_bytes", "instructions_per_s"))
+    cells = (None if figure is None else f"{figure:,.0f}" for figure in figures)
+    return result["detector"], *_detection_cells(result), *cells
+
+
+def comparison_notes(results: Sequence[Summary]) -> list[str]:
+    costs = dict.fromkeys(cost_note(result["cost"]) for result in results if result["cost"])
+    return [
+        f"The same folds for all: {_PROTOCOLS[results[0]['protocol']]}.",
+        *costs,
+        *(f"{result['detector']}: {result['caveat']}" for result in results if result["caveat"]),
+        *(
+            f"{result['detector']}: {count(result['untested_seizures'], 'seizure')} not tested."
+            for result in results
+            if result["untested_seizures"]
+        ),
+    ]
+
+
+def _detection_cells(summary: Summary) -> tuple[object, ...]:
+    return (
+        f"{summary['found']}/{summary['seizures']}",
+        summary["false_alarms"],
+        f"{summary['background_hours']:.2f}",
+        summary["latency_mean_s"],
+        summary["latency_median_s"],
+    )
+
+
+def outcome_rows(figures: Summary) -> list[tuple[object, ...]]:
+    """From the own figures of a detector that warns of seizures rather than marks them."""
+    return [
+        (
+            Path(each["path"]).name,
+            f"{each['onset_s']:g}",
+            each["outcome"],
+            None if each["lead_s"] is None else f"{each['lead_s'] / 60:.1f}",
+        )
+        for each in figures["each_seizure"]
+    ]
+
+
+def own_lines(result: Summary, figures: Summary) -> dict[str, str]:
+    from ictus_trainer.detectors import detector_class
+
+    lines_of = getattr(detector_class(result["detector"]), "own_lines", None)
+    return lines_of(figures) if lines_of else {}
+
+
+def summary_lines(result: Summary) -> dict[str, str]:
+    lines = {"Protocol": f"{_PROTOCOLS[result['protocol']]}, in {count(result['folds'], 'fold')}"}
+    if result["marks_onsets"]:
+        lines |= _onset_lines(result)
+    elif result["untested_seizures"]:
+        lines["Protocol"] += f"; {count(result['untested_seizures'], 'seizure')} not tested"
+    lines |= own_lines(result, result["own_figures"]) | {"Cost": _cost(result["cost"])}
+    return lines | ({"Caveat": result["caveat"]} if result["caveat"] else {})
+
+
+def _onset_lines(result: Summary) -> dict[str, str]:
+    szcore, untested = result["szcore"], result["untested_seizures"]
+    lines = {
+        "Found": f"{result['found']} of {count(result['seizures'], 'seizure')}"
+        + (f"; {untested} more could not be tested" if untested else ""),
+        "False alarms": _false_alarms(result),
+        "Latency": "mean {latency_mean_s} s, median {latency_median_s} s".format_map(result),
+        "SzCORE": f"{szcore['true_positives']} of {count(szcore['events'], 'event')}, "
+        + count(szcore["false_positives"], "false positive"),
+    }
+    if not result["found"]:
+        del lines["Latency"]
+    return lines
+
+
+def _false_alarms(summary: Summary) -> str:
+    hours, interval = summary["background_hours"], summary["false_alarms_per_day_interval"]
+    if interval is None:
+        return "unknown: there is no background away from the seizures"
+    length = f"{hours:.1f} h" if hours >= 1 else f"{60 * hours:.1f} min"
+    seen = f"{summary['false_alarms']} in {length} of background"
+    bounds = " to ".join(f"{bound:,.0f}" if bound >= 100 else f"{bound:.3g}" for bound in interval)
+    if (rate := summary["false_alarms_per_day"]) is None:
+        return f"{seen}: too little for a daily rate (its 95% interval is {bounds})"
+    return f"{seen}: {rate:g} a day (95% interval {bounds})"
+
+
+def _cost(cost: Summary | None) -> str:
+    if cost is None:
+        return "this detector runs on the host only"
+    sizes = "{flash_bytes:,} bytes of flash, {ram_bytes:,} of RAM".format_map(cost)
+    if not cost["measured"]:
+        return f"at most {sizes} (an estimate, for the largest fold's model)"
+    return (
+        f"{sizes}, {cost['instructions_per_s']:,.0f} instructions a second "
+        f"(the largest fold's model; emulated {cost['target']}, {cost['compiler']})"
+    )
+
+
+def cost_note(cost: Summary | None) -> str:
+    if cost is None:
+        return "This detector runs on the host only."
+    if not cost["measured"]:
+        return "Sizes are estimated upper bounds for the largest fold's model."
+    emulated = "{target} ({compiler})".format_map(cost)
+    return f"Costs are of the largest fold's model, on an emulated {emulated}."

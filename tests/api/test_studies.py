@@ -1,0 +1,208 @@
+import csv
+import io
+import json
+
+import numpy as np
+import pytest
+
+import ictus
+from ictus.studies import quantization
+from ictus.studies.learning_curve import with_seizures
+from ictus.studies.quantization import Judge, smallest_widths, train_flags
+from ictus_trainer.base.schema import require
+from ictus_trainer.detectors import resolve_settings
+from ictus_trainer.detectors.svm import Svm
+from ictus_trainer.evaluation import cross_validation
+from ictus_trainer.evaluation.float_pipeline import float_examples
+from ictus_trainer.learning import scoring
+from ictus_trainer.learning.alarms import Alarm
+from ictus_trainer.recordings.synthetic import write_edf
+from ictus_trainer.training.fitting import prepare_examples
+
+QUICK = {"channels": "F7-T7,T7-P7", "threshold": 0.1, "run_s": 3, "jobs": 1}
+QUICK_FLAGS = ["--channels", "F7-T7,T7-P7", "--threshold", "0.1", "--run-s", "3.0"]
+
+
+@pytest.fixture(scope="module")
+def swept(patient, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("study")
+    return ictus.study("quantization", patient, folder, folds=2, **QUICK), folder
+
+
+def check_files(study, folder):
+    rows = list(csv.DictReader(io.StringIO((folder / f"{study.name}.csv").read_text())))
+    assert [int(row["found"]) for row in rows] == [row["found"] for row in study.rows]
+    assert json.loads((folder / f"{study.name}.json").read_text()) == study.to_dict()
+    assert (folder / f"{study.name}.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("wavelet", ["db4", "db2"])
+def test_float_features_are_near_the_integer_ones_and_ignore_the_widths(patient, wavelet):
+    def both(**widths):
+        # Fine counts, so that rounding cannot hide a difference between the two banks.
+        settings = resolve_settings({"wavelet": wavelet, "uv_per_count": 0.04, **widths})
+        whole = prepare_examples(patient[:1], settings)
+        exact = float_examples(patient[:1], whole, settings)
+        return whole.tracks[0].features, exact.tracks[0].features
+
+    (whole, exact), (coarse, same) = both(), both(adc_bits=4, tap_bits=6)
+    assert 0 < np.abs(whole - exact).mean() < 2.56  # a hundredth of an octave
+    assert np.abs(coarse - exact).mean() > 25.6
+    assert np.array_equal(exact, same)
+
+
+def test_fewer_bits_give_larger_errors(swept):
+    study, folder = swept
+    check_files(study, folder)
+    for width in quantization.BITS:
+        errors = [row["score_error_rms"] for row in study.rows if row["width"] == width]
+        assert errors[0] > errors[-1] > 0, width
+    unswept, *_, smallest = study.rows
+    assert unswept["agreement"] > 0.99
+    assert unswept["found"] == smallest["found"] == study.findings["float"]["found"] == 3
+    assert smallest["loses_nothing"]
+    assert smallest["flash_bytes"] < unswept["flash_bytes"]
+    assert smallest["flags"] == study.findings["smallest"]["flags"]
+
+
+@pytest.mark.parametrize("place", [1, -1])
+def test_a_row_trains_and_verifies(swept, cli, patient_folder, tmp_path, place):
+    flags, model = swept[0].rows[place]["flags"], tmp_path / "model.json"
+    assert flags[:6] == QUICK_FLAGS
+    assert cli("train", patient_folder, "-o", model, *flags).status == 0
+    used = json.loads(model.read_text())["training"]["settings"]
+    widths = {
+        n[2:].replace("-", "_"): int(b) for n, b in zip(flags[6::2], flags[7::2], strict=True)
+    }
+    assert widths
+    assert widths.items() <= used.items()
+    assert cli("verify", model, patient_folder / "synthetic_1.edf", "--json").json()["ok"]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"preset": "shoeb2003", "gamma": 0.3, "flash": "8K"},
+        {"preset": "shoeb2003", "max_false_alarms": 5},
+        {"threshold": -0.25, "channels": "EEG A,EEG B"},
+    ],
+)
+def test_flags_give_the_settings_back(options):
+    settings = resolve_settings(options)
+    flags = train_flags(settings, {"tap_bits": 6})
+    given = {n[2:].replace("-", "_"): v for n, v in zip(flags[::2], flags[1::2], strict=True)}
+    assert resolve_settings(given) == settings.but(tap_bits=6)
+
+
+def test_widths_that_fail_together_are_widened():
+    rows = [
+        {"width": name, "bits": bits, "loses_nothing": bits != 3, "score_error_rms": error / bits}
+        for name, error in (("a", 1), ("b", 9))
+        for bits in (2, 3, 4, 6, 8)
+    ]
+    own = {"a": 8, "b": 8}
+    assert smallest_widths(rows, own, lambda _: True) == {"a": 4, "b": 4}
+    assert smallest_widths(rows, own, lambda w: sum(w.values()) > 8) == {"a": 4, "b": 6}
+    assert smallest_widths(rows, own, lambda w: w == own) == own
+
+
+def test_each_kind_of_loss_counts(patient):
+    def spans(*onsets_s, margin=1.0):
+        alarms, seizures = [Alarm(onset_s, 1) for onset_s in onsets_s], patient[0].seizures
+        return [
+            scoring.ScoredTrack(
+                patient[0], 0, 120, seizures, alarms, np.ones(1), np.array([margin])
+            )
+        ]
+
+    judge = Judge(spans(45), spans(45))
+    assert judge.loses_nothing(spans(44))
+    for worse in (spans(), spans(46), spans(10, 45), spans(45, margin=-1)):
+        assert not judge.loses_nothing(worse)
+    assert Judge(exact=spans(10, 45), unswept=spans()).loses_nothing(spans(10, 45))
+
+
+def test_a_linear_sweep_skips_widths_and_marks_a_refusal(patient, monkeypatch):
+    class Fussy(Svm):
+        def model_post_init(self, _context):
+            require(self.svm.standardiser.bits != 4, "the score could overflow int32")
+
+    fit = Fussy.fit
+    monkeypatch.setattr(Svm, "fit", classmethod(lambda _, *arguments: fit(*arguments)))
+    rows = ictus.study("quantization", patient[:2], kernel="linear", **QUICK).rows
+    assert not {"vector_bits", "exp_bits"} & {row["width"] for row in rows}
+    [refused] = [row for row in rows if row["refused"]]
+    assert (refused["width"], refused["bits"], refused["found"]) == ("feature_bits", 4, None)
+    assert "overflow" in refused["refused"]
+
+
+def test_a_detector_without_a_float_pipeline_is_refused(patient, monkeypatch):
+    class TwoStages(Svm):
+        second_stage: int
+
+    monkeypatch.setattr(quantization, "detector_class", lambda _: TwoStages)
+    with pytest.raises(ictus.IctusError, match="no float pipeline"):
+        ictus.study("quantization", patient)
+
+
+def test_the_learning_curve_tests_the_same_seizures(patient, tmp_path, monkeypatch):
+    learnt, fit = [], cross_validation.fit_model
+    monkeypatch.setattr(
+        cross_validation, "fit_model", lambda *given: learnt.append(fit(*given)) or learnt[-1]
+    )
+    study = ictus.study("learning-curve", patient, tmp_path, **QUICK)
+    check_files(study, tmp_path)
+    assert [(row["training_seizures"], row["seizures"]) for row in study.rows] == [(1, 3), (2, 3)]
+    assert [model.training.seizures for model in learnt] == [1, 1, 1, 2, 2, 2]
+
+
+def test_subsets_are_seeded_nested_and_cut_within_a_recording():
+    samples = np.random.default_rng(0).normal(0, 20, (1, 400 * 256))
+    marks = [(20, 40), (50, 70), (200, 220), (300, 320)]
+    settings = resolve_settings({})
+    examples = prepare_examples([ictus.from_array(samples, 256, seizures=marks)], settings)
+
+    def onsets_s(count, seed):
+        tracks = with_seizures(examples.tracks, count, [seed])
+        taught_s = np.concatenate([t.times_s[examples.labels(t, settings)[0]] for t in tracks])
+        kept = {seizure.onset_s for track in tracks for seizure in track.seizures}
+        assert kept == {a for a, b in marks if ((a < taught_s) & (taught_s <= b)).any()}
+        assert len(kept) == count
+        return frozenset(kept)
+
+    assert all(onsets_s(1, seed) < onsets_s(2, seed) < onsets_s(4, seed) for seed in range(8))
+    assert len({onsets_s(1, seed) for seed in range(8)}) > 1
+
+
+def test_generic_keeps_a_person_out_of_their_own_training(patient, tmp_path, monkeypatch):
+    for name, recording in zip(("a/1", "b/1", "c/1", "c/2"), patient + patient[:1], strict=True):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        write_edf(recording, tmp_path / f"{name}.edf")
+    learnt, fit = [], cross_validation.fit_model
+
+    def spy(examples, settings):
+        learnt.append("".join(track.recording.path.parent.name for track in examples.tracks))
+        return fit(examples, settings)
+
+    monkeypatch.setattr(cross_validation, "fit_model", spy)
+    study = ictus.study("generic", tmp_path, tmp_path, same_patient="a=b", **QUICK)
+    check_files(study, tmp_path)
+    assert learnt == ["cc", "ab", "b", "a", "c", "c"]
+    assert [(row["patient"], row["training"], row["seizures"]) for row in study.rows] == [
+        (name, training, seizures)
+        for name, seizures in (("a", 2), ("c", 2), ("(total)", 4))
+        for training in ("generic", "specific")
+    ]
+
+
+def test_generic_refuses_one_patient(cli, patient_folder):
+    assert "at least two patients" in cli("study", "generic", patient_folder).refusal()
+
+
+def test_channels_prints_csv_and_draws(cli, patient_folder, tmp_path):
+    result = cli("study", "channels", patient_folder, *QUICK_FLAGS, "--csv", "-o", tmp_path)
+    one, two = csv.DictReader(io.StringIO(result.out))
+    assert (one["channels"], two["channels"], two["found"]) == ("1", "2", "3")
+    assert int(one["ram_bytes"]) < int(two["ram_bytes"])
+    assert (tmp_path / "channels.csv").read_text() == result.out
+    assert (tmp_path / "channels.png").read_bytes().startswith(b"\x89PNG")

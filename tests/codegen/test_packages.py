@@ -1,0 +1,154 @@
+"""Each package, built as far as it can be without its vendor's downloads.
+
+PlatformIO is used as a library, because its command line goes to the network.
+"""
+
+import json
+import shutil
+from pathlib import Path
+
+import kconfiglib
+import numpy as np
+import pytest
+import yaml
+from platformio.package.pack import PackagePacker
+from platformio.project.config import ProjectConfig
+
+import ictus
+from c_support import STAND_INS, STRICT, avr_verdict, run, shaped
+from ictus_codegen.packages import PACKAGES
+from ictus_sim.signals import pink_noise
+from ictus_trainer.model.detection import decide_counts
+from support import tool
+
+PREFIX = "left"
+DEBIAN_ARDUINO = ["/usr/share/arduino-builder", "/usr/share/arduino/hardware"]
+
+
+@pytest.fixture
+def generate(tmp_path):
+    def into_a_folder(package):
+        folder = tmp_path / "my libraries" / "detector"
+        ictus.generate(shaped("rbf"), folder, package=package, prefix=PREFIX)
+        return folder
+
+    return into_a_folder
+
+
+@pytest.fixture
+def assert_detects(tmp_path):
+    """Checks that an example passes its self-test, and finds a synthetic seizure as Python does."""
+    model = shaped("rbf")
+    time_s = np.arange(40 * 256) / 256
+    rhythm = 90 * np.sin(2 * np.pi * 5 * time_s) * (time_s >= 20)
+    microvolts = 30 * pink_noise(3, time_s.size, np.random.default_rng(7)) + rhythm
+    recording = ictus.from_array(microvolts, 256)
+    counts = np.hstack(list(model.sampling.counts(recording, recording.stretches[0])))
+    assert decide_counts(model, [counts]).onset.sum() == 1
+    frames = tmp_path / "frames.bin"
+    frames.write_bytes(counts.T.astype("<i2").tobytes())
+    [alarm] = ictus.detect(model, [recording])[0].alarms
+
+    def check(program, message="alarm"):
+        with frames.open("rb") as stdin:
+            lines = run(program, stdin=stdin).splitlines()
+        assert lines == ["self-test passed", message.format(alarm.onset_s)]
+
+    return check
+
+
+def cmake(source, build, *options):
+    run(tool("cmake"), "-S", source, "-B", build, f"-DCMAKE_C_FLAGS={' '.join(STRICT)}", *options)
+    run("cmake", "--build", build)
+    return build
+
+
+def test_cmake_as_a_subdirectory(generate, assert_detects, tmp_path):
+    build = cmake(generate("cmake") / "example", tmp_path / "build")
+    assert_detects(build / "detect", "alarm at {:.2f} s")
+
+
+def test_cmake_once_installed(generate, assert_detects, tmp_path):
+    folder, installed = generate("cmake"), tmp_path / "installed"
+    run("cmake", "--install", cmake(folder, tmp_path / "library"), "--prefix", installed)
+    shutil.rmtree(folder / "src")
+    options = ["-DUSE_INSTALLED=ON", f"-DCMAKE_PREFIX_PATH={installed}"]
+    build = cmake(folder / "example", tmp_path / "build", *options)
+    assert_detects(build / "detect", "alarm at {:.2f} s")
+
+
+def test_the_arduino_sketch_passes_its_self_test_on_an_emulated_mega(generate, tmp_path):
+    folder, build = generate("arduino"), tmp_path / "build"
+    build.mkdir()
+    run(
+        tool("arduino-builder"),
+        *(f"-hardware={path}" for path in DEBIAN_ARDUINO),
+        f"-tools={Path(tool('avr-gcc')).parent}",
+        f"-libraries={folder.parent}",
+        f"-build-path={build}",
+        # Debian 12's core uses this macro, which its avr-g++ defines only for C.
+        "-prefs=compiler.cpp.extra_flags=-DDECIMAL_DIG=__DECIMAL_DIG__",
+        "-fqbn=arduino:avr:mega:cpu=atmega2560",
+        folder / "examples" / "Detect" / "Detect.ino",
+    )
+    assert avr_verdict(build / "Detect.ino.elf", "atmega2560")
+
+
+def test_platformio_packs_a_library_whose_example_detects(generate, assert_detects, tmp_path):
+    folder = tmp_path / "unpacked"
+    shutil.unpack_archive(PackagePacker(str(generate("platformio"))).pack(str(tmp_path)), folder)
+    example = folder / "examples" / "detect"
+    project = ProjectConfig(str(example / "platformio.ini"))
+    assert project.validate(silent=True)
+    assert project.warnings == []
+    [link] = project.get(f"env:{project.envs()[0]}", "lib_deps")
+    assert (example / link.removeprefix("symlink://")).resolve() == folder.resolve()
+
+    manifest = json.loads((folder / "library.json").read_text())
+    sources, include = (folder / manifest["build"][key] for key in ("srcDir", "includeDir"))
+    assert (include / manifest["headers"]).is_file()
+    run(tool("cc"), "-c", *sources.glob("*.c"), cwd=tmp_path)
+    includes = ["-I", include, "-I", STAND_INS / "arduino"]
+    run(tool("g++"), *includes, example / "src" / "main.cpp", *tmp_path.glob("*.o"), cwd=tmp_path)
+    assert_detects(tmp_path / "a.out")
+
+
+def test_the_zephyr_sample_detects_on_a_stand_in(generate, assert_detects, tmp_path):
+    folder = generate("zephyr")
+    sample = folder / "samples" / "detect"
+    module = yaml.safe_load((folder / "zephyr" / "module.yml").read_text())["build"]
+    kconfig = kconfiglib.Kconfig(str(folder / module["kconfig"]))
+    kconfig.load_config(str(sample / "prj.conf"))
+    assert (kconfig.warnings, kconfig.missing_syms) == ([], [])
+    kconfig.syms["LEFT_DETECTOR_PORTABLE"].set_value("y")
+
+    options = [f"-DCONFIG_{it.name}={it.str_value}" for it in kconfig.unique_defined_syms]
+    options += [f"-DZephyr_DIR={STAND_INS / 'zephyr'}", f"-DMODULE_CMAKE={module['cmake']}"]
+    build = cmake(sample, tmp_path / "build", *options, "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON")
+    assert_detects(build / "app")
+    commands = json.loads((build / "compile_commands.json").read_text())
+    assert all("-DLEFT_PORTABLE" in entry["command"] for entry in commands)
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+def test_another_model_replaces_the_library_and_keeps_the_users_work(package, tmp_path):
+    used, fresh = tmp_path / "used", tmp_path / "fresh"
+    written = ictus.generate(shaped("rbf"), used, package=package)
+    [example] = (path for path in written if path.stem in ("main", "Detect"))
+    mine = [example, used / "src" / "ictus_mine.h"]
+    for path in mine:
+        path.write_text("mine")
+    with pytest.warns(ictus.IctusWarning, match="is yours"):
+        ictus.generate(shaped("linear"), used, package=package)
+    ictus.generate(shaped("linear"), fresh, package=package)
+
+    def contents(folder):
+        return {p.relative_to(folder): p.read_text() for p in folder.rglob("*") if p.is_file()}
+
+    assert contents(used) == contents(fresh) | {path.relative_to(used): "mine" for path in mine}
+
+
+def test_an_unknown_package_writes_nothing(cli, model_file, tmp_path):
+    refusal = cli("generate", model_file, "-o", tmp_path / "out", "--package", "conan").refusal()
+    assert "zephyr" in refusal
+    assert not (tmp_path / "out").exists()

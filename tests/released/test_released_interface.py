@@ -1,0 +1,95 @@
+"""A program written against a release keeps working. A later release may only add names.
+
+released/interface.json is what `python released_interface.py` printed for the first release, and
+released/v1/svm.c.zip what that release generated. Never regenerate or edit them.
+"""
+
+import json
+import zipfile
+
+import numpy as np
+import pytest
+
+import ictus
+import released_interface
+from c_support import run
+from support import tool
+from test_released_models import RELEASED, synthetic_counts
+
+MODEL = RELEASED / "v1" / "svm.model.json"
+ON_A_DEVICE = ["svm", "svm-linear", "svm-per-channel", "kde", "forest", "gotman", "qda"]
+
+
+def assert_kept(section, today):
+    released = json.loads((RELEASED / "interface.json").read_text())
+    wanted = {key.partition(": ")[2]: released[key] for key in released if key.startswith(section)}
+    assert wanted
+    lost = {name: set(names) - set(today[name]) for name, names in wanted.items()}
+    assert {name: names for name, names in lost.items() if names} == {}
+
+
+def test_flags():
+    assert_kept("flags", released_interface.flags())
+
+
+def test_functions_and_their_parameters():
+    assert_kept("signatures", released_interface.signatures())
+
+
+def test_json_keys(tmp_path):
+    assert_kept("json", released_interface.json_keys(tmp_path))
+
+
+@pytest.mark.filterwarnings("ignore::ictus.IctusWarning")
+def test_what_the_functions_return(tmp_path):
+    assert_kept("attributes", released_interface.attributes(tmp_path))
+
+
+@pytest.mark.parametrize("name", ON_A_DEVICE)
+def test_a_c_program_gives_the_released_bits(name, tmp_path):
+    ictus.generate(RELEASED / "v1" / f"{name}.model.json", tmp_path)
+    sources = [RELEASED / "program.c", *tmp_path.glob("*.c")]
+    run(tool("cc"), "-std=c99", "-I.", *sources, cwd=tmp_path)
+    synthetic_counts().T.tofile(tmp_path / "frames")
+    with (tmp_path / "frames").open() as frames:
+        scores, alarm = np.loadtxt(run(tmp_path / "a.out", stdin=frames).splitlines(), int).T
+    expected = json.loads((RELEASED / "v1" / "expected.json").read_text())[f"{name}.model.json"]
+    assert scores.tolist() == expected["scores"]
+    assert np.flatnonzero(alarm).tolist() == expected["alarm"]
+
+
+@pytest.fixture
+def released_c(tmp_path):
+    with zipfile.ZipFile(RELEASED / "v1" / "svm.c.zip") as archive:
+        archive.extractall(tmp_path / "c")
+    return tmp_path / "c"
+
+
+def test_released_c_still_verifies_and_profiles(released_c):
+    assert ictus.verify(MODEL, source=released_c)
+    stages = ictus.profile(MODEL, source=released_c).instructions_per_s_by_stage
+    assert max(stages, key=stages.get) == "filter bank"
+
+
+def names_in(folder):
+    return {path.name for path in folder.glob("[!.]*") if path.suffix != ".bak"}
+
+
+def test_generating_over_released_c_leaves_three_files(released_c):
+    ictus.generate(MODEL, released_c)
+    assert names_in(released_c) == {"ictus.h", "ictus.c", "ictus_model.c"}
+    assert ictus.verify(MODEL, source=released_c)
+
+
+@pytest.mark.parametrize("spoilt", ["ictus_stream.c", ".ictus-generated.json"])
+@pytest.mark.filterwarnings("ignore:.*replaced")
+def test_released_c_that_may_hold_edits_is_never_lost(released_c, spoilt):
+    (released_c / spoilt).write_text("edited")
+    before = {path: path.read_bytes() for path in released_c.iterdir()}
+    with pytest.raises(ictus.IctusError, match="--force"):
+        ictus.generate(MODEL, released_c)
+    assert {path: path.read_bytes() for path in released_c.iterdir()} == before
+    ictus.generate(MODEL, released_c, force=True)
+    assert names_in(released_c) == {"ictus.h", "ictus.c", "ictus_model.c"}
+    backup = released_c / "ictus_stream.c.1.bak"
+    assert backup.read_bytes() == before[released_c / "ictus_stream.c"]

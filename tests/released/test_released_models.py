@@ -1,0 +1,64 @@
+"""A model file of any released format opens whole, and gives the same bits.
+
+released/vN holds small models of synthetic EEG, and what they gave. Never regenerate or edit them:
+a new format gets a new folder.
+"""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import ictus
+from ictus_trainer.detectors import detector_names
+from ictus_trainer.model.detection import decide_counts
+from ictus_trainer.model.model import FORMAT_VERSION
+
+RELEASED = Path(__file__).parent
+MODELS = sorted(RELEASED.glob("v*/*.model.json"))
+
+
+def synthetic_counts(seed=0):
+    """Three minutes of three channels at 128 Hz, in integer arithmetic that no library can change.
+
+    A rhythm swells from 60 to 100 s, and the last channel is flat from 140 to 150 s.
+    """
+    frames = np.arange(180 * 128)
+    counts = np.zeros((3, len(frames)), np.int64)
+    for octave in range(6):
+        step = (frames >> octave) + 30_011 * (octave + 6 * np.arange(3)[:, None] + 18 * seed)
+        mixed = (step * step % 1_000_003) ** 2 % 999_983
+        counts += (mixed % 101 - 50) * (octave + 2) // 3
+    swell = np.clip(frames - 60 * 128, 0, 1280) * (frames < 100 * 128)
+    counts[:2] += (np.abs(frames % 32 - 16) - 8) * swell // 12
+    counts[2, 140 * 128 : 150 * 128] = 0
+    return counts.astype(np.int16)
+
+
+def holds(newer, older):
+    """A later release may add a field, but may not lose or change one."""
+    if isinstance(older, dict):
+        kept = older.keys() - {"format_version"}
+        return all(key in newer and holds(newer[key], older[key]) for key in kept)
+    if isinstance(older, list):
+        return len(newer) == len(older) and all(map(holds, newer, older))
+    return newer == older
+
+
+@pytest.mark.parametrize("path", MODELS, ids=lambda path: f"{path.parent.name}/{path.name}")
+def test_a_released_model_opens_whole_and_gives_the_same_bits(path):
+    model = ictus.load_model(path)
+    expected = json.loads((path.parent / "expected.json").read_text())[path.name]
+    assert holds(model.model_dump(mode="json"), json.loads(path.read_text()))
+    assert f"{model.id:08x}" == expected["id"]
+    decisions = decide_counts(model, [synthetic_counts()])
+    # What runs in floating point may round otherwise on another processor.
+    slack = model.detector.score_one / 1000 if model.detector.traits.why_host_only else 0
+    assert decisions.scores.tolist() == pytest.approx(expected["scores"], abs=slack, rel=0)
+    assert np.flatnonzero(decisions.alarm).tolist() == expected["alarm"]
+
+
+def test_todays_format_has_a_model_of_every_detector():
+    kept = (RELEASED / f"v{FORMAT_VERSION}").glob("*.model.json")
+    assert {ictus.load_model(path).detector.name for path in kept} == set(detector_names())

@@ -1,0 +1,29 @@
+"""Band energies as Shoeb's thesis has them: the log of each band's summed magnitudes."""
+
+from collections.abc import Iterable, Iterator
+from typing import Literal
+
+import numpy as np
+
+from ictus_trainer.base.schema import Counts, Features, Ints
+from ictus_trainer.features.footprint import Footprint
+from ictus_trainer.features.log2 import log2_q8
+from ictus_trainer.features.wavelet_bank import WaveletBank
+
+
+class BandEnergies(WaveletBank):
+    kind: Literal["filter_bank"] = "filter_bank"
+
+    def footprint(self, channels: int) -> Footprint:
+        return self._state_footprint(channels, self.epoch_hops)
+
+    def extract(self, pieces: Iterable[Counts]) -> Iterator[Features]:
+        earlier: Ints | None = None
+        for bands in self.magnitudes(pieces):
+            sums = np.array([band.sum(2, dtype=np.int64) for band in bands]).transpose(2, 1, 0)
+            if earlier is not None:
+                sums = np.concatenate([earlier, sums])
+            count = max(0, len(sums) - self.epoch_hops + 1)
+            earlier = sums[count:]
+            epochs = np.sum([sums[age : age + count] for age in range(self.epoch_hops)], axis=0)
+            yield log2_q8(epochs + 1).astype(np.int16)

@@ -1,0 +1,114 @@
+"""The features of recordings, computed once."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from ictus_trainer.base.parallel import parallel_map
+from ictus_trainer.base.schema import Counts, Features, Floats
+from ictus_trainer.features.front_end import FrontEnd, whole_hops
+from ictus_trainer.features.sampling import Sampling
+from ictus_trainer.features.vitals import Probes, Vitals, by_decision
+from ictus_trainer.recordings.recording import Recording, Seizure, Stretch
+
+
+@dataclass(frozen=True)
+class Track:
+    """The features of one unbroken stream, or of the part of it from `start_s` to `end_s`."""
+
+    recording: Recording
+    stretch: Stretch
+    start_s: float
+    end_s: float
+    times_s: Floats
+    """When each decision falls due, from the start of the recording."""
+    features: Features
+    vitals: Vitals
+    clipped_fraction: float = 0.0
+
+    @property
+    def seizures(self) -> list[Seizure]:
+        """Those that it is the first to show, so that each counts once, gaps or not."""
+        earlier = [s.start_s + s.duration_s for s in self.recording.stretches]
+        since_s = max((end_s for end_s in earlier if end_s <= self.stretch.start_s), default=0.0)
+        since_s = self.start_s if self.start_s > self.stretch.start_s else since_s
+        marked = self.recording.seizures or ()
+        return [s for s in marked if since_s <= s.onset_s < self.end_s and s.end_s > self.start_s]
+
+    def with_channels(self, indices: Sequence[int]) -> Self:
+        kept = list(indices)
+        return replace(self, features=self.features[:, kept], vitals=self.vitals[:, kept])
+
+    def part(self, start_s: float, end_s: float) -> Self:
+        rows = slice(*np.searchsorted(self.times_s, [start_s, end_s], side="right"))
+        return replace(
+            self,
+            start_s=start_s,
+            end_s=end_s,
+            times_s=self.times_s[rows],
+            features=self.features[rows],
+            vitals=self.vitals[rows],
+        )
+
+
+def stream_features(
+    pieces: Iterable[Counts],
+    sampling: Sampling,
+    front_end: FrontEnd,
+    origin: tuple[Recording, Stretch] | None = None,
+) -> tuple[Features, Vitals]:
+    channels, probes = (
+        len(sampling.channels),
+        Probes.design(sampling.rate_millihz, front_end.hop_frames),
+    )
+    by_hop = []
+
+    def probed() -> Iterator[Counts]:
+        for piece in whole_hops(pieces, front_end.hop_frames):
+            by_hop.append(probes.measure(piece))
+            yield piece
+
+    nothing = np.empty((0, channels, front_end.feature_count), np.int16)
+    extracted = front_end.extract_from(probed(), *origin) if origin else front_end.extract(probed())
+    features = np.concatenate([nothing, *extracted])
+    return features, by_decision(by_hop, channels, front_end.epoch_hops)
+
+
+def compute_tracks(
+    recordings: Sequence[Recording], sampling: Sampling, front_end: FrontEnd
+) -> list[Track]:
+    sampling.check(recordings)
+    streams = [(each, stretch) for each in recordings for stretch in each.stretches]
+    arguments = [(each, stretch, sampling, front_end) for each, stretch in streams]
+    tracks = []
+    for (recording, stretch), (features, vitals, clipped) in zip(
+        streams, parallel_map(_features, arguments, "Computing features"), strict=True
+    ):
+        frames = front_end.epoch_frames + front_end.hop_frames * np.arange(len(features))
+        times_s = stretch.start_s + frames / sampling.rate_hz
+        end_s = stretch.start_s + stretch.duration_s
+        span_s = stretch.start_s, end_s
+        tracks.append(Track(recording, stretch, *span_s, times_s, features, vitals, clipped))
+    return tracks
+
+
+def _features(
+    recording: Recording, stretch: Stretch, sampling: Sampling, front_end: FrontEnd
+) -> tuple[Features, Vitals, float]:
+    # Once it has freed a block this large, glibc keeps each piece's memory for the next piece.
+    # Otherwise a quarter of training's time goes to page faults.
+    np.empty(16 << 20, np.uint8)
+    top, clipped, total = 32768 - (1 << (16 - sampling.adc_bits)), 0, 0
+
+    def counted() -> Iterator[Counts]:
+        nonlocal clipped, total
+        for piece in sampling.counts(recording, stretch):
+            if piece.max() >= top or piece.min() == -32768:
+                clipped += int(np.count_nonzero((piece >= top) | (piece == -32768)))
+            total += piece.size
+            yield piece
+
+    features, vitals = stream_features(counted(), sampling, front_end, (recording, stretch))
+    return features, vitals, clipped / max(total, 1)

@@ -1,0 +1,133 @@
+"""Which epochs a detector learns from, and as what."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from ictus_trainer.base.errors import IctusError, NothingToLearnError
+from ictus_trainer.base.phrases import and_more
+from ictus_trainer.base.schema import Bools, Features, Ints
+from ictus_trainer.features.front_end import FrontEnd
+from ictus_trainer.features.sampling import Sampling
+from ictus_trainer.features.tracks import Track, compute_tracks
+from ictus_trainer.learning.scoring import ScoredTrack
+from ictus_trainer.recordings.recording import Recording
+from ictus_trainer.settings import Settings
+
+_SLACK_S = 1e-6
+
+
+@dataclass(frozen=True)
+class Labelled:
+    """Every epoch that is wholly seizure or wholly background."""
+
+    features: Features
+    is_seizure: Bools
+
+    def sample(self, seizure: int, background: int, rng: np.random.Generator) -> Ints:
+        """The places of at most so many epochs of each class."""
+        classes = (self.is_seizure, seizure), (~self.is_seizure, background)
+        drawn = [rng.permutation(np.flatnonzero(members))[:most] for members, most in classes]
+        return np.sort(np.concatenate(drawn))
+
+
+@dataclass(frozen=True)
+class Examples:
+    sampling: Sampling
+    front_end: FrontEnd
+    tracks: Sequence[Track]
+    others: Sequence[Track] = ()
+    """Other people's background. Every fold learns from it, and none is tested on it."""
+    recordings: Sequence[Recording] = ()
+    """All that were given, held out or not: a seizure in one file can label EEG in another."""
+
+    @classmethod
+    def compute(
+        cls, recordings: Sequence[Recording], sampling: Sampling, front_end: FrontEnd
+    ) -> Self:
+        require_annotations(recordings)
+        tracks = compute_tracks(recordings, sampling, front_end)
+        return cls(sampling, front_end, tracks, recordings=recordings)
+
+    @property
+    def hop_s(self) -> float:
+        return self.front_end.hop_frames / self.sampling.rate_hz
+
+    def with_channels(self, indices: Sequence[int]) -> Self:
+        if list(indices) == list(range(len(self.sampling.channels))):
+            return self
+        names = tuple(self.sampling.channels[index] for index in indices)
+        return replace(
+            self,
+            sampling=self.sampling.model_copy(update={"channels": names}),
+            tracks=[track.with_channels(indices) for track in self.tracks],
+            others=[track.with_channels(indices) for track in self.others],
+        )
+
+    def named(self, channels: Sequence[str]) -> Self:
+        return self.with_channels([self.sampling.channels.index(name) for name in channels])
+
+    def part_like(self, scored: ScoredTrack) -> Track:
+        """The features of the EEG that was scored."""
+        return next(
+            track.part(scored.start_s, scored.end_s)
+            for track in self.tracks
+            if track.recording is scored.recording
+            and track.start_s <= scored.start_s <= scored.end_s <= track.end_s
+        )
+
+    def labels(self, track: Track, settings: Settings) -> tuple[Bools, Bools]:
+        """Which epochs are seizure and which background. One that straddles an edge is neither."""
+        ends_s = track.times_s
+        starts_s = ends_s - self.front_end.epoch_frames / self.sampling.rate_hz
+        seizure, background = np.zeros(len(ends_s), bool), np.ones(len(ends_s), bool)
+        # Excerpts often begin at an onset. The filters' start-up must never be learnt as one.
+        settled_s = track.stretch.start_s + self.front_end.delay_frames / self.sampling.rate_hz
+        for marked in track.recording.seizures or ():
+            first_s = max(marked.onset_s, settled_s)
+            last_s = min(marked.end_s, marked.onset_s + (settings.examples.onset_s or np.inf))
+            inside = (starts_s >= first_s - _SLACK_S) & (ends_s <= last_s + _SLACK_S)
+            # An epoch need only begin within the share, so that the briefest seizure has one.
+            share_s = settings.examples.onset_share * (marked.end_s - marked.onset_s)
+            seizure |= inside & (starts_s < max(marked.onset_s + share_s, first_s + self.hop_s))
+            background &= (ends_s <= marked.onset_s + _SLACK_S) | (
+                starts_s >= marked.end_s - _SLACK_S
+            )
+        return seizure, background
+
+    def labelled(self, settings: Settings) -> Labelled:
+        features, is_seizure = [], []
+        for track in self.tracks:
+            seizure, background = self.labels(track, settings)
+            features.append(track.features[seizure | background])
+            is_seizure.append(seizure[seizure | background])
+        for track in self.others:
+            features.append(track.features[self.labels(track, settings)[1]])
+            is_seizure.append(np.zeros(len(features[-1]), bool))
+        labels = np.concatenate(is_seizure)
+        if labels.all() or not labels.any():
+            raise self.nothing_to_learn("background" if labels.any() else "seizure")
+        return Labelled(np.concatenate(features), labels)
+
+    def nothing_to_learn(self, missing: str) -> NothingToLearnError:
+        epoch_s = self.front_end.epoch_frames / self.sampling.rate_hz
+        remedy = {
+            "seizure": f"Add a marked seizure that holds a whole epoch of {epoch_s:g} s",
+            "background": "Add EEG from between seizures",
+        }
+        return NothingToLearnError(f"{self.name}: no {missing} to learn from. {remedy[missing]}.")
+
+    @property
+    def name(self) -> str:
+        return and_more(list(dict.fromkeys(track.recording.path for track in self.tracks)))
+
+
+def require_annotations(recordings: Sequence[Recording], flag: str = "--annotations") -> None:
+    for recording in recordings:
+        if recording.seizures is None:
+            raise IctusError(
+                f"{recording.path}: has no annotation, so it may hold seizures. Name some with "
+                f"{flag} or, if it has no seizure, pass --unannotated background."
+            )

@@ -1,0 +1,154 @@
+"""Which seizures were found and how soon, and which alarms were false."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from ictus_trainer.base.schema import Bools, Floats
+from ictus_trainer.features.tracks import Track
+from ictus_trainer.learning.alarms import Alarm, AlarmRule
+from ictus_trainer.recordings.recording import Recording, Seizure
+
+EARLY_S = 5
+"""An alarm this long before a marked onset still finds the seizure: marks are no more exact."""
+LATE_S = 60
+"""An alarm this long after a seizure is not false: the EEG has yet to recover."""
+HOURS_FOR_A_RATE = 4
+"""On less background than this, a daily rate is given only as an interval."""
+
+
+@dataclass(frozen=True)
+class ScoredTrack:
+    """What a model that never saw it made of an unbroken part of a recording."""
+
+    recording: Recording
+    start_s: float
+    end_s: float
+    seizures: Sequence[Seizure]
+    alarms: Sequence[Alarm]
+    times_s: Floats
+    margins: Floats
+    """Each score less the threshold, with 1.0 for `score_one`. Above 0 is positive."""
+    is_alarm: Bools | None = None
+    """At each decision, as the model raised it. `alarms` cannot tell of one on the very end."""
+
+    @classmethod
+    def of(cls, track: Track, margins: Floats | None = None) -> Self:
+        """Without alarms as yet."""
+        place = track.recording, track.start_s, track.end_s, track.seizures
+        return cls(*place, (), track.times_s, np.empty(0) if margins is None else margins)
+
+    def under(self, rule: AlarmRule, score_one: int) -> Self:
+        """With the alarms that `rule` makes of its margins, scaled by `score_one`."""
+        edges = np.array(rule.intervals(np.rint(self.margins * score_one).astype(int)), int)
+        edges_s = np.append(self.times_s, self.end_s)[edges].reshape(-1, 2).tolist()
+        return replace(self, alarms=[Alarm(on_s, off_s - on_s) for on_s, off_s in edges_s])
+
+    def latency_s(self, seizure: Seizure) -> float | None:
+        """None if it was missed."""
+        for alarm in self.alarms:
+            if seizure.onset_s - EARLY_S <= alarm.onset_s <= seizure.end_s:
+                return max(0.0, alarm.onset_s - seizure.onset_s)
+        return None
+
+    @property
+    def false_alarms(self) -> list[Alarm]:
+        excused = near_seizures(self.recording, np.array([alarm.onset_s for alarm in self.alarms]))
+        return [alarm for alarm, is_near in zip(self.alarms, excused, strict=True) if not is_near]
+
+    @property
+    def background_s(self) -> float:
+        """The time in which an alarm would have been false."""
+        free_s, since_s = 0.0, self.start_s
+        for seizure in self.recording.seizures or ():
+            free_s += max(0.0, min(seizure.onset_s - EARLY_S, self.end_s) - since_s)
+            since_s = max(since_s, seizure.end_s + LATE_S)
+        return free_s + max(0.0, self.end_s - since_s)
+
+
+def near_seizures(recording: Recording, times_s: Floats) -> Bools:
+    near = np.zeros(len(times_s), bool)
+    for seizure in recording.seizures or ():
+        near |= (seizure.onset_s - EARLY_S <= times_s) & (times_s <= seizure.end_s + LATE_S)
+    return near
+
+
+@dataclass(frozen=True)
+class Tally:
+    latencies_s: Sequence[float | None]
+    false_alarms: int
+    background_hours: float
+
+    @classmethod
+    def of(cls, scored: Sequence[ScoredTrack]) -> Self:
+        return cls(
+            [track.latency_s(seizure) for track in scored for seizure in track.seizures],
+            sum(len(track.false_alarms) for track in scored),
+            sum(track.background_s for track in scored) / 3600,
+        )
+
+    @property
+    def found_s(self) -> list[float]:
+        return [latency_s for latency_s in self.latencies_s if latency_s is not None]
+
+    def daily_interval(self) -> list[float] | None:
+        """The exact 95% interval of the false alarms a day, if they come as a Poisson process."""
+        from scipy.special import gammaincinv
+
+        if self.background_hours == 0:
+            return None
+        low = gammaincinv(self.false_alarms, 0.025) if self.false_alarms else 0.0
+        high = gammaincinv(self.false_alarms + 1, 0.975)
+        return [round(float(bound) * 24 / self.background_hours, 2) for bound in (low, high)]
+
+    def to_dict(self) -> dict[str, Any]:
+        found_s, seizures, hours = self.found_s, len(self.latencies_s), self.background_hours
+        return {
+            "seizures": seizures,
+            "found": len(found_s),
+            "sensitivity": len(found_s) / seizures if seizures else None,
+            "false_alarms": self.false_alarms,
+            "background_hours": round(hours, 4),
+            "false_alarms_per_day": (
+                round(24 * self.false_alarms / hours, 2) if hours >= HOURS_FOR_A_RATE else None
+            ),
+            "false_alarms_per_day_interval": self.daily_interval(),
+            "latency_mean_s": round(float(np.mean(found_s)), 2) if found_s else None,
+            "latency_median_s": round(float(np.median(found_s)), 2) if found_s else None,
+        }
+
+
+def szcore_scores(scored: Sequence[ScoredTrack]) -> dict[str, Any]:
+    """Event scores by SzCORE's rules, which are more lenient than ours and ignore latency."""
+    from timescoring.annotations import Annotation
+    from timescoring.scoring import EventScoring
+
+    rate_hz, events, found, false = 10, 0, 0, 0
+    for track in scored:
+        length_s = track.end_s - track.start_s
+        marked = [(seizure.onset_s, seizure.end_s) for seizure in track.seizures]
+        raised = [(alarm.onset_s, alarm.onset_s + alarm.duration_s) for alarm in track.alarms]
+        # A last second is added, or an alarm at the very end would be empty and mis-scored.
+        reference, hypothesis = (
+            Annotation(
+                [
+                    (max(a - track.start_s, 0), min(b - track.start_s, length_s + 1))
+                    for a, b in times
+                ],
+                rate_hz,
+                round((length_s + 1) * rate_hz),
+            )
+            for times in (marked, raised)
+        )
+        score = EventScoring(reference, hypothesis)
+        events, found, false = events + score.refTrue, found + score.tp, false + score.fp
+    return {
+        "events": int(events),
+        "true_positives": int(found),
+        "false_positives": int(false),
+        "sensitivity": found / events if events else None,
+        "precision": found / (found + false) if found + false else None,
+        "f1": 2 * found / (events + found + false) if events + false else None,
+    }

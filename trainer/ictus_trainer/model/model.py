@@ -1,0 +1,136 @@
+"""A trained detector, and its file. docs/model-format.md describes the format."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import SerializeAsAny, ValidationError, field_validator, model_validator
+
+from ictus_trainer.base.errors import IctusError
+from ictus_trainer.base.files import StrPath, read_bytes, write_files
+from ictus_trainer.base.schema import Part, require, whole
+from ictus_trainer.detectors import Detector, DeviceDetector, detector_class, detector_names
+from ictus_trainer.features.footprint import Footprint, stream_footprint
+from ictus_trainer.features.front_end import FrontEnd
+from ictus_trainer.features.sampling import Sampling
+from ictus_trainer.features.vitals import Probes
+from ictus_trainer.learning.alarms import AlarmRule
+from ictus_trainer.learning.guard import Guard, guard_footprint
+from ictus_trainer.model.provenance import Training
+
+FORMAT_VERSION = 1
+MAX_FILE_BYTES = 256 << 20
+
+
+class Model(Part):
+    """A trained detector: all that is needed to give the same bits in Python and in C."""
+
+    format: Literal["ictus-model"] = "ictus-model"
+    format_version: int = whole(FORMAT_VERSION, FORMAT_VERSION)
+    sampling: Sampling
+    alarm: AlarmRule
+    guard: Guard | None
+    training: Training
+    detector: SerializeAsAny[Detector]
+
+    @field_validator("detector", mode="before")
+    @classmethod
+    def _by_name(cls, value: Any) -> Any:
+        if isinstance(value, Detector):
+            return value
+        name = value.get("name") if isinstance(value, dict) else None
+        require(name in detector_names(), f"this release has no detector {name!r}")
+        return detector_class(str(name)).model_validate(value)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        fits = self.detector.channel_count == len(self.sampling.channels)
+        require(fits, "the detector was made for another number of channels")
+        if self.guard:
+            self.guard.check(len(self.sampling.channels), self.detector.front_end.feature_count)
+        return self
+
+    @property
+    def hop_s(self) -> float:
+        return self.detector.front_end.hop_frames / self.sampling.rate_hz
+
+    @property
+    def probes(self) -> Probes:
+        return Probes.design(self.sampling.rate_millihz, self.detector.front_end.hop_frames)
+
+    @property
+    def footprint(self) -> Footprint:
+        channels, is_guarded = len(self.sampling.channels), self.guard is not None
+        shared = shared_footprint(self.detector.front_end, channels, is_guarded)
+        own = (
+            self.detector.footprint() if isinstance(self.detector, DeviceDetector) else Footprint()
+        )
+        return shared + own
+
+    @property
+    def id(self) -> int:
+        """32 bits that tell this model from another. Generated C carries them too."""
+        # Leaving out nulls keeps the id when a later release adds an optional field.
+        content = self.model_dump(exclude={"training", "format_version"}, exclude_none=True)
+        return int(hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:8], 16)
+
+    def save(self, path: StrPath) -> None:
+        write_files({Path(path): _layout(self.model_dump(mode="json")) + "\n"})
+
+
+def shared_footprint(front_end: FrontEnd, channels: int, is_guarded: bool) -> Footprint:
+    """All but the classifier."""
+    guard = guard_footprint(channels, front_end.feature_count) if is_guarded else Footprint()
+    return stream_footprint(channels) + front_end.footprint(channels) + guard
+
+
+def load_model(source: StrPath | Model) -> Model:
+    """Reads and validates a model file. A model is passed through."""
+    if isinstance(source, Model):
+        return source
+    path, remedy = Path(source), "Restore it from a copy, or train again."
+    content = read_bytes(path, size=MAX_FILE_BYTES + 1)
+    if len(content) > MAX_FILE_BYTES:
+        raise IctusError(
+            f"{path}: is over 256 MiB, so it is no model. Name one from `ictus train`."
+        )
+    if content.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1] not in (b"{", b""):
+        raise IctusError(
+            f"{path}: is not an ictus model. Name a file from `ictus train`, before any recording."
+        )
+    try:
+        fields = json.loads(content)
+    except (ValueError, RecursionError) as error:
+        raise IctusError(f"{path}: is not a model, or is damaged ({error}). {remedy}") from error
+    if not isinstance(fields, dict) or fields.get("format") != "ictus-model":
+        raise IctusError(f"{path}: is not an ictus model. Name a file from `ictus train`.")
+    version = fields.get("format_version")
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise IctusError(
+            f"{path}: has format version {version}, newer than the {FORMAT_VERSION} that this "
+            "release reads. Upgrade ictus."
+        )
+    try:
+        return Model.model_validate(fields)
+    except ValidationError as error:
+        raise IctusError(
+            f"{path}: the model is damaged ({first_cause(error)}). {remedy}"
+        ) from error
+
+
+def first_cause(error: ValidationError) -> str:
+    first = error.errors(include_input=False)[0]
+    place, cause = ".".join(map(str, first["loc"])), first["msg"].removeprefix("Value error, ")
+    return f"{place}: {cause}" if place else cause
+
+
+def _layout(value: Any, indent: str = "") -> str:
+    """JSON with each row of a table on one line, so that it reads and diffs well."""
+    inner = indent + "  "
+    if isinstance(value, dict) and value:
+        lines = (f"{inner}{json.dumps(key)}: {_layout(item, inner)}" for key, item in value.items())
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if isinstance(value, list) and value and isinstance(value[0], list | dict):
+        return "[\n" + ",\n".join(inner + _layout(item, inner) for item in value) + f"\n{indent}]"
+    return json.dumps(value)

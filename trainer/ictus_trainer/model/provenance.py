@@ -1,0 +1,40 @@
+"""What a model records of how it came about."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, JsonValue, model_validator
+
+from ictus_trainer.base.schema import INT32_MAX, Ints, Part, int_table, require, whole
+
+COHORT_STEPS = 100
+"""Between a cohort's lowest and highest score."""
+
+
+class Cohort(Part):
+    """All in the model's integer scores."""
+
+    threshold: int = whole(-INT32_MAX, INT32_MAX)
+    """As it was trained, before any adaptation."""
+    lowest: int = whole(-INT32_MAX, INT32_MAX)
+    highest: int = whole(-INT32_MAX, INT32_MAX)
+    """From ordinary background to the peak of a clear seizure: the beta distribution's 0 to 1."""
+    best_thresholds: Annotated[Ints, int_table(1, -INT32_MAX, INT32_MAX)]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        require(self.lowest < self.highest, "lowest is not below highest")
+        require(self.lowest <= self.threshold <= self.highest, "the threshold is out of range")
+        return self
+
+
+class Training(Part):
+    """How the model came about. It affects no decision, and names no file or person."""
+
+    recordings: int = whole(0, 2**31)
+    seizures: int = whole(0, 2**31)
+    hours: float = Field(ge=0)
+    swing_uv: float = Field(ge=0)
+    """The usual size of the signal, against which a wrong unit shows."""
+    cohort: Cohort | None = None
+    """What `adapt` needs. None if it learnt from one patient."""
+    settings: dict[str, JsonValue]

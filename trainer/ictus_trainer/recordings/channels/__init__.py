@@ -1,0 +1,1 @@
+"""What a channel is, and how to derive, scale and resample it."""

@@ -1,0 +1,57 @@
+"""How many channels, and how large a classifier, fit a user's flash and RAM."""
+
+from dataclasses import dataclass
+
+from ictus_trainer.base.errors import BudgetError
+from ictus_trainer.base.phrases import count
+from ictus_trainer.detectors import detector_class, device_class
+from ictus_trainer.features.footprint import Footprint
+from ictus_trainer.features.front_end import FrontEnd
+from ictus_trainer.model.model import shared_footprint
+from ictus_trainer.settings import Settings
+
+
+@dataclass(frozen=True)
+class Plan:
+    channel_count: int
+    settings: Settings
+
+
+def plan_within_budget(settings: Settings, front_end: FrontEnd, available_channels: int) -> Plan:
+    """The most channels that leave room for an ample classifier or, failing that, for any."""
+    traits = detector_class(settings.detector).traits
+    most = min(
+        filter(None, [available_channels, settings.budget.max_channels, traits.most_channels])
+    )
+    if settings.budget.flash is None and settings.budget.ram is None:
+        return Plan(most, settings)
+    # Channels that a user named are wired that way, unless --max-channels invites a choice.
+    fewest = most if settings.input.channels and not settings.budget.max_channels else 1
+    detector = device_class(settings.detector)
+
+    def needs(channels: int) -> list[tuple[Footprint, bool, Settings]]:
+        shared = shared_footprint(front_end, channels, settings.alarm.guard == "on")
+        sizes = detector.sizes(settings, front_end, channels)
+        return [(shared + size.footprint, size.is_ample, size.settings) for size in sizes]
+
+    for wants_ample in (True, False):
+        for channels in range(most, fewest - 1, -1):
+            for footprint, is_ample, smaller in needs(channels):
+                if (is_ample or not wants_ample) and _fits(footprint, settings):
+                    return Plan(channels, smaller)
+
+    least = min((need[0] for need in needs(fewest)), key=lambda footprint: footprint.flash_bytes)
+    raise BudgetError(
+        f"No {settings.detector} detector fits that budget. The smallest, with "
+        f"{count(fewest, 'channel')}, needs --flash {least.flash_bytes} --ram {least.ram_bytes}.",
+        least.flash_bytes,
+        least.ram_bytes,
+    )
+
+
+def _fits(footprint: Footprint, settings: Settings) -> bool:
+    limits = (
+        (footprint.flash_bytes, settings.budget.flash),
+        (footprint.ram_bytes, settings.budget.ram),
+    )
+    return all(limit is None or needed <= limit for needed, limit in limits)

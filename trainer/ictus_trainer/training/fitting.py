@@ -1,0 +1,117 @@
+"""From annotated recordings to a model."""
+
+import dataclasses
+import json
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from pydantic import ValidationError
+
+from ictus_trainer.base.errors import IctusError, warn
+from ictus_trainer.base.parallel import one_blas_thread
+from ictus_trainer.base.phrases import and_more
+from ictus_trainer.detectors import detector_class
+from ictus_trainer.features.sampling import Sampling
+from ictus_trainer.features.scale_check import check_scale, swing_uv
+from ictus_trainer.features.tracks import compute_tracks
+from ictus_trainer.learning.examples import Examples, require_annotations
+from ictus_trainer.learning.folds import patient_of
+from ictus_trainer.learning.guard import Guard
+from ictus_trainer.model.model import FORMAT_VERSION, Model, first_cause
+from ictus_trainer.model.provenance import Cohort, Training
+from ictus_trainer.recordings.recording import Recording
+from ictus_trainer.settings import Settings
+from ictus_trainer.training.budget import plan_within_budget
+from ictus_trainer.training.cohort import fit_cohort
+from ictus_trainer.training.tuner import Tuner, check_background
+
+
+def train(recordings: Sequence[Recording], settings: Settings) -> Model:
+    patients = list(dict.fromkeys(recording.patient for recording in recordings))
+    traits = detector_class(settings.detector).traits
+    if len(patients) > 1 and not traits.learns_from_cohort:
+        warn(
+            f"{and_more(patients)}: one model is learnt from all {len(patients)} patients' folders."
+        )
+    examples = prepare_examples(recordings, settings, traits.needs_seizures(settings))
+    return fit_model(examples, settings)
+
+
+def prepare_examples(
+    recordings: Sequence[Recording], settings: Settings, needs_annotations: bool = True
+) -> Examples:
+    """Computes the features. Nothing is learnt here, so all folds can share them."""
+    cls = detector_class(settings.detector)
+    with _explaining_limits():
+        channels = settings.input.channels or cls.traits.montage(recordings)
+        sampling = Sampling.choose(
+            recordings, dataclasses.replace(settings.input, channels=channels)
+        )
+        front_end = cls.design_front_end(settings, sampling.rate_hz)
+    plan_within_budget(settings, front_end, len(sampling.channels))  # fails before the long part
+    if needs_annotations:
+        require_annotations(recordings)
+    tracks = compute_tracks(recordings, sampling, front_end)
+    others = compute_tracks(settings.examples.background or (), sampling, front_end)
+    examples = Examples(sampling, front_end, tracks, others, recordings)
+    check_scale([*examples.tracks, *others], sampling, swing_uv(examples.tracks, sampling))
+    check_background(examples, settings)
+    return examples
+
+
+def fit_model(examples: Examples, settings: Settings) -> Model:
+    cls = detector_class(settings.detector)
+    plan = plan_within_budget(settings, examples.front_end, len(examples.sampling.channels))
+    with one_blas_thread, _explaining_limits():
+        is_guarded = settings.alarm.guard == "on" and cls.traits.runs_on_device
+        guard = Guard.fit(examples, settings) if is_guarded else None
+        examples = guard.mend_examples(examples) if guard else examples
+        channels = list(range(len(examples.sampling.channels)))
+        if plan.channel_count < len(channels):
+            channels = cls.choose_channels(examples, plan.settings, plan.channel_count)
+        examples = examples.with_channels(channels)
+        tuner = Tuner(cls.fit(examples, plan.settings), examples, plan.settings)
+        detector, alarm = tuner.detector, tuner.alarm
+        patients = {patient_of(track) for track in examples.tracks if track.seizures}
+        can_adapt = len(patients) > 1 and cls.traits.is_adaptable
+        cohort = (
+            fit_cohort(tuner.held_out_scores(), alarm, detector.score_one) if can_adapt else None
+        )
+        if can_adapt and not cohort:
+            warn(
+                f"{examples.name}: holding patients out leaves no seizure or no background to "
+                "learn from, so `ictus adapt` cannot use this model. Add patients who have both."
+            )
+        return Model(
+            format_version=FORMAT_VERSION,
+            sampling=examples.sampling,
+            detector=detector,
+            alarm=alarm,
+            guard=guard.with_channels(channels) if guard else None,
+            training=_provenance(examples, settings, cohort),
+        )
+
+
+def _provenance(examples: Examples, settings: Settings, cohort: Cohort | None) -> Training:
+    tracks = examples.tracks
+    return Training(
+        recordings=len({track.recording for track in tracks}),
+        seizures=sum(len(track.seizures) for track in tracks),
+        hours=round(sum(track.end_s - track.start_s for track in tracks) / 3600, 4),
+        swing_uv=round(swing_uv(tracks, examples.sampling), 3),
+        cohort=cohort,
+        settings=json.loads(
+            json.dumps(settings.flat | {"background": len(settings.examples.background or ())})
+        ),
+    )
+
+
+@contextmanager
+def _explaining_limits() -> Iterator[None]:
+    try:
+        yield
+    except ValidationError as error:
+        raise IctusError(
+            f"These settings give a model that cannot run ({first_cause(error)}). "
+            "Use fewer channels or bits, or an --epoch-s nearer the default."
+        ) from error

@@ -1,0 +1,108 @@
+"""Chooses the alarm, and any parameter of the method, by cross-validation in the training set."""
+
+import functools
+from dataclasses import replace
+
+from ictus_trainer.base.errors import NothingToLearnError, warn
+from ictus_trainer.base.parallel import one_blas_thread, parallel_map
+from ictus_trainer.base.schema import Ints
+from ictus_trainer.detectors import Detector
+from ictus_trainer.features.tracks import Track
+from ictus_trainer.learning.alarms import AlarmRule, decisions_in
+from ictus_trainer.learning.examples import Examples
+from ictus_trainer.learning.folds import inner_folds
+from ictus_trainer.learning.scoring import ScoredTrack, Tally
+from ictus_trainer.learning.search import Choice, Judge, Search, alarm_search
+from ictus_trainer.learning.sweep import Outcome, Sweep
+from ictus_trainer.settings import Settings
+
+
+class Tuner:
+    """Runs a fitted detector's search. What it finds is in `detector` and `alarm`."""
+
+    def __init__(self, untuned: Detector, examples: Examples, settings: Settings) -> None:
+        self._untuned, self._examples, self._settings = untuned, examples, settings
+        self._fit_folds = functools.cache(self._fit_each_fold)
+        search = untuned.search(examples, settings)
+        choice = self._choose(search)
+        self._for_speed = replace(
+            alarm_search(replace(search.options, threshold=choice.threshold)),
+            vary=lambda detector, _: search.vary(detector, choice.variant),
+        )
+        run_s = choice.run_s or self._choose(self._for_speed).run_s
+        self.detector: Detector = search.vary(untuned, choice.variant)
+        scale, wanted = self.detector.scale, settings.alarm.threshold
+        if wanted is not None and wanted > scale.highest_threshold:
+            warn(
+                f"No score of this model could exceed a threshold of {wanted:g}, "
+                f"so {scale.highest_threshold:.3g} is used."
+            )
+        threshold = round(min(choice.threshold, scale.highest_threshold) * scale.one)
+        self.alarm = AlarmRule.of(threshold, run_s, examples.hop_s, search.options)
+
+    def held_out_scores(self) -> list[ScoredTrack]:
+        """Of the tuned method, with plain scores for margins."""
+        return [
+            ScoredTrack.of(track, scores / one)
+            for track, scores, one in self._scores(self._for_speed, 0)
+        ]
+
+    def _choose(self, search: Search) -> Choice:
+        if len(search.choices) < 2 or not (held_out := self._held_out(search)):
+            return search.usual
+        hop_s, options = self._examples.hop_s, search.options
+        tracks = [ScoredTrack.of(track) for track, _ in held_out]
+        sweep = Sweep(tracks, decisions_in(options.hold_s, hop_s))
+        scores_of = functools.cache(functools.partial(self._scores, search))
+
+        @functools.cache
+        def outcome(choice: Choice) -> Outcome:
+            scored = scores_of(choice.variant)
+            margins = [scores - round(choice.threshold * one) for _, scores, one in scored]
+            return sweep.outcome(margins, AlarmRule.of(0, choice.run_s, hop_s, options))
+
+        judge = Judge(sweep, outcome, options.max_false_alarms)
+        return search.criterion(search.choices, judge) or search.usual
+
+    def _scores(self, search: Search, variant: float) -> list[tuple[Track, Ints, int]]:
+        """Each fold has its own integer for a score of 1.0."""
+        varied = ((track, search.vary(each, variant)) for track, each in self._held_out(search))
+        return [(track, each.scores(track.features), each.score_one) for track, each in varied]
+
+    def _held_out(self, search: Search) -> list[tuple[Track, Detector]]:
+        """Each track, with a detector that did not learn from it."""
+        if search.held_out == "nothing":
+            calm = (track for track in self._examples.others if not track.seizures)
+            return [(track, self._untuned) for track in (*self._examples.tracks, *calm)]
+        pairs = self._fit_folds(search.held_out == "each patient")
+        fitted = [(track, each) for track, each in pairs if each]
+        return [] if search.needs_every_fold and len(fitted) < len(pairs) else fitted
+
+    def _fit_each_fold(self, each_patient: bool) -> list[tuple[Track, Detector | None]]:
+        examples, cls = self._examples, type(self._untuned)
+        folds = [fold for fold in inner_folds(examples.tracks, each_patient) if fold.train]
+        arguments = [(cls, replace(examples, tracks=fold.train), self._settings) for fold in folds]
+        fitted = zip(folds, parallel_map(_fit, arguments, "Tuning"), strict=True)
+        return [(track, each) for fold, each in fitted for track in fold.test]
+
+
+def _fit(cls: type[Detector], examples: Examples, settings: Settings) -> Detector | None:
+    try:
+        with one_blas_thread:
+            return cls.fit(examples, settings)
+    except NothingToLearnError:
+        return None
+
+
+def check_background(examples: Examples, settings: Settings) -> None:
+    """With no event in n days, a rate is known only to be under 3/n a day, at 95%."""
+    if settings.alarm.max_false_alarms is None:
+        return
+    hours = Tally.of([ScoredTrack.of(track) for track in examples.tracks]).background_hours
+    needed_hours = 3 * 24 / settings.alarm.max_false_alarms
+    if hours < needed_hours:
+        warn(
+            f"{examples.name}: {hours:.2g} h of background is too little to tell whether "
+            f"--max-false-alarms {settings.alarm.max_false_alarms:g} is met. "
+            f"That takes about {needed_hours:.3g} h."
+        )
