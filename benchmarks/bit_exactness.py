@@ -16,7 +16,8 @@ def agreement(model: ictus.Model, files: list[Path]) -> Bools:
     detector = model.detector
     tracks = compute_tracks(open_recordings(files), model.sampling, detector.front_end)
     features = np.concatenate([track.features for track in tracks])
-    by_float = detector.float_scores(features) * detector.score_one > model.alarm.threshold
+    exact = detector.svm.original.scores(features.reshape(len(features), -1))
+    by_float = exact * detector.score_one > model.alarm.threshold
     return by_float == (detector.scores(features) > model.alarm.threshold)
 
 

@@ -10,7 +10,7 @@ import resource
 import numpy as np
 
 import ictus
-from ictus_trainer.detectors.forecast.synthetic import FILE_S, GAP_S, SEIZURE_S, SyntheticPatient
+from synthetic_forecast import FILE_S, GAP_S, SEIZURE_S, SyntheticPatient
 
 FILES, SEIZURES = 30, 5
 CHANNELS, RATE_HZ = 4, 128

@@ -1,15 +1,33 @@
-"""Where `evaluate` and `study` measure cost. Only the standard library is imported."""
+"""How cost is measured. Only the standard library is imported, which keeps --help quick."""
 
 from dataclasses import dataclass
 
-from ictus_trainer.base.options import NAME, choice, option
+from ictus_trainer.base.options import AMOUNT, NAME, SIZE, choice, integer, number, option
 
-_GROUP = "Cost"
+_GATE, _POWER = "Limits: exit with 1 above any", "Power estimate"
 
 
 @dataclass(frozen=True)
 class CostOptions:
     target: str = option(
-        "cortex-m4", _GROUP, "The emulated part.", choice("cortex-m0plus", "cortex-m4", "rv32imc")
+        "cortex-m4", "Cost", "The emulated part.", choice("cortex-m0plus", "cortex-m4", "rv32imc")
     )
-    compiler: str | None = option(None, _GROUP, "zig, gcc (the target's own) or a command.", NAME)
+    compiler: str | None = option(None, "Cost", "zig, gcc (the target's own) or a command.", NAME)
+
+
+@dataclass(frozen=True)
+class ProfileOptions:
+    push_frames: int = option(128, "Options", "Frames in each push.", integer(1, 16384))
+
+    max_instructions: int | None = option(None, _GATE, "For each second of EEG, as in 60k.", AMOUNT)
+    flash: int | None = option(None, _GATE, "Code and tables, as in 8K.", SIZE)
+    ram: int | None = option(None, _GATE, "State and stack, as in 1K.", SIZE)
+
+    ua_per_mhz: float | None = option(
+        None, _POWER, "Your own part's current while it runs.", number(0.001, 1e5)
+    )
+    sleep_ua: float | None = option(
+        None, _POWER, "Your own part's current while it sleeps.", number(0, 1e6)
+    )
+    amplifier_ua: float = option(0.0, _POWER, "For each channel's amplifier.", number(0, 1e6))
+    battery_mah: float = option(225.0, _POWER, "The battery's capacity.", number(0.001, 1e6))

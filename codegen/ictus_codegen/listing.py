@@ -9,15 +9,6 @@ from ictus_codegen.amalgamation import Amalgamation
 from ictus_codegen.c_text import c_list
 from ictus_trainer.base.schema import Ints
 
-_STORAGE = {
-    "int8_t": "<i1",
-    "uint8_t": "<u1",
-    "int16_t": "<i2",
-    "uint16_t": "<u2",
-    "int32_t": "<i4",
-    "uint32_t": "<u4",
-}
-
 
 @dataclass(frozen=True)
 class Table:
@@ -82,7 +73,7 @@ class Listing:
 
 
 def _stored(values: Ints, c_type: str) -> Ints:
-    stored: Ints = values.astype(_STORAGE[c_type])
+    stored: Ints = values.astype(np.dtype(c_type.removesuffix("_t")).newbyteorder("<"))
     if not np.array_equal(stored, values):
         raise OverflowError(f"a table does not fit {c_type}")
     return stored

@@ -7,7 +7,7 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
-from ictus.api.inputs import check_model_output, read_recordings
+from ictus.api.inputs import check_output, read_recordings
 from ictus.review import Review
 from ictus_trainer.adaptation.episodes import Episode, find_episodes
 from ictus_trainer.adaptation.ladder import Ladder
@@ -69,7 +69,10 @@ def adapt(
 
     They come from the terminal, unless `answers` names annotations or is a function of an episode.
     """
-    _check_output(model, output)
+    check_output(output, "model")
+    files = [Path(each) for each in (model, output) if isinstance(each, str | os.PathLike)]
+    if sum(map(Path.exists, files)) == 2 and files[0].samefile(files[1]):
+        raise IctusError(f"{output}: is the model itself, which is kept. Name another output.")
     origin, model = "The model" if isinstance(model, Model) else f"{model}:", load_model(model)
     if not model.detector.traits.is_adaptable:
         raise IctusError(
@@ -114,17 +117,6 @@ def adapt(
 
 def _with_threshold(model: Model, threshold: int) -> Model:
     return model.model_copy(update={"alarm": model.alarm.at(threshold)})
-
-
-def _check_output(model: Model | StrPath, output: StrPath | None) -> None:
-    check_model_output(output)
-    if output is None:
-        return
-    if Path(output).is_dir():
-        raise IctusError(f"{output}: is a folder. Name a file to write.")
-    is_file = not isinstance(model, Model) and Path(model).exists() and Path(output).exists()
-    if is_file and Path(output).samefile(str(model)):
-        raise IctusError(f"{output}: is the model itself, which is kept. Name another output.")
 
 
 def _open(inputs: Inputs, answers: Answers, options: dict[str, Any]) -> list[Recording]:

@@ -5,11 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ictus.api.inputs import take, training_run
+from ictus.api.inputs import check_output, take, training_run
 from ictus.cost_options import CostOptions
 from ictus.device_cost import device_cost, largest_model
 from ictus.evaluation import Comparison, Evaluation, own_figures
-from ictus.report.destination import check_destination
 from ictus.report.importance import Explained, Importance, measure_importance
 from ictus_trainer.base.errors import IctusError, warn
 from ictus_trainer.base.files import StrPath, write_files
@@ -37,7 +36,7 @@ def evaluate(
     """
     if report is None:
         return _result(_evaluate_each(recordings, options, explain=False))
-    check_destination(Path(report))
+    check_output(report, "report")
     result, page = evaluate_with_page(recordings, options)
     write_files({Path(report): page})
     return result

@@ -1,10 +1,11 @@
 """What every command does with its arguments."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from ictus_trainer.base.errors import IctusError
 from ictus_trainer.base.files import StrPath, read_bytes
@@ -17,6 +18,10 @@ from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.settings import Settings
 
 Options = TypeVar("Options")
+_OUTPUTS = {
+    "model": (b'"ictus-model"', "no model"),
+    "report": (rb"\A(\xef\xbb\xbf)?\s*<(!doctype )?html", "not HTML"),
+}
 
 
 def take(cls: type[Options], options: dict[str, Any]) -> Options:
@@ -63,9 +68,19 @@ def _other_people(inputs: Inputs, reading: Reading, patient: list[Recording]) ->
     return others
 
 
-def check_model_output(output: StrPath | None) -> None:
-    """A slip such as `-o *.edf` must not cost a recording."""
-    path = Path(output or "")
-    start = read_bytes(path, size=256).strip() if path.is_file() else b""
-    if start and b'"ictus-model"' not in start:
-        raise IctusError(f"{path}: exists and is no model, so it was kept. Name another output.")
+def check_output(output: StrPath | None, kind: Literal["model", "report"]) -> None:
+    """Before the work: a slip such as `-o *.edf` must cost neither a recording nor a wait."""
+    if output is None:
+        return
+    path, remedy = Path(output), f"Name another file for the {kind}."
+    try:
+        if path.is_dir():
+            raise IctusError(f"{path}: is a folder. {remedy}")
+        if any(parent.is_file() for parent in path.parents):
+            raise IctusError(f"{path}: a file stands where its folder would. {remedy}")
+        exists, start = path.exists(), read_bytes(path, size=1024) if path.is_file() else b"?"
+    except OSError as error:
+        raise IctusError(f"{path}: cannot be written ({error.strerror}). {remedy}") from error
+    signature, fault = _OUTPUTS[kind]
+    if exists and start.strip() and not re.search(signature, start, re.IGNORECASE):
+        raise IctusError(f"{path}: exists and is {fault}, so it was kept. {remedy}")

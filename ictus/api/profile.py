@@ -5,8 +5,8 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from ictus.api.inputs import read_recordings
-from ictus.profile_options import ProfileOptions
+from ictus.api.inputs import read_recordings, take
+from ictus.cost_options import ProfileOptions
 from ictus_codegen.library import render_library
 from ictus_sim.cost import Cost, measure_cost
 from ictus_sim.power import ASSUMPTIONS, CHIPS, Chip, PowerEstimate, estimate_power
@@ -15,7 +15,7 @@ from ictus_sim.targets import TARGETS, target_named
 from ictus_sim.toolchain import find_toolchain
 from ictus_trainer.base.errors import IctusError
 from ictus_trainer.base.files import StrPath
-from ictus_trainer.base.options import flag, options_of, parse_options
+from ictus_trainer.base.options import flag
 from ictus_trainer.model.model import Model, load_model
 from ictus_trainer.recordings.opening import Inputs
 
@@ -57,8 +57,7 @@ def profile(
     It runs on the start of the first recording or, without one, on synthetic noise.
     The options are the flags of `ictus profile`, as in `flash="8K"`.
     """
-    own = {name: options.pop(name) for name in options_of(ProfileOptions) if name in options}
-    chosen = ProfileOptions(**parse_options(ProfileOptions, own))
+    chosen = take(ProfileOptions, options)
     if target_named(target).is_host:
         emulated = ", ".join(name for name in TARGETS if name != target)
         raise IctusError(f"Instructions are counted under emulation. Choose from {emulated}.")
@@ -71,10 +70,8 @@ def profile(
     opened = read_recordings(recordings, options)
     cost = measure_cost(model, code, toolchain, chosen.push_frames, opened)
 
-    cycles_per_s, pushes_per_s = (
-        cost.estimated_cycles_per_s,
-        model.sampling.rate_hz / cost.push_frames,
-    )
+    cycles_per_s = cost.estimated_cycles_per_s
+    pushes_per_s = model.sampling.rate_hz / cost.push_frames
     amplifiers_ua = chosen.amplifier_ua * len(model.sampling.channels)
     measured = {
         "max_instructions": math.ceil(cost.instructions_per_s),

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ictus.api.inputs import check_model_output, training_run
+from ictus.api.inputs import check_output, training_run
 from ictus_trainer.base.files import StrPath
 from ictus_trainer.detectors import resolve_settings, warn_of_unused
 from ictus_trainer.model.model import Model
@@ -15,7 +15,7 @@ def train(recordings: Inputs, output: StrPath | None = None, **options: Any) -> 
 
     The options are the flags of `ictus train`, as in `kernel="linear"` or `uv_per_count=0.5`.
     """
-    check_model_output(output)
+    check_output(output, "model")
     with training_run(recordings, options) as opened:
         settings = resolve_settings(options)
         warn_of_unused(options, [settings])

@@ -1,5 +1,6 @@
 """The command line: one module for each command, each a thin layer over the API."""
 
+import importlib
 import io
 import sys
 import warnings
@@ -7,27 +8,17 @@ from typing import Annotated
 
 import typer
 
-from ictus.cli import (
-    adapt,
-    demo,
-    detect,
-    evaluate,
-    generate,
-    inspect,
-    profile,
-    study,
-    train,
-    verify,
-)
 from ictus.cli.flags import spread_paths
 from ictus.cli.output import warning_printer
 from ictus.cli.progress import showing_progress
 from ictus.terminal import tell
 from ictus_trainer.base.errors import IctusError
 
+COMMANDS = "demo inspect train detect generate verify profile evaluate study adapt"
+
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for module in (demo, inspect, train, detect, generate, verify, profile, evaluate, study, adapt):
-    app.command(module.__name__.rpartition(".")[2])(module.command)
+for name in COMMANDS.split():
+    app.command(name)(importlib.import_module(f"ictus.cli.{name}").command)
 
 
 def _show_version(wanted: bool) -> None:

@@ -34,19 +34,9 @@ def command(
     **reading: Any,
 ) -> None:
     """Prove the C equal to Python, bit for bit, on hard signals and on your recordings."""
-    result = ictus.verify(
-        model,
-        paths or (),
-        target=target,
-        source=source,
-        prefix=prefix,
-        compiler=compiler,
-        cflags=cflags,
-        port=port,
-        baud=baud,
-        seed=seed,
-        **reading,
-    )
+    build = {"target": target, "source": source, "prefix": prefix, "compiler": compiler}
+    options: dict[str, Any] = {**build, "cflags": cflags, "port": port, "baud": baud, **reading}
+    result = ictus.verify(model, paths or (), seed=seed, **options)
     finish(result.to_dict(), as_json, verification_text, result.ok)
 
 

@@ -3,24 +3,17 @@
 from collections import Counter
 
 from ictus.device_cost import device_cost, largest_model
-from ictus.studies.study import Plot, Request, Study, detection_columns
+from ictus.studies.study import COUNTS, Plot, Request, Study, detection_columns
 from ictus.summaries import cost_note
-from ictus_trainer.evaluation.cross_validation import (
-    Trial,
-    cross_validate,
-    protocol_name,
-    require_trials,
-    splits,
-)
+from ictus_trainer.evaluation.cross_validation import Trial, cross_validate
 
-_COUNTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 64, 128, 256)
 _MOST_NAMED = 4
 
 
 def run(request: Request) -> Study:
     settings, most = request.settings, 0
-    trials: dict[int, list[Trial]] = {count: [] for count in (*_COUNTS, 1024)}
-    for split in splits(request.recordings, settings, request.protocol):
+    trials: dict[int, list[Trial]] = {count: [] for count in (*COUNTS, 1024)}
+    for split in request.splits():
         available = len(split.examples.sampling.channels)
         available = min(available, settings.budget.max_channels or available)
         most, done = max(most, available), {}
@@ -29,7 +22,7 @@ def run(request: Request) -> Study:
             if (kept := min(count, available)) not in done:
                 done[kept] = cross_validate(split, settings.but(max_channels=kept))
             trials[count] += done[kept]
-    require_trials(trials[1], request.recordings, protocol_name(request.protocol, settings))
+    request.require(trials[1])
 
     rows = []
     for count, some in {min(count, most): some for count, some in trials.items()}.items():

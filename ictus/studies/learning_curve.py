@@ -6,33 +6,25 @@ from statistics import median_high
 
 import numpy as np
 
-from ictus.studies.study import Plot, Request, Study, detection_columns
-from ictus_trainer.evaluation.cross_validation import (
-    Split,
-    Trial,
-    cross_validate,
-    protocol_name,
-    require_trials,
-    splits,
-)
+from ictus.studies.study import COUNTS, Plot, Request, Study, detection_columns
+from ictus_trainer.evaluation.cross_validation import Split, Trial, cross_validate
 from ictus_trainer.features.tracks import Track
 from ictus_trainer.learning.folds import Fold
 from ictus_trainer.learning.scoring import LATE_S
 from ictus_trainer.recordings.recording import Recording, Seizure
 
-_COUNTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 64, 128, 256)
 Marked = tuple[Recording, Seizure]
 
 
 def run(request: Request) -> Study:
     settings = request.settings
-    every = list(splits(request.recordings, settings, request.protocol))
+    every = list(request.splits())
     folds = [fold for split in every for fold in split.folds]
     # A count for each test seizure, so that the median keeps at least half of them.
     on_offer = [len(_marked(fold.train)) for fold in folds for _ in _marked(fold.test)]
     most = median_high([count for count in on_offer if count] or [1])
     trials: dict[int, dict[tuple[Recording, float], Trial]] = {}
-    for count in [count for count in _COUNTS if count < most] + [most]:
+    for count in [count for count in COUNTS if count < most] + [most]:
         trials[count] = {
             (trial.scored[0].recording, trial.scored[0].start_s): trial
             for split in every
@@ -41,7 +33,7 @@ def run(request: Request) -> Study:
         }
     common = [fold for fold in trials[most] if all(fold in some for some in trials.values())]
     kept = {count: [some[fold] for fold in common] for count, some in trials.items()}
-    require_trials(kept[most], request.recordings, protocol_name(request.protocol, settings))
+    request.require(kept[most])
 
     rows = [{"training_seizures": count, **detection_columns(some)} for count, some in kept.items()]
     notes = [

@@ -15,13 +15,7 @@ from ictus_trainer.base.errors import IctusError
 from ictus_trainer.base.options import flag
 from ictus_trainer.base.schema import Floats
 from ictus_trainer.detectors import detector_class, detector_names, resolve_settings
-from ictus_trainer.evaluation.cross_validation import (
-    Trial,
-    protocol_name,
-    require_trials,
-    scored_tracks,
-    splits,
-)
+from ictus_trainer.evaluation.cross_validation import Trial, scored_tracks
 from ictus_trainer.evaluation.float_pipeline import has_float_pipeline
 from ictus_trainer.learning.scoring import ScoredTrack, Tally
 from ictus_trainer.model.model import first_cause
@@ -77,10 +71,10 @@ class Judge:
 def run(request: Request) -> Study:
     settings = request.settings
     _require_float_pipeline(settings.detector)
-    every = splits(request.recordings, settings, request.protocol)
+    every = request.splits()
     sweeps = [sweep for split in every if (sweep := WidthSweep.of(split, settings)).unswept]
     unswept = [trial for sweep in sweeps for trial in sweep.unswept]
-    require_trials(unswept, request.recordings, protocol_name(request.protocol, settings))
+    request.require(unswept)
     judge = Judge([track for sweep in sweeps for track in sweep.in_float()], scored_tracks(unswept))
     own = _own_widths(settings, all(sweep.settings.svm.kernel == "linear" for sweep in sweeps))
 

@@ -3,20 +3,29 @@
 import csv
 import io
 import shlex
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from ictus.cost_options import CostOptions
 from ictus_trainer.base.errors import IctusError
 from ictus_trainer.detectors import detector_class
-from ictus_trainer.evaluation.cross_validation import Trial, scored_tracks
+from ictus_trainer.evaluation.cross_validation import (
+    Split,
+    Trial,
+    protocol_name,
+    require_trials,
+    scored_tracks,
+    splits,
+)
 from ictus_trainer.evaluation.options import Protocol
 from ictus_trainer.learning.scoring import Tally
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.settings import Settings
 
 Row = dict[str, Any]
+COUNTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 64, 128, 256)
+"""The steps of a curve."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +42,12 @@ class Request:
                 f"Studies measure how onsets are found, and the {name} detector's alarms do not "
                 "mark onsets. Run `ictus evaluate` with each set of --channels or other options."
             )
+
+    def splits(self) -> Iterator[Split]:
+        return splits(self.recordings, self.settings, self.protocol)
+
+    def require(self, trials: Sequence[Trial]) -> None:
+        require_trials(trials, self.recordings, protocol_name(self.protocol, self.settings))
 
 
 @dataclass(frozen=True)

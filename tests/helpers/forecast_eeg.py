@@ -3,9 +3,9 @@
 from dataclasses import replace
 from pathlib import Path
 
-from ictus_trainer.detectors.forecast.synthetic import SyntheticPatient
 from ictus_trainer.recordings.recording import Recording, Seizure, Stretch
 from ictus_trainer.recordings.synthetic import write_edf
+from synthetic_forecast import SyntheticPatient
 
 SMALL = {"detector": "forecast", "delays": 2, "components": 8, "interictal_gap_s": 1800}
 IN_TURN = {**SMALL, "jobs": 1}

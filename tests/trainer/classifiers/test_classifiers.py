@@ -8,7 +8,7 @@ from sklearn.svm import SVC
 from ictus_trainer.classifiers.float_svm import FloatSvm
 from ictus_trainer.classifiers.linear import Linear
 from ictus_trainer.classifiers.rbf import Gaussian, Rbf
-from ictus_trainer.classifiers.standardiser import Scaler, Standardiser
+from ictus_trainer.classifiers.standardiser import Scaler, Standardiser, flat
 from ictus_trainer.features.band_energies import BandEnergies
 from ictus_trainer.features.sampling import Sampling
 from ictus_trainer.learning.examples import Examples
@@ -95,7 +95,7 @@ def test_the_stored_original_scores_as_scikit_learn_does(kernel):
     rows, unseen = np.random.default_rng(0).integers(2000, 3000, (2, 100, 6))
     labels, scaler = rows[:, 0] > rows[:, 1], Scaler.fit(rows)
     original = FloatSvm.fit(
-        rows, labels, scaler, Settings().but(kernel=kernel, gamma=1, penalty=10)
+        rows, labels, scaler, Settings().but(kernel=kernel, gamma=1, penalty=10).svm
     )
     peer = SVC(C=10, kernel=kernel, gamma=1 / 6).fit(scaler.apply(rows), labels)
     wanted = peer.decision_function(scaler.apply(unseen))
@@ -120,7 +120,7 @@ def test_integer_and_float_agree_on_held_out_records_of_chb01(kernel):
         detector = fit_model(Examples(sampling, bank, seen), settings).detector
         for track in unseen:
             integer.extend(detector.scores(track.features) > 0)
-            real.extend(detector.float_scores(track.features) > 0)
+            real.extend(detector.svm.original.scores(flat(track.features)) > 0)
 
     agree = np.equal(integer, real)
     print(f"{kernel}: {agree.sum()} of {len(agree)} held-out decisions agree")

@@ -21,11 +21,7 @@ from ictus_trainer.detectors.forecast.eigenspectra import Eigenspectra
 from ictus_trainer.detectors.forecast.figures import forecast_figures
 from ictus_trainer.detectors.forecast.filtering import design_sections, filtered
 from ictus_trainer.detectors.forecast.labels import Labels
-from ictus_trainer.detectors.forecast.smoothing import (
-    NO_SCORE,
-    SCORE_ONE,
-    running_mean,
-)
+from ictus_trainer.detectors.forecast.smoothing import NO_SCORE, SCORE_ONE, running_mean
 from ictus_trainer.detectors.forecast.timeline import Timeline
 from ictus_trainer.learning import scoring
 from ictus_trainer.learning.alarms import AlarmRule

@@ -85,7 +85,7 @@ def test_reduction_beats_truncation():
             "coefficients": original.coefficients[largest],
         }
     )
-    exact = detector.float_scores(features)
+    exact = original.scores(features.reshape(len(features), -1))
     refitted_error = np.std(detector.scores(features) / detector.score_one - exact)
     assert len(detector.svm.classifier.vectors) == 12
     assert (

@@ -87,7 +87,9 @@ def test_mining_keeps_rare_hard_background():
     rows[hard] += np.int16([500, 500, 250, 0])
     is_seizure = np.isin(np.arange(len(rows)), seizure)
 
-    unmined = FloatSvm.fit(rows[sample], is_seizure[sample], Scaler.fit(rows[sample]), Settings())
+    unmined = FloatSvm.fit(
+        rows[sample], is_seizure[sample], Scaler.fit(rows[sample]), Settings().svm
+    )
     mined, used = mining.fit_with_mining(rows, is_seizure, sample, Settings())
     assert np.mean(unmined.scores(rows[hard]) > 0) > 0.5
     assert (mined.scores(rows[hard]) < 0).all()

@@ -25,6 +25,12 @@ def read_bytes(path: Path, start: int = 0, size: int = -1) -> bytes:
         ) from error
 
 
+def read_exactly(path: Path, start: int, size: int) -> bytes:
+    if len(content := read_bytes(path, start, size)) < size:
+        raise IctusError(f"{path}: shrank while it was being read. Try again once it is complete.")
+    return content
+
+
 def write_files(contents: Mapping[Path, str | bytes]) -> None:
     """Writes every file beside its place first, and moves them in only when all are whole."""
     drafts: dict[Path, Path] = {}

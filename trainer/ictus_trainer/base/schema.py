@@ -1,6 +1,6 @@
 """What the parts of a model file are built from: strict, frozen records and numeric tables."""
 
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -70,6 +70,13 @@ def _table(dtype: type, kinds: str, dimensions: int, low: float, high: float) ->
         parse, serialization=core_schema.plain_serializer_function_ser_schema(np.ndarray.tolist)
     )
     return GetPydanticSchema(lambda _type, _handler: schema)
+
+
+Int16s = Annotated[Ints, int_table(1, -INT16_MAX, INT16_MAX)]
+Uint16s = Annotated[Ints, int_table(1, 0, 65535)]
+Int32 = Annotated[int, whole(-INT32_MAX, INT32_MAX)]
+Reals = Annotated[Floats, float_table(1)]
+Vectors = Annotated[Ints, int_table(2, 0, 4095)]
 
 
 def rounded(values: Floats) -> Floats:

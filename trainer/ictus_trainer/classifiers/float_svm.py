@@ -5,16 +5,25 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ictus_trainer.base.schema import Bools, Features, Floats, Part, float_table, require, rounded
+from ictus_trainer.base.schema import (
+    Bools,
+    Features,
+    Floats,
+    Part,
+    Reals,
+    float_table,
+    require,
+    rounded,
+)
 from ictus_trainer.classifiers.rbf import ROWS_AT_ONCE, squared_distances
 from ictus_trainer.classifiers.standardiser import Scaler
-from ictus_trainer.settings import Settings
+from ictus_trainer.settings import SvmOptions
 
 
 class FloatSvm(Part):
     scaler: Scaler
     intercept: float
-    coefficients: Annotated[Floats, float_table(1)]
+    coefficients: Reals
     """One for each support vector or, if there are none, a weight for each feature."""
     gamma: float = Field(default=0.0, ge=0)
     vectors: Annotated[Floats, float_table(2)] | None = None
@@ -26,21 +35,21 @@ class FloatSvm(Part):
         rows: Features,
         is_seizure: Bools,
         scaler: Scaler,
-        settings: Settings,
+        options: SvmOptions,
         balanced: bool = False,
     ) -> Self:
         from sklearn.svm import SVC
 
-        gamma, weights = settings.svm.gamma / rows.shape[1], "balanced" if balanced else None
+        gamma, weights = options.gamma / rows.shape[1], "balanced" if balanced else None
         svm = SVC(
-            C=settings.svm.penalty,
-            kernel=settings.svm.kernel or "rbf",
+            C=options.penalty,
+            kernel=options.kernel or "rbf",
             gamma=gamma,
             class_weight=weights,
         )
         svm.fit(scaler.apply(rows), is_seizure)
         intercept = float(rounded(svm.intercept_)[0])
-        if settings.svm.kernel == "linear":
+        if options.kernel == "linear":
             return cls(scaler=scaler, intercept=intercept, coefficients=rounded(svm.coef_[0]))
         vectors = rows[svm.support_]
         return cls(

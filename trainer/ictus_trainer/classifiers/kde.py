@@ -13,6 +13,7 @@ from ictus_trainer.base.schema import (
     Floats,
     Ints,
     Part,
+    Vectors,
     int_table,
     require,
     whole,
@@ -46,7 +47,7 @@ class Kde(Part):
     """How many vectors are the seizure's, which come first, and how many the background's."""
     weights: Annotated[Ints, int_table(1, 1, 65535)]
     """How many epochs each vector stands for."""
-    vectors: Annotated[Ints, int_table(2, 0, 4095)]
+    vectors: Vectors
 
     @classmethod
     def fit(cls, labelled: Labelled, settings: Settings) -> Self:

@@ -1,19 +1,10 @@
 """The integer linear classifier."""
 
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 
-from ictus_trainer.base.schema import (
-    INT16_MAX,
-    INT32_MAX,
-    Floats,
-    Ints,
-    Part,
-    int_table,
-    require,
-    whole,
-)
+from ictus_trainer.base.schema import INT32_MAX, Floats, Int16s, Int32, Ints, Part, require, whole
 from ictus_trainer.classifiers.standardiser import LIMIT_SIGMAS
 from ictus_trainer.features.footprint import Footprint
 
@@ -21,8 +12,8 @@ from ictus_trainer.features.footprint import Footprint
 class Linear(Part):
     kernel: Literal["linear"] = "linear"
     score_one: int = whole(1, INT32_MAX)
-    bias: int = whole(-INT32_MAX, INT32_MAX)
-    weights: Annotated[Ints, int_table(1, -INT16_MAX, INT16_MAX)]
+    bias: Int32
+    weights: Int16s
 
     @classmethod
     def quantise(cls, weights: Floats, points: Ints, target: Floats, bits: int, top: int) -> Self:

@@ -18,7 +18,7 @@ def fit_with_mining(
 ) -> tuple[FloatSvm, Ints]:
     """Fits a sample, then adds the rows that it gets most wrong. Also returns the rows it used."""
     used, scaler = first_sample, Scaler.fit(rows[first_sample])
-    svm = FloatSvm.fit(rows[used], is_seizure[used], scaler, settings)
+    svm = FloatSvm.fit(rows[used], is_seizure[used], scaler, settings.svm)
     suspects = np.setdiff1d(np.arange(len(rows)), used, assume_unique=True)
     for _ in range(ROUNDS):
         margins = np.where(is_seizure[suspects], 1, -1) * _scores(svm, rows, suspects)
@@ -29,7 +29,7 @@ def fit_with_mining(
         used = np.union1d(used, suspects[worst_first[:added]])
         # A row far on the right side hardly ever crosses back, so only the nearer are scored again.
         suspects = suspects[worst_first[added : added + max(len(suspects) // 4, 10_000)]]
-        svm = FloatSvm.fit(rows[used], is_seizure[used], scaler, settings)
+        svm = FloatSvm.fit(rows[used], is_seizure[used], scaler, settings.svm)
     return svm, used
 
 

@@ -6,16 +6,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import model_validator
 
-from ictus_trainer.base.schema import (
-    INT16_MAX,
-    Bools,
-    Floats,
-    Ints,
-    Part,
-    int_table,
-    require,
-    whole,
-)
+from ictus_trainer.base.schema import Bools, Floats, Int16s, Ints, Part, int_table, require, whole
 from ictus_trainer.classifiers.standardiser import LIMIT_SIGMAS, Scaler, Standardiser
 from ictus_trainer.features.log2 import LOG2_ONE
 from ictus_trainer.settings import Settings
@@ -32,7 +23,7 @@ _PAIRS = np.triu_indices(DIMENSIONS + 1)
 
 class Quadratic(Part):
     standardiser: Standardiser
-    weights: Annotated[Ints, int_table(1, -INT16_MAX, INT16_MAX)]
+    weights: Int16s
     """For the products of (x0, x1, x2, x3, 1): x0 x0, x0 x1, ... x0 1, x1 x1, ... 1 1."""
     shift: int = whole(0, 30)
     logistic: Annotated[Ints, int_table(1, 0, CERTAIN // 2)]

@@ -7,11 +7,13 @@ import numpy as np
 from pydantic import model_validator
 
 from ictus_trainer.base.schema import (
-    INT16_MAX,
     INT32_MAX,
     Floats,
+    Int16s,
+    Int32,
     Ints,
     Part,
+    Vectors,
     int_table,
     require,
     whole,
@@ -91,12 +93,12 @@ class Gaussian(Part):
 class Rbf(Part):
     kernel: Literal["rbf"] = "rbf"
     score_one: int = whole(1, INT32_MAX)
-    bias: int = whole(-INT32_MAX, INT32_MAX)
+    bias: Int32
     term_shift: int = whole(0, 30)
     vector_bits: int = whole(2, 12)
     gaussian: Gaussian
-    coefficients: Annotated[Ints, int_table(1, -INT16_MAX, INT16_MAX)]
-    vectors: Annotated[Ints, int_table(2, 0, 4095)]
+    coefficients: Int16s
+    vectors: Vectors
 
     def check(self, dimensions: int, point_bits: int) -> None:
         check_vectors(self.vectors, self.vector_bits, dimensions, point_bits)

@@ -1,18 +1,18 @@
 """Standardisation, in floating point for fitting and in integers for the device."""
 
-from typing import Annotated, Self
+from typing import Self
 
 import numpy as np
 from pydantic import model_validator
 
 from ictus_trainer.base.schema import (
-    INT16_MAX,
     Features,
     Floats,
+    Int16s,
     Ints,
     Part,
-    float_table,
-    int_table,
+    Reals,
+    Uint16s,
     require,
     rounded,
     whole,
@@ -37,8 +37,8 @@ def padded_length(dimensions: int) -> int:
 
 
 class Scaler(Part):
-    mean: Annotated[Floats, float_table(1)]
-    sigma: Annotated[Floats, float_table(1)]
+    mean: Reals
+    sigma: Reals
 
     @classmethod
     def fit(
@@ -63,8 +63,8 @@ class Standardiser(Part):
 
     bits: int = whole(2, 12)
     shift: int = whole(0, 31)
-    offsets: Annotated[Ints, int_table(1, -INT16_MAX, INT16_MAX)]
-    gains: Annotated[Ints, int_table(1, 0, 65535)]
+    offsets: Int16s
+    gains: Uint16s
 
     @classmethod
     def quantise(cls, scaler: Scaler, bits: int) -> Self:

@@ -11,6 +11,10 @@ KERNEL_OPTIONS = f"{BANK_OPTIONS} max_vectors vector_bits exp_bits"
 SVM_OPTIONS = f"{KERNEL_OPTIONS} kernel penalty gamma coefficient_bits"
 
 
+def kernel_bits(settings: Settings) -> tuple[int, int]:
+    return settings.widths.vector_bits, settings.widths.exp_bits
+
+
 class OnBands(DeviceDetector):
     front_end: BandEnergies
 

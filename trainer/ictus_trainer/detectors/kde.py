@@ -7,7 +7,7 @@ from typing import Literal, Self
 from ictus_trainer.base.schema import Features, Ints
 from ictus_trainer.classifiers.kde import DECADE, Kde, kde_footprint
 from ictus_trainer.classifiers.standardiser import flat
-from ictus_trainer.detectors._bands import KERNEL_OPTIONS, OnBands
+from ictus_trainer.detectors._bands import KERNEL_OPTIONS, OnBands, kernel_bits
 from ictus_trainer.detectors._protocol import Scale, Size
 from ictus_trainer.features.footprint import Footprint
 from ictus_trainer.features.front_end import FrontEnd
@@ -37,9 +37,7 @@ class AllChannelKde(OnBands):
     def sizes(cls, settings: Settings, front_end: FrontEnd, channels: int) -> Iterator[Size]:
         dimensions, most = channels * front_end.feature_count, max(2, settings.budget.max_vectors)
         for vectors in range(most, 1, -1):
-            footprint = kde_footprint(
-                vectors, dimensions, settings.widths.vector_bits, settings.widths.exp_bits
-            )
+            footprint = kde_footprint(vectors, dimensions, *kernel_bits(settings))
             is_ample = vectors >= min(AMPLE_VECTORS, most)
             yield Size(settings.but(max_vectors=vectors), footprint, is_ample)
 

@@ -9,7 +9,7 @@ from pydantic import model_validator
 from ictus_trainer.base.schema import require
 from ictus_trainer.classifiers.kde import Kde, bandwidth, kde_footprint
 from ictus_trainer.classifiers.standardiser import Scaler, flat
-from ictus_trainer.detectors._bands import KERNEL_OPTIONS
+from ictus_trainer.detectors._bands import KERNEL_OPTIONS, kernel_bits
 from ictus_trainer.detectors._per_channel import PerChannel
 from ictus_trainer.features.footprint import Footprint
 from ictus_trainer.learning.examples import Labelled
@@ -37,9 +37,7 @@ class KdePerChannel(PerChannel):
 
     @classmethod
     def machine_footprint(cls, settings: Settings, vectors: int, dimensions: int) -> Footprint:
-        return kde_footprint(
-            vectors, dimensions, settings.widths.vector_bits, settings.widths.exp_bits
-        )
+        return kde_footprint(vectors, dimensions, *kernel_bits(settings))
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -9,7 +9,7 @@ from ictus_trainer.classifiers.linear import Linear, linear_footprint
 from ictus_trainer.classifiers.quantised_svm import QuantisedSvm
 from ictus_trainer.classifiers.rbf import rbf_footprint
 from ictus_trainer.classifiers.standardiser import Standardiser, flat
-from ictus_trainer.detectors._bands import SVM_OPTIONS, OnBands
+from ictus_trainer.detectors._bands import SVM_OPTIONS, OnBands, kernel_bits
 from ictus_trainer.detectors._protocol import Scale, Size
 from ictus_trainer.features.footprint import Footprint
 from ictus_trainer.features.front_end import FrontEnd
@@ -38,9 +38,7 @@ class Svm(OnBands):
             if vectors == ample - 1 and settings.svm.kernel is None:
                 yield Size(*linear, is_ample=False)  # better than a starved RBF
                 return
-            rbf = rbf_footprint(
-                vectors, dimensions, settings.widths.vector_bits, settings.widths.exp_bits
-            )
+            rbf = rbf_footprint(vectors, dimensions, *kernel_bits(settings))
             yield Size(settings.but(max_vectors=vectors), scaling + rbf, vectors >= ample)
 
     @classmethod

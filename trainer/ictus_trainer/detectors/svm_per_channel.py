@@ -10,7 +10,7 @@ from ictus_trainer.classifiers.linear import linear_footprint
 from ictus_trainer.classifiers.quantised_svm import QuantisedSvm
 from ictus_trainer.classifiers.rbf import Rbf, rbf_footprint
 from ictus_trainer.classifiers.standardiser import Standardiser
-from ictus_trainer.detectors._bands import SVM_OPTIONS
+from ictus_trainer.detectors._bands import SVM_OPTIONS, kernel_bits
 from ictus_trainer.detectors._per_channel import PerChannel
 from ictus_trainer.features.footprint import Footprint
 from ictus_trainer.learning.examples import Labelled
@@ -31,9 +31,7 @@ class SvmPerChannel(PerChannel):
     def machine_footprint(cls, settings: Settings, vectors: int, dimensions: int) -> Footprint:
         if settings.svm.kernel == "linear":
             return Standardiser.footprint(dimensions) + linear_footprint(dimensions)
-        rbf = rbf_footprint(
-            vectors, dimensions, settings.widths.vector_bits, settings.widths.exp_bits
-        )
+        rbf = rbf_footprint(vectors, dimensions, *kernel_bits(settings))
         return Standardiser.footprint(dimensions) + rbf
 
     @model_validator(mode="after")

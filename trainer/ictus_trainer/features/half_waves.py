@@ -1,12 +1,12 @@
 """Gotman's half-wave features, with the two that Chua and others added."""
 
 from collections.abc import Iterable, Iterator
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import model_validator
 
-from ictus_trainer.base.schema import INT16_MAX, Counts, Features, Ints, int_table, require, whole
+from ictus_trainer.base.schema import INT16_MAX, Counts, Features, Int16s, Ints, require, whole
 from ictus_trainer.features.footprint import BLOCK_FRAMES, Footprint, in_words
 from ictus_trainer.features.front_end import FrontEnd, whole_hops
 from ictus_trainer.features.turns import half_wave_sums
@@ -31,7 +31,7 @@ class HalfWaves(FrontEnd):
     hop_frames: int = whole(BLOCK_FRAMES, 1 << 19)
     epoch_hops: int = whole(1, 1)
     thinning: int = whole(0, 9)
-    taps: Annotated[Ints, int_table(1, -INT16_MAX, INT16_MAX)]
+    taps: Int16s
     background_ago: int = whole(1, 255)
     """How many epochs before this one its background starts."""
     background_epochs: int = whole(1, 255)

@@ -59,10 +59,8 @@ def stream_features(
     front_end: FrontEnd,
     origin: tuple[Recording, Stretch] | None = None,
 ) -> tuple[Features, Vitals]:
-    channels, probes = (
-        len(sampling.channels),
-        Probes.design(sampling.rate_millihz, front_end.hop_frames),
-    )
+    channels = len(sampling.channels)
+    probes = Probes.design(sampling.rate_millihz, front_end.hop_frames)
     by_hop = []
 
     def probed() -> Iterator[Counts]:

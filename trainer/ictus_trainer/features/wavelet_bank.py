@@ -5,7 +5,7 @@ docs/arithmetic.md gives the formats, and the reasons why nothing here saturates
 
 import math
 from collections.abc import Iterable, Iterator
-from typing import Annotated, Any, ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,8 +17,8 @@ from ictus_trainer.base.schema import (
     INT32_MAX,
     Counts,
     Floats,
+    Int16s,
     Ints,
-    int_table,
     require,
     whole,
 )
@@ -44,8 +44,8 @@ class WaveletBank(FrontEnd):
     epoch_hops: int = whole(1, MAX_EPOCH_HOPS)
     first_level: int = whole(2, MAX_LEVEL)
     last_level: int = whole(MIN_LAST_LEVEL, MAX_LEVEL)
-    low_taps: Annotated[Ints, int_table(1, -INT16_MAX, INT16_MAX)]
-    high_taps: Annotated[Ints, int_table(1, -INT16_MAX, INT16_MAX)]
+    low_taps: Int16s
+    high_taps: Int16s
 
     finest_level: ClassVar[int] = 2
 

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
-from ictus_trainer.base.schema import INT16_MAX, INT32_MAX, Bools, Ints, Part, require, whole
+from ictus_trainer.base.schema import INT16_MAX, INT32_MAX, Bools, Int32, Ints, Part, require, whole
 from ictus_trainer.settings import AlarmOptions
 
 
@@ -17,7 +17,7 @@ class AlarmRule(Part):
     So a seizure that falters stays one event, yet a brief false alarm cannot hide the next seizure.
     """
 
-    threshold: int = whole(-INT32_MAX, INT32_MAX)
+    threshold: Int32
     run: int = whole(1, INT16_MAX)
     min_hold: int = whole(1, INT16_MAX)
     hold: int = whole(1, INT16_MAX)

@@ -12,6 +12,7 @@ from ictus_trainer.base.schema import (
     Features,
     Ints,
     Part,
+    Uint16s,
     int_table,
     require,
     whole,
@@ -33,8 +34,8 @@ _TYPICAL_FROM_ROWS = 10_000
 class Guard(Part):
     settle: int = whole(1, 255)
     """For how many decisions a fault counts: until it has left the filters and the epoch."""
-    flat_limits: Annotated[Ints, int_table(1, 0, 65535)]
-    noise_limits: Annotated[Ints, int_table(1, 0, 65535)]
+    flat_limits: Uint16s
+    noise_limits: Uint16s
     typical: Annotated[Ints, int_table(2, 0, INT16_MAX)]
     """Each channel's median features between seizures, which stand in while it is faulty."""
 

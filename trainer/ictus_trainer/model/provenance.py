@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, JsonValue, model_validator
 
-from ictus_trainer.base.schema import INT32_MAX, Ints, Part, int_table, require, whole
+from ictus_trainer.base.schema import INT32_MAX, Int32, Ints, Part, int_table, require, whole
 
 COHORT_STEPS = 100
 """Between a cohort's lowest and highest score."""
@@ -13,10 +13,10 @@ COHORT_STEPS = 100
 class Cohort(Part):
     """All in the model's integer scores."""
 
-    threshold: int = whole(-INT32_MAX, INT32_MAX)
+    threshold: Int32
     """As it was trained, before any adaptation."""
-    lowest: int = whole(-INT32_MAX, INT32_MAX)
-    highest: int = whole(-INT32_MAX, INT32_MAX)
+    lowest: Int32
+    highest: Int32
     """From ordinary background to the peak of a clear seizure: the beta distribution's 0 to 1."""
     best_thresholds: Annotated[Ints, int_table(1, -INT32_MAX, INT32_MAX)]
 

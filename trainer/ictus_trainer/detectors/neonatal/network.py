@@ -5,7 +5,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ictus_trainer.base.schema import Bools, Floats, Part, float_table, require, rounded
+from ictus_trainer.base.schema import Bools, Floats, Part, Reals, float_table, require, rounded
 
 ROWS_OF_A_CLASS = 2000
 WEIGHT_DECAY = 0.01
@@ -18,8 +18,8 @@ class Network(Part):
     """response = logistic(tanh(inputs @ hidden_weights + hidden_biases) @ output_weights + bias)"""
 
     hidden_weights: Annotated[Floats, float_table(2)]
-    hidden_biases: Annotated[Floats, float_table(1)]
-    output_weights: Annotated[Floats, float_table(1)]
+    hidden_biases: Reals
+    output_weights: Reals
     bias: float = Field(strict=True)
 
     @classmethod

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ictus_trainer.base.errors import IctusError, warn
-from ictus_trainer.base.files import read_bytes
+from ictus_trainer.base.files import read_exactly
 from ictus_trainer.recordings.channels.units import given_uv_per_unit, is_no_voltage, uv_per_unit
 from ictus_trainer.recordings.marks import checked
 from ictus_trainer.recordings.reading import Reading
@@ -49,9 +49,7 @@ class DumpSource:
     uv_per_count: float
 
     def read(self, channels: Sequence[int], start: int, stop: int) -> Microvolts:
-        content = read_bytes(self.path, 2 * self.width * start, 2 * self.width * (stop - start))
-        if len(content) < 2 * self.width * (stop - start):
-            raise IctusError(f"{self.path}: shrank while it was being read. Try again.")
+        content = read_exactly(self.path, 2 * self.width * start, 2 * self.width * (stop - start))
         frames = np.frombuffer(content, "<i2").reshape(-1, self.width)
         return np.asarray(frames.T[list(channels)] * self.uv_per_count, np.float64)
 

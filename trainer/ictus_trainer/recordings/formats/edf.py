@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ictus_trainer.base.errors import IctusError, warn
-from ictus_trainer.base.files import read_bytes
+from ictus_trainer.base.files import read_exactly
 from ictus_trainer.recordings.formats.arrays import scaled_channel
 from ictus_trainer.recordings.formats.edf_header import Header, Signal, read_header
 from ictus_trainer.recordings.reading import Reading
@@ -46,9 +46,7 @@ class EdfSource:
 
     def _records(self, first: int, count: int) -> NDArray[np.uint8]:
         size = self.header.record_bytes
-        content = read_bytes(self.path, self.header.size_bytes + first * size, count * size)
-        if len(content) < count * size:
-            raise IctusError(f"{self.path}: shrank while it was being read. Try again.")
+        content = read_exactly(self.path, self.header.size_bytes + first * size, count * size)
         return np.frombuffer(content, np.uint8).reshape(count, size)
 
     def _digital(self, records: NDArray[np.uint8], signal: Signal) -> NDArray[Any]:
