@@ -1,11 +1,12 @@
-"""Builds one detector with ictus and on CMSIS-DSP, and compares their cost under emulation."""
+"""Builds the default detector's stages with ictus and on CMSIS-DSP, and counts both by emulation.
 
-import math
+ictus is built once, at -O2. CMSIS-DSP gets the best of eight builds for each figure.
+"""
+
+import itertools
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -15,188 +16,131 @@ from excerpts import DATA
 from ictus_sim.emulator import INPUT, Emulator
 from ictus_sim.meter import Meter
 from ictus_sim.targets import TARGETS
-from ictus_sim.toolchain import SUPPORT, Toolchain, find_toolchain
+from ictus_sim.toolchain import SUPPORT, find_toolchain
 from ictus_trainer.base.schema import Counts
-from ictus_trainer.classifiers.rbf import Rbf
-from ictus_trainer.classifiers.standardiser import LIMIT_SIGMAS
-from ictus_trainer.detectors.svm import Svm
+from ictus_trainer.features.log2 import LOG2_ONE
 from ictus_trainer.features.tracks import stream_features
 from ictus_trainer.recordings.opening import open_recordings
 from peers import markdown_table, source_package
 
 PATIENT = DATA / "chbmit-18ch" / "chb01"
-VERSION, BLOCK_FRAMES, MIN_AGREEMENT = "1.10.3", 128, 0.97
+VERSION, PUSH_FRAMES, MOST_OCTAVES_APART = "1.10.3", 128, 0.05
 CORES = {"cortex-m4": "M4", "cortex-m0plus": "M0+"}
-OWN_C = Path(__file__).resolve().with_suffix("")
+DRIVERS = Path(__file__).resolve().with_suffix("")
 KERNELS = (
     "FilteringFunctions/arm_fir_decimate_fast_q15.c",
-    "SVMFunctions/arm_svm_linear_predict_f32.c",
-    "SVMFunctions/arm_svm_rbf_predict_f32.c",
+    "FilteringFunctions/arm_fir_decimate_q15.c",
+    "BasicMathFunctions/arm_dot_prod_q15.c",
+    "BasicMathFunctions/arm_sub_q15.c",
+    "StatisticsFunctions/arm_power_q15.c",
 )
-ROWS = (
-    ("Filter bank, a sample and channel", "linear", "bank", ",.1f"),
-    ("Linear detector, a sample and channel", "linear", "whole", ",.1f"),
-    ("RBF detector, a sample and channel", "rbf", "whole", ",.1f"),
-    ("RBF alone, a vector and feature", "rbf", "classifier", ",.2f"),
-    ("Linear detector, flash bytes", "linear", "flash_bytes", ","),
-    ("RBF detector, flash bytes", "rbf", "flash_bytes", ","),
-    ("Linear detector, RAM bytes", "linear", "ram_bytes", ","),
-    ("RBF detector, RAM bytes", "rbf", "ram_bytes", ","),
+PEER_BUILDS = list(
+    itertools.product(
+        ("-O2", "-O3"),
+        ("-UARM_MATH_LOOPUNROLL", "-DARM_MATH_LOOPUNROLL"),
+        ("-DDECIMATE=arm_fir_decimate_fast_q15", "-DDECIMATE=arm_fir_decimate_q15"),
+    )
 )
+ROWS = {
+    "Front end, instructions a sample and channel": ".1f",
+    "Front end, bytes of flash": ",",
+    "Front end, bytes of RAM with stack": ",",
+    "Linear stage, instructions a feature": ".1f",
+    "RBF, instructions a vector and feature": ".1f",
+}
 
 
-@dataclass(frozen=True)
-class Figures:
-    bank: float
-    whole: float
-    classifier: float
-    flash_bytes: int
-    ram_bytes: int
-
-
-def svm_of(model: ictus.Model) -> Svm:
-    assert isinstance(model.detector, Svm)
-    return model.detector
-
-
-def model_header(model: ictus.Model) -> str:
-    """The float SVM that the model was quantised from. A linear one is a single vector."""
-    bank, svm = svm_of(model).front_end, svm_of(model).svm.original
-    constants: dict[str, object] = {
+def peer_header(model: ictus.Model) -> str:
+    bank, svm = model.detector.front_end, model.detector.svm
+    constants = {
         "CHANNELS": len(model.sampling.channels),
-        "BLOCK_FRAMES": BLOCK_FRAMES,
-        "EPOCH_BLOCKS": bank.epoch_frames // BLOCK_FRAMES,
-        "FIRST_LEVEL": bank.first_level,
-        "LAST_LEVEL": bank.last_level,
-        "LIMIT_SIGMAS": LIMIT_SIGMAS,
-        "INTERCEPT": svm.intercept,
-        "RUN": model.alarm.run,
-        "HOLD": model.alarm.hold,
+        "BANDS": bank.feature_count,
+        "EPOCH_HOPS": bank.epoch_hops,
+        "VECTORS": len(svm.classifier.vectors),
     }
-    if svm.vectors is None:
-        vectors, coefficients = svm.coefficients[None], np.ones(1)
-    else:
-        vectors, coefficients = svm.scaler.apply(svm.vectors), svm.coefficients
-        constants["GAMMA"] = svm.gamma
-    constants["VECTORS"] = len(vectors)
     tables = {
-        "q15_t low_taps": bank.low_taps[::-1],
-        "q15_t high_taps": bank.high_taps[::-1],
-        "float32_t gains": 256 / math.log(2) / svm.scaler.sigma,
-        "float32_t offsets": -svm.scaler.mean / svm.scaler.sigma,
-        "float32_t coefficients": coefficients,
-        "float32_t vectors": vectors,
+        "decimator_taps": bank.decimator.taps // 2,
+        "low_taps": bank.low_taps[::-1],
+        "high_taps": bank.high_taps[::-1],
+        "weights": svm.screen.weights,
+        "vectors": svm.classifier.vectors.ravel(),
     }
-    lines = [f"#define {name} {value}" for name, value in constants.items()]
-    for name, table in tables.items():
-        lines.append(f"static const {name}[] = {{{', '.join(map(str, table.ravel().tolist()))}}};")
-    return "\n".join(lines) + "\n"
+    lines = [f"#define {name} {value}\n" for name, value in constants.items()]
+    lines += [
+        f"static const q15_t {name}[] = {{{', '.join(map(str, table))}}};\n"
+        for name, table in tables.items()
+    ]
+    return "".join(lines)
 
 
-def build_peer(model: ictus.Model, toolchain: Toolchain) -> bytes:
-    """Not by `toolchain.build`: freestanding code would lose libm and the inlined memcpy."""
-    cmsis = source_package("cmsisdsp", VERSION)
-    words = [*toolchain.command, *toolchain.flags, *toolchain.target.gcc_flags.split()]
-    words += [f"-I{path}" for path in (".", OWN_C, cmsis / "Include", cmsis / "PrivateInclude")]
-    words += [str(OWN_C / "detector.c"), *(str(cmsis / "Source" / name) for name in KERNELS)]
-    words += ["-ffunction-sections", "-fdata-sections", "-nostartfiles", "--specs=nano.specs"]
-    words += ["-Wl,--gc-sections,-e,peer_push,-u,peer_filter,-u,peer_classify"]
-    words += [f"-T{SUPPORT / 'image.ld'}", "-lm", "-o", "built"]
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "model.h").write_text(model_header(model))
-        subprocess.run(words, cwd=folder, check=True)
-        return Path(folder, "built").read_bytes()
+def build(folder: Path, target: str, words: list[object], roots: str) -> Emulator:
+    """Not by `Toolchain.build`: freestanding code would lose CMSIS-DSP its inlined memcpy."""
+    compiler = find_toolchain(TARGETS[target], "gcc").command
+    words = [*compiler, *TARGETS[target].gcc_flags.split(), "-I.", *words, "-o", "built"]
+    words += [f"-DPUSH_FRAMES={PUSH_FRAMES}", "-g", "-ffunction-sections", "-fdata-sections"]
+    words += ["-nostartfiles", "--specs=nano.specs", f"-T{SUPPORT / 'image.ld'}"]
+    subprocess.run([*map(str, words), f"-Wl,--gc-sections,{roots}"], cwd=folder, check=True)
+    return Emulator(TARGETS[target], (folder / "built").read_bytes())
 
 
-def run_blocks(emulator: Emulator, function: str, counts: Counts) -> list[int]:
-    results = []
-    for end in range(BLOCK_FRAMES, counts.shape[1] + 1, BLOCK_FRAMES):
-        emulator.cpu.mem_write(INPUT, counts[:, end - BLOCK_FRAMES : end].T.astype("<i2").tobytes())
-        results.append(emulator.run(function, INPUT))
-    return results
+def push(emulator: Emulator, counts: Counts) -> None:
+    for start in range(0, counts.shape[1], PUSH_FRAMES):
+        emulator.cpu.mem_write(INPUT, counts[:, start : start + PUSH_FRAMES].T.tobytes())
+        emulator.run("front_end", INPUT)
 
 
-def peer_figures(model: ictus.Model, emulator: Emulator, counts: Counts) -> Figures:
-    """On the second epoch, which is where `ictus profile` starts."""
-    epoch_frames = model.detector.front_end.epoch_frames
-    run_blocks(emulator, "peer_push", counts[:, :epoch_frames])
-    meter, measured = Meter(emulator), counts[:, epoch_frames : 2 * epoch_frames]
-    block = measured[:, :BLOCK_FRAMES]
-
-    def instructions(function: str, frames: Counts) -> int:
-        meter.reset()
-        run_blocks(emulator, function, frames)
-        return meter.instructions
-
-    svm = svm_of(model).svm.original
-    products = (svm.coefficients if svm.vectors is None else svm.vectors).size
-    return Figures(
-        whole=instructions("peer_push", measured) / measured.size,
-        bank=instructions("peer_filter", block) / block.size,
-        classifier=instructions("peer_classify", block) / products,
-        flash_bytes=emulator.flash_bytes,
-        ram_bytes=emulator.static_ram_bytes + meter.stack_bytes,
-    )
+def measure(
+    model: ictus.Model, counts: Counts, folder: Path, target: str, words: list[object]
+) -> list[float]:
+    """A figure for each of ROWS."""
+    emulator, vectors = build(folder, target, words, "-e,front_end"), model.detector.svm.classifier
+    meter = Meter(emulator)
+    push(emulator, counts)
+    ram_bytes = emulator.static_ram_bytes + meter.stack_bytes
+    figures = [meter.take().instructions.total() / counts.size, emulator.flash_bytes, ram_bytes]
+    if "sums" in emulator.symbols:
+        check_bands(model, counts, emulator)
+    emulator = build(folder, target, words, "-e,rbf,-u,linear_stage")
+    meter = Meter(emulator)
+    for function, products in (("linear_stage", vectors.vectors[0]), ("rbf", vectors.vectors)):
+        emulator.run(function, INPUT)
+        figures.append(meter.take().instructions.total() / products.size)
+    return figures
 
 
-def own_figures(model: ictus.Model, target: str) -> Figures:
-    cost = ictus.profile(model, PATIENT, target=target, compiler="gcc", push_frames=BLOCK_FRAMES)
-    stages, classifier = cost.instructions_per_s_by_stage, svm_of(model).svm.classifier
-    products = (classifier.vectors if isinstance(classifier, Rbf) else classifier.weights).size
-    return Figures(
-        whole=cost.instructions_per_sample,
-        bank=cost.instructions_per_sample * stages["filter bank"] / cost.instructions_per_s,
-        classifier=stages["classifier"] * model.hop_s / products,
-        flash_bytes=cost.flash_bytes,
-        ram_bytes=cost.ram_bytes,
-    )
+def check_bands(model: ictus.Model, counts: Counts, emulator: Emulator) -> None:
+    """The peer has run `counts`. In one more epoch it must find the bands that ictus does."""
+    front_end, place = model.detector.front_end, emulator.symbols["sums"]
+    epoch = counts[:, : front_end.epoch_frames]
+    wanted = stream_features([counts, epoch], model.sampling, front_end)[0][-1].ravel() / LOG2_ONE
+    emulator.cpu.mem_write(place, bytes(4 * wanted.size))
+    push(emulator, epoch)
+    sums = np.frombuffer(emulator.cpu.mem_read(place, 4 * wanted.size), "<u4")
+    if (apart := np.abs(np.log2(1 + 8 * sums) - wanted).mean()) > MOST_OCTAVES_APART:
+        sys.exit(f"The bands differ by {apart:.2f} octaves, so these are not the same front end.")
 
 
-def streams(model: ictus.Model) -> Iterator[Counts]:
-    for recording in open_recordings(PATIENT):
-        for stretch in recording.stretches:
-            yield np.concatenate(list(model.sampling.counts(recording, stretch)), axis=1)
-
-
-def agreements(model: ictus.Model, target: str, image: bytes) -> Iterator[bool]:
-    """For each decision, whether the CMSIS-DSP build and ictus make the same."""
-    for counts in streams(model):
-        results = run_blocks(Emulator(TARGETS[target], image), "peer_push", counts)
-        theirs = [bool(result & 2) for result in results if result]
-        features, _ = stream_features([counts], model.sampling, model.detector.front_end)
-        ours = (model.detector.scores(features) > model.alarm.threshold).tolist()
-        yield from (a == b for a, b in zip(ours, theirs, strict=True))
-
-
-def main() -> int:
-    toolchains = {target: find_toolchain(TARGETS[target], "gcc") for target in CORES}
-    figures, notes, is_fair = {}, [], True
-    for kernel in ("linear", "rbf"):
-        model = ictus.train(PATIENT, preset="shoeb2003", kernel=kernel)
-        shares = []
-        for target, toolchain in toolchains.items():
-            image = build_peer(model, toolchain)
-            peer = peer_figures(model, Emulator(toolchain.target, image), next(streams(model)))
-            figures[kernel, target] = own_figures(model, target), peer
-            same = list(agreements(model, target, image))
-            shares.append(f"{sum(same)} of {len(same)} ({CORES[target]})")
-            is_fair &= sum(same) >= MIN_AGREEMENT * len(same)
-        notes.append(f"- {model.detector.summary()}: {' and '.join(shares)}")
-
-    def cells(kernel: str, field: str, style: str) -> Iterator[str]:
+def main() -> None:
+    cmsis, model = source_package("cmsisdsp", VERSION), ictus.train(PATIENT)
+    first = open_recordings(PATIENT)[0]
+    counts = next(model.sampling.counts(first, first.stretches[0]))[:, : 8 * PUSH_FRAMES]
+    own = ["-O2", DRIVERS / "own.c", "ictus_model.c"]
+    peer = [f"-I{path}" for path in (DRIVERS, cmsis / "Include", cmsis / "PrivateInclude")]
+    peer += [str(DRIVERS / "peer.c"), *(str(cmsis / "Source" / name) for name in KERNELS)]
+    rows = [[label] for label in ROWS]
+    with tempfile.TemporaryDirectory() as scratch:
+        ictus.generate(model, folder := Path(scratch))
+        (folder / "model.h").write_text(peer_header(model))
         for target in CORES:
-            ours, theirs = (getattr(side, field) for side in figures[kernel, target])
-            yield from (format(ours, style), format(theirs, style), f"{theirs / ours:.1f}")
-
+            ours = measure(model, counts, folder, target, own)
+            each = (measure(model, counts, folder, target, [*b, *peer]) for b in PEER_BUILDS)
+            theirs = map(min, *each)
+            for row, style, a, b in zip(rows, ROWS.values(), ours, theirs, strict=True):
+                row += [format(a, style), format(b, style), f"{b / a:.1f}"]
     sides = [f"{core} {side}" for core in CORES.values() for side in ("ictus", "CMSIS", "ratio")]
-    rows = [[label, *cells(*choice)] for label, *choice in ROWS]
-    print(markdown_table(["Instructions or bytes", *sides], rows))
-    print(f"\nCMSIS-DSP {VERSION}, {toolchain.description}. Decisions that agree:\n")
-    print(*notes, sep="\n")
-    if not is_fair:
-        print(f"FAILED: under {MIN_AGREEMENT:.0%} agree, so these are not the same detector.")
-    return 0 if is_fair else 1
+    print(markdown_table(["Figure", *sides], rows))
+    print(f"\nCMSIS-DSP {VERSION}; {find_toolchain(TARGETS[target], 'gcc').description}.")
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -43,9 +43,8 @@ def measure(emulator: Emulator, function: str, rows: Features, offset: int = 0) 
     meter, results, counts = Meter(emulator), [], []
     for row in rows:
         emulator.cpu.mem_write(INPUT + offset, row.astype("<i2").tobytes())
-        meter.reset()
         results.append(emulator.run(function, INPUT))
-        counts.append(meter.instructions)
+        counts.append(meter.take().instructions.total())
     return Figures(emulator.flash_bytes, float(np.mean(counts)), max(counts), results)
 
 

@@ -18,6 +18,9 @@ class CostOptions:
 @dataclass(frozen=True)
 class ProfileOptions:
     push_frames: int = option(128, "Options", "Frames in each push.", integer(1, 16384))
+    multiply_cycles: int = option(
+        1, "Options", "Of the Cortex-M0+'s multiplier: 32 on some parts.", integer(1, 32)
+    )
 
     max_instructions: int | None = option(None, _GATE, "For each second of EEG, as in 60k.", AMOUNT)
     flash: int | None = option(None, _GATE, "Code and tables, as in 8K.", SIZE)

@@ -14,6 +14,9 @@
 
 #ifdef __ARM_FEATURE_DSP
 #define __SMLAD __smlad
+#define __SMLALD __smlald
+#define __QSUB16 __qsub16
+#define __PKHBT(low, high, shift) (((uint32_t)(low) & 0xFFFF) | (uint32_t)(high) << (shift))
 #define __SSAT __ssat
 #else
 __STATIC_FORCEINLINE int32_t __SSAT(int32_t value, uint32_t bits)

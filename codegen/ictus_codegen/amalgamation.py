@@ -37,6 +37,9 @@ class Amalgamation:
     def banner(title: str) -> str:
         return f"/* ---- {title} ".ljust(97, "-") + " */"
 
+    def _read(self, name: str) -> str:
+        return "".join(_settled(self._sources.firmware(name), self._switches))
+
     def _parts(self) -> dict[str, str]:
         parts: dict[str, str] = {}
 
@@ -44,14 +47,13 @@ class Amalgamation:
             def beside(included: str) -> str:
                 return posixpath.normpath(posixpath.join(name, "..", included))
 
-            text = "".join(_settled(self._sources.firmware(name), self._switches))
-            opening = _OPENING.match(text)
+            opening = _OPENING.match(text := self._read(name))
             assert opening, f"{name} does not open with a comment"
             for needed in map(beside, _INCLUDE.findall(opening[2])):
                 if needed not in parts:
                     add(needed)
             body = text[opening.end() :]
-            inlined = _INCLUDE.sub(lambda found: self._sources.firmware(beside(found[1])), body)
+            inlined = _INCLUDE.sub(lambda found: self._read(beside(found[1])), body)
             parts[name] = opening[1] + inlined
 
         for name in self._wanted:

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ictus_trainer.base.schema import INT32_MAX, Bools, Counts, Ints
-from ictus_trainer.model.detection import Decisions, decide_counts
+from ictus_trainer.features.tracks import stream_features
 from ictus_trainer.model.model import Model
+from ictus_trainer.model.reference import Decisions, decide_counts
 
 _DECISIONS = 5
 _GAINS_Q15 = [round(32767 / 2 ** (half_octaves / 2)) for half_octaves in range(24)]
@@ -20,7 +21,7 @@ class Answers:
     frames: int
     gain_q15: int
     finest_octave: int
-    threshold: int
+    scores: tuple[int, int]
     script: tuple[int, ...]
     signal_crc: int
     script_crc: int
@@ -33,28 +34,34 @@ def answers_for(model: Model) -> Answers:
     noise = _noise(frames, len(model.sampling.channels), finest_octave)
     last_hop = _full_scale(np.arange(frames - front_end.hop_frames, frames), len(noise))
 
-    def run(gain_q15: int) -> Decisions:
+    def signal(gain_q15: int) -> Counts:
         counts = ((noise * gain_q15) >> 15).astype(np.int16)
         counts[:, -front_end.hop_frames :] = last_hop
-        return decide_counts(model, [counts])
+        return counts
+
+    def run(gain_q15: int) -> Decisions:
+        return decide_counts(model, [signal(gain_q15)])
 
     # Far from the training data a score stands still, and would hide a fault in the classifier.
     gain_q15 = max(_GAINS_Q15, key=lambda gain: int(np.abs(np.diff(run(gain).scores[:-1])).sum()))
     decisions = run(gain_q15)
     features = decisions.features.astype("<i2").reshape(_DECISIONS, -1).view(np.uint8)
     rows = np.hstack([features, _rows(decisions.scores, decisions.alarm, decisions.onset)])
+    one_more = _full_scale(np.arange(frames, frames + front_end.hop_frames), len(noise))
+    unguarded = stream_features([signal(gain_q15), one_more], model.sampling, front_end)[0][-1]
 
-    threshold = min(rule.threshold, INT32_MAX - 1)
+    above, below = (rule.evidence.rise + 1, rule.evidence.rise // 3) if rule.evidence else (1, 0)
+    levels = min(rule.threshold + above, INT32_MAX), max(rule.threshold - below, -INT32_MAX)
     brief, long = (rule.run + 1, rule.hold + 1), (rule.run + 2 * rule.hold + 2, rule.hold - 1)
     script = (rule.run - 1, 1, *brief, *long, 1, rule.hold + 1)
-    scores = np.repeat([threshold + 1, threshold] * (len(script) // 2), script)
+    scores = np.repeat(levels * (len(script) // 2), script)
     return Answers(
         frames=frames,
         gain_q15=gain_q15,
         finest_octave=finest_octave,
-        threshold=threshold,
+        scores=levels,
         script=script,
-        signal_crc=zlib.crc32(rows.tobytes()),
+        signal_crc=zlib.crc32(rows.tobytes() + unguarded.astype("<i2").tobytes()),
         script_crc=zlib.crc32(_rows(scores, *rule.apply(scores)).tobytes()),
     )
 

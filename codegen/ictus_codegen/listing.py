@@ -47,7 +47,10 @@ class Listing:
         return self._define(table, c_list(values))
 
     def taps(self, name: str, newest_first: Ints) -> str:
-        pairs = newest_first.reshape(-1, 2)[:, ::-1]
+        return self.pairs(name, newest_first[1::2], newest_first[::2])
+
+    def pairs(self, name: str, firsts: Ints, seconds: Ints) -> str:
+        pairs = np.column_stack([firsts, seconds])
         content = _stored(pairs, "int16_t").tobytes()
         rows = (f"    {self.prefix.upper()}_PAIR({older}, {newer})" for older, newer in pairs)
         table = Table(name, f"{self.prefix}_pair", len(pairs), "pairs", content)

@@ -5,15 +5,6 @@
 
 #define ICTUS_KERNEL_ONE UINT32_C(32768)
 
-#define ICTUS_PRAGMA(words) _Pragma(#words)
-#if defined(__clang__)
-#define ICTUS_UNROLLED(times) ICTUS_PRAGMA(unroll times)
-#elif defined(__GNUC__) && __GNUC__ >= 8
-#define ICTUS_UNROLLED(times) ICTUS_PRAGMA(GCC unroll times)
-#else
-#define ICTUS_UNROLLED(times)
-#endif
-
 /* ictus_prepare rewrites a point, once, into the form that ictus_distance takes.
  * ictus_distance is squared, on the finer of the point's and the vectors' grids. The model's
  * vectors were checked to keep it within int32. */
@@ -66,7 +57,7 @@ ICTUS_INLINE void ictus_prepare(ictus_point *point)
     size_t i;
 
     for (i = 0; i < ICTUS_POINT_PADDED; i++) {
-        point->value[i] = (uint16_t)(point->value[i] << ICTUS_POINT_SHIFT);
+        point->value[i] = (ictus_coordinate)(point->value[i] << ICTUS_POINT_SHIFT);
     }
 }
 
@@ -74,7 +65,7 @@ ICTUS_INLINE void ictus_prepare(ictus_point *point)
 ICTUS_INLINE int32_t ictus_add_squares(const ictus_point *point, const ictus_vector *vector,
                                        size_t first, size_t count, int32_t sum)
 {
-    const uint16_t *const values = &point->value[first];
+    const ictus_coordinate *const values = &point->value[first];
     size_t i;
 
     ICTUS_UNROLLED(16)

@@ -16,6 +16,6 @@ static ICTUS_NOINLINE void ictus_standardise(const int16_t *features, const int1
         const int32_t above = (int32_t)features[i] - offsets[i];
         const uint32_t steps = above > 0 ? ((uint32_t)above * gains[i]) >> shift : 0;
 
-        point->value[i] = (uint16_t)(steps < ICTUS_POINT_TOP ? steps : ICTUS_POINT_TOP);
+        point->value[i] = (ictus_coordinate)(steps < ICTUS_POINT_TOP ? steps : ICTUS_POINT_TOP);
     }
 }

@@ -13,6 +13,9 @@ static int32_t ictus_rbf_sum(ictus_point *point, const ictus_vector *vectors,
     for (; count > 0; count--) {
         const int32_t kernel_q15 = (int32_t)ictus_gaussian_q15(ictus_distance(point, vectors++));
         sum += ictus_floor_shift(kernel_q15 * *coefficients++, term_shift);
+#if defined(__clang__)
+        ICTUS_LOAD_AFRESH();
+#endif
     }
     return sum;
 }

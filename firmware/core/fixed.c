@@ -1,4 +1,23 @@
-/* Fixed-point primitives. */
+/* Fixed-point primitives, and hints to the compiler. */
+
+#define ICTUS_PRAGMA(words) _Pragma(#words)
+#if defined(__clang__)
+#define ICTUS_UNROLLED(times) ICTUS_PRAGMA(unroll times)
+#elif defined(__GNUC__) && __GNUC__ >= 8
+#define ICTUS_UNROLLED(times) ICTUS_PRAGMA(GCC unroll times)
+#else
+#define ICTUS_UNROLLED(times)
+#endif
+
+/* Neither costs an instruction. They stop the compiler from overlapping steps, and from keeping a
+ * whole table at hand, until registers run out. */
+#if defined(__GNUC__)
+#define ICTUS_KEEP_ORDER() __asm__ volatile("")
+#define ICTUS_LOAD_AFRESH() __asm__ volatile("" ::: "memory")
+#else
+#define ICTUS_KEEP_ORDER() (void)0
+#define ICTUS_LOAD_AFRESH() (void)0
+#endif
 
 /* floor(x / 2^bits). C leaves >> of a negative number open; compilers make this one shift. */
 ICTUS_INLINE int32_t ictus_floor_shift(int32_t x, unsigned bits)

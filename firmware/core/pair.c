@@ -77,3 +77,18 @@ ICTUS_INLINE int32_t ictus_dot_add(ictus_pair x, ictus_pair y, int32_t sum)
 }
 
 #endif
+
+/* Taps for the newest pair of samples first. */
+typedef struct {
+    ictus_pair pair0, pair1, pair2, pair3;
+} ictus_filter;
+
+ICTUS_INLINE ictus_filter ictus_load_filter(const ictus_pair *taps)
+{
+    ictus_filter loaded;
+    loaded.pair0 = taps[0];
+    loaded.pair1 = taps[1];
+    loaded.pair2 = taps[2];
+    loaded.pair3 = taps[3];
+    return loaded;
+}

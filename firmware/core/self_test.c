@@ -87,10 +87,35 @@ static int16_t test_sample(uint32_t frame, uint32_t channel)
     return (int16_t)ictus_floor_shift(((int32_t)sum - 32768) * ictus_answers.gain_q15, 15);
 }
 
+static void fill_frame(int16_t *samples, uint32_t frame)
+{
+    size_t channel;
+
+    for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
+        samples[channel] = test_sample(frame, (uint32_t)channel);
+    }
+}
+
 static uint32_t crc_decision(uint32_t crc, const ictus_decision *decision)
 {
     crc = ictus_crc(crc, (uint32_t)decision->score, 4);
     return ictus_crc(crc, (decision->alarm ? 1u : 0u) | (decision->onset ? 2u : 0u), 1);
+}
+
+/* Full scale may count as a fault, which hides its features. So one more hop goes in directly. */
+static uint32_t crc_of_front_end(uint32_t crc, ictus_state *state)
+{
+    uint32_t block, frame = ictus_answers.frames;
+    size_t i;
+
+    for (block = 0; block < ICTUS_HOP_FRAMES / ICTUS_BLOCK_FRAMES; block++) {
+        for (i = 0; i < ICTUS_BLOCK_FRAMES; i++) {
+            fill_frame(&state->buffer.frames[i * ICTUS_CHANNELS], frame++);
+        }
+        ictus_front_block(&state->front, state->buffer.frames, block);
+    }
+    ictus_front_hop(&state->front, state->buffer.epoch.features);
+    return ictus_crc_16(crc, ictus_features(state), ICTUS_FEATURES * sizeof(int16_t));
 }
 
 static uint32_t crc_of_signal(ictus_state *state)
@@ -101,31 +126,28 @@ static uint32_t crc_of_signal(ictus_state *state)
     for (frame = 0; frame < ictus_answers.frames; frame++) {
         int16_t samples[ICTUS_CHANNELS];
         ictus_decision decision;
-        size_t channel;
 
-        for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
-            samples[channel] = test_sample(frame, (uint32_t)channel);
-        }
+        fill_frame(samples, frame);
         (void)ictus_push(state, samples, 1, &decision);
         if (decision.ready) {
             crc = ictus_crc_16(crc, ictus_features(state), ICTUS_FEATURES * sizeof(int16_t));
             crc = crc_decision(crc, &decision);
         }
     }
-    return crc;
+    return crc_of_front_end(crc, state);
 }
 
 /* Runs that fall just short, that raise the alarm, that prolong it, and that let it end. */
 static uint32_t crc_of_script(void)
 {
-    ictus_alarm alarm = {0, 0};
+    ictus_alarm alarm = {0};
     ictus_decision decision;
     uint32_t crc = 0, left;
     unsigned step;
 
     for (step = 0; step < ICTUS_SCRIPT_STEPS; step++) {
         for (left = ictus_answers.script[step]; left > 0; left--) {
-            ictus_judge(&alarm, ictus_answers.threshold + (step % 2 ? 0 : 1), &decision);
+            ictus_judge(&alarm, ictus_answers.scores[step % 2], &decision);
             crc = crc_decision(crc, &decision);
         }
     }

@@ -4,24 +4,34 @@
 #if ICTUS_GUARDED
 #include "guard.c"
 #endif
+#if ICTUS_FOLLOWS
+#include "background.c"
+#endif
 
 #define HOP_BLOCKS (ICTUS_HOP_FRAMES / ICTUS_BLOCK_FRAMES)
 
-void ictus_init(ictus_state *state)
+static void clear(ictus_state *state, size_t size)
 {
     unsigned char *const bytes = (unsigned char *)state;
     size_t i;
-
-    for (i = 0; i < sizeof *state; i++) {
+    for (i = 0; i < size; i++) {
         bytes[i] = 0;
     }
+}
+
+void ictus_init(ictus_state *state)
+{
+    clear(state, sizeof *state);
 }
 
 void ictus_resume(ictus_state *state)
 {
     const uint16_t positives = state->alarm.positives, hold = state->alarm.hold;
-
-    ictus_init(state);
+#if ICTUS_FOLLOWS
+    clear(state, offsetof(ictus_state, background));
+#else
+    clear(state, sizeof *state);
+#endif
     if (hold > 0) {
         state->alarm.positives = positives;
         state->alarm.hold = hold;
@@ -40,13 +50,18 @@ static int32_t score_epoch(ictus_state *state, ictus_decision *decision)
     for (i = 0; i < sizeof decision->faults; i++) {
         decision->faults[i] = 0;
     }
+#if ICTUS_FOLLOWS
+    ictus_follow(&state->background, state->buffer.epoch.features, decision);
+    /* A score at the threshold is not positive, and leaves any evidence as it is. */
+    return decision->faulty_channels == ICTUS_CHANNELS ? ICTUS_THRESHOLD : ictus_classify(state);
+#else
 #if ICTUS_GUARDED
     ictus_guard_mend(&state->guard, state->buffer.epoch.features, decision);
 #endif
     const int32_t score = ictus_classify(state);
     const bool is_blind = decision->faulty_channels == ICTUS_CHANNELS;
-
     return is_blind && score > ICTUS_THRESHOLD ? ICTUS_THRESHOLD : score;
+#endif
 }
 
 static ICTUS_NOINLINE void end_hop(ictus_state *state, ictus_decision *decision)

@@ -5,6 +5,7 @@
  * can leave int16, so nothing saturates: the model's own taps were checked for it. */
 #include "bank.h"
 #include "../core/pair.c"
+#include "../core/thumb.c"
 
 #define MAGNITUDE_SHIFT 12
 #define ALL_SLOW_ARE_BANDS (ICTUS_FIRST_LEVEL <= ICTUS_FAST_LEVELS + 1)
@@ -27,36 +28,14 @@ ICTUS_INLINE uint32_t *slow_sums(ictus_bank *bank, int slow)
 #include "bank_v6m.c"
 #else
 
-/* Costs no instruction. It stops the compiler from overlapping steps until registers run out. */
-#if defined(__GNUC__)
-#define KEEP_ORDER() __asm__ volatile("")
-#else
-#define KEEP_ORDER() (void)0
-#endif
-
-/* Taps for the newest pair of samples first. */
-typedef struct {
-    ictus_pair pair0, pair1, pair2, pair3;
-} filter;
-
-ICTUS_INLINE filter load_filter(const ictus_pair *taps)
-{
-    filter loaded;
-    loaded.pair0 = taps[0];
-    loaded.pair1 = taps[1];
-    loaded.pair2 = taps[2];
-    loaded.pair3 = taps[3];
-    return loaded;
-}
-
 /* The low-pass alone, in transposed form: each sample is loaded once and never stored. */
-ICTUS_INLINE int32_t smooth(ictus_level *level, ictus_pair input, const filter *low)
+ICTUS_INLINE int32_t smooth(ictus_level *level, ictus_pair input, const ictus_filter *low)
 {
     const int32_t sum = ictus_dot_add(input, low->pair0, level->partial[0]);
     level->partial[0] = ictus_dot_add(input, low->pair1, level->partial[1]);
     level->partial[1] = ictus_dot_add(input, low->pair2, level->partial[2]);
     level->partial[2] = ictus_dot(input, low->pair3);
-    KEEP_ORDER();
+    ICTUS_KEEP_ORDER();
     return sum;
 }
 
@@ -76,7 +55,7 @@ ICTUS_INLINE ictus_pair exchange(ictus_level *level, unsigned place, ictus_pair 
 }
 
 /* Both filters, in direct form: they share one history. Returns the low-pass sum. */
-ICTUS_INLINE int32_t split(ictus_level *level, ictus_pair input, const filter *low,
+ICTUS_INLINE int32_t split(ictus_level *level, ictus_pair input, const ictus_filter *low,
                            uint32_t *magnitude)
 {
     int32_t low_sum = ictus_dot(input, low->pair0);
@@ -91,15 +70,15 @@ ICTUS_INLINE int32_t split(ictus_level *level, ictus_pair input, const filter *l
     input = exchange(level, 0, input);
     low_sum = ictus_dot_add(input, low->pair3, low_sum);
     high_sum = ictus_dot_add(input, ictus_high_taps[3], high_sum);
-    KEEP_ORDER();
+    ICTUS_KEEP_ORDER();
 
     *magnitude = ictus_magnitude(high_sum) >> MAGNITUDE_SHIFT;
     return low_sum;
 }
 
 /* Level 2 or 3. `number` is a constant, so only one of the two forms is compiled. */
-ICTUS_INLINE int32_t fast_step(int number, ictus_level *level, ictus_pair input, const filter *low,
-                               band_sums *sums, size_t channel)
+ICTUS_INLINE int32_t fast_step(int number, ictus_level *level, ictus_pair input,
+                               const ictus_filter *low, band_sums *sums, size_t channel)
 {
     uint32_t magnitude;
     int32_t sum;
@@ -113,7 +92,7 @@ ICTUS_INLINE int32_t fast_step(int number, ictus_level *level, ictus_pair input,
 }
 
 /* Four frames of one channel through level 1. */
-ICTUS_INLINE ictus_pair first_level(ictus_level *level, const int16_t *x, const filter *low)
+ICTUS_INLINE ictus_pair first_level(ictus_level *level, const int16_t *x, const ictus_filter *low)
 {
     const int32_t older = smooth(level, ictus_pair_of(x[0], x[ICTUS_CHANNELS]), low);
     const int32_t newer =
@@ -127,7 +106,7 @@ static ICTUS_NOINLINE void run_fast_levels(ictus_level (*restrict levels)[ICTUS_
                                            const int16_t *restrict frames,
                                            int16_t *restrict outputs, band_sums *restrict sums)
 {
-    const filter low = load_filter(ictus_low_taps);
+    const ictus_filter low = ictus_load_filter(ictus_low_taps);
     size_t channel;
 
     for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
@@ -147,7 +126,7 @@ static ICTUS_NOINLINE void run_fast_levels(ictus_level (*restrict levels)[ICTUS_
 static ICTUS_NOINLINE void run_slow_level(ictus_bank *bank, int slow, const int16_t *newer,
                                           int16_t *outputs)
 {
-    const filter low = load_filter(ictus_low_taps);
+    const ictus_filter low = ictus_load_filter(ictus_low_taps);
     uint32_t *const sums = slow_sums(bank, slow);
     size_t channel;
 

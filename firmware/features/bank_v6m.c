@@ -7,10 +7,6 @@
  * The functions are naked, so they have every register whatever the compiler's options.
  */
 
-#define TEXT(tokens) #tokens
-#define OP(...) #__VA_ARGS__ "\n\t"
-#define NUMBER(name, value) ".set .L" #name ", " TEXT(value) "\n\t"
-
 /* The stack: any samples between levels, the channel's byte offset in a frame (where r0 was
  * pushed), and the other arguments. */
 #define BETWEEN(place) "[sp, #4 * " #place "]"
@@ -24,13 +20,6 @@
 
 #define LOAD(reg, slot) "ldr " #reg ", " slot "\n\t"
 #define STORE(reg, slot) "str " #reg ", " slot "\n\t"
-#define SET(reg, value) \
-    ".if " #value " < 256\n\t" \
-    "movs " #reg ", #" #value "\n\t" \
-    ".else\n\t" \
-    "ldr " #reg ", =" #value "\n\t" \
-    ".endif\n\t"
-
 /* MULS overwrites a factor, so each product needs its tap afresh, and LDM fetches two. */
 #define DOT(sum, taps) \
     OP(ldm taps!, {r6, r7}) \

@@ -15,8 +15,8 @@ from ictus_sim.wire import Wire
 from ictus_trainer.base.errors import IctusError
 from ictus_trainer.base.progress import with_progress
 from ictus_trainer.base.schema import Counts, Ints
-from ictus_trainer.model.detection import decide_counts
 from ictus_trainer.model.model import Model
+from ictus_trainer.model.reference import decide_counts
 from ictus_trainer.recordings.recording import Recording
 
 

@@ -9,8 +9,8 @@ from ictus_sim.device import Observed
 from ictus_trainer.base.schema import Counts, Ints
 from ictus_trainer.classifiers.standardiser import flat
 from ictus_trainer.features.tracks import stream_features
-from ictus_trainer.model.detection import Decisions
 from ictus_trainer.model.model import Model
+from ictus_trainer.model.reference import Decisions
 
 
 @dataclass(frozen=True)

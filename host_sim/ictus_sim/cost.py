@@ -1,32 +1,36 @@
 """What generated C costs on a microcontroller, measured under emulation."""
 
+import functools
+import operator
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ictus_sim.emulator import INPUT, OUTPUT, Emulator
+from ictus_sim.likeness import usual_noise
 from ictus_sim.machine import CrashError
-from ictus_sim.meter import Meter
-from ictus_sim.signals import pink_noise
+from ictus_sim.meter import Meter, Work
+from ictus_sim.signals import costly_signals
 from ictus_sim.source import Source
 from ictus_sim.toolchain import Toolchain
 from ictus_trainer.base.errors import IctusError
 from ictus_trainer.base.schema import Counts
 from ictus_trainer.features.front_end import whole_hops
 from ictus_trainer.model.model import Model
+from ictus_trainer.model.reference import decide_counts
 from ictus_trainer.recordings.recording import Recording
 
-MEASURED_HOPS = 4
-NOISE_UV = 30
+LEAST_HOPS, NOISE_HOPS, MOST_HOPS = 4, 12, 60
+HOPS_BEFORE_ALARM = 10
 _PARTS = {
-    "filter bank": "bank",
-    "features": "energies bands medians waves turns select log2",
+    "filter bank": "bank lean",
+    "features": "energies lean_energies bands medians waves turns select log2",
     "standardise": "point",
     "classifier": "model all_channels votes linear rbf gaussian kde gotman qda",
-    "channel faults": "guard",
+    "channel faults": "guard background",
 }
 _STAGES = {part: stage for stage, parts in _PARTS.items() for part in parts.split()}
 
@@ -36,18 +40,54 @@ class Cost:
     target: str
     compiler: str
     push_frames: int
+    signal: str
     instructions_per_s: float
     """For each second of EEG, once the first epoch is full."""
     instructions_per_sample: float
     """For each sample of each channel."""
     instructions_per_s_by_stage: dict[str, float]
     worst_push_instructions: int
+    """With the classifier forced to run in full, and each instruction as often as it can."""
     flash_bytes: int
     static_ram_bytes: int
     stack_bytes: int
     ram_bytes: int
     estimated_cycles_per_s: float
     estimated_worst_push_cycles: int
+
+
+class Bench:
+    """Links only what `init` and `push` need, with any helper routines, and meters it."""
+
+    def __init__(self, source: Source, toolchain: Toolchain, push_frames: int) -> None:
+        self._prefix, self._push_frames = source.prefix, push_frames
+        roots = f"{source.prefix}_push", f"{source.prefix}_init", "sim_state"
+        image = toolchain.build(source.with_driver("state.c"), source.origin, roots)
+        self.emulator = Emulator(toolchain.target, image)
+        self.meter, self._state = Meter(self.emulator), self.emulator.symbols["sim_state"]
+
+    def run(self, counts: Counts, start_up_frames: int) -> tuple[list[Work], list[Work]]:
+        """The work of each push of a new stream: those of its start-up, and the others."""
+        self.emulator.run(f"{self._prefix}_init", self._state)
+        self.meter.take()
+        start_up, rest = np.split(counts, [start_up_frames], axis=1)
+        return list(self._pushes(start_up)), list(self._pushes(rest))
+
+    def open_screen(self) -> None:
+        """So that every epoch passes the linear stage, whatever its weights."""
+        if address := self.emulator.symbols.get(f"{self._prefix}_screen_bias"):
+            self.emulator.cpu.mem_write(address, (1 << 30).to_bytes(4, "little"))
+
+    def _pushes(self, counts: Counts) -> Iterator[Work]:
+        for start in range(0, counts.shape[1], self._push_frames):
+            rest = counts[:, start : start + self._push_frames].T.astype("<i2")
+            while len(rest):  # a call returns at each decision, so one push may take several
+                self.emulator.cpu.mem_write(INPUT, rest.tobytes())
+                arguments = self._state, INPUT, len(rest), OUTPUT
+                if not (used := self.emulator.run(f"{self._prefix}_push", *arguments)):
+                    raise CrashError("it takes no frames")
+                rest = rest[used:]
+            yield self.meter.take()
 
 
 def measure_cost(
@@ -57,54 +97,44 @@ def measure_cost(
     push_frames: int = 128,
     recordings: Sequence[Recording] = (),
 ) -> Cost:
-    """Links only what `init` and `push` need, with any helper routines, and runs it."""
     front_end, channels = model.detector.front_end, len(model.sampling.channels)
-    frames = max(MEASURED_HOPS, -(-2 * push_frames // front_end.hop_frames)) * front_end.hop_frames
-    signal = _signal(model, recordings, front_end.epoch_frames + frames)
-    init, push = f"{source.prefix}_init", f"{source.prefix}_push"
-    image = toolchain.build(source.with_driver("state.c"), source.origin, (push, init, "sim_state"))
-    emulator = Emulator(toolchain.target, image)
-    meter, state = Meter(emulator), emulator.symbols["sim_state"]
-    pushes: list[tuple[int, int]] = []
-
-    def send(counts: Counts) -> None:
-        for start in range(0, counts.shape[1], push_frames):
-            rest = counts[:, start : start + push_frames].T.astype("<i2")
-            instructions, cycles = meter.instructions, meter.estimated_cycles
-            while len(rest):  # a call returns at each decision, so one push may take several
-                emulator.cpu.mem_write(INPUT, rest.tobytes())
-                used = emulator.run(push, state, INPUT, len(rest), OUTPUT)
-                if used == 0:
-                    raise CrashError("it takes no frames")
-                rest = rest[used:]
-            pushes.append((meter.instructions - instructions, meter.estimated_cycles - cycles))
-
+    hop, start_up = front_end.hop_frames, front_end.epoch_frames
+    least = hop * -(-2 * push_frames // hop)
+    name, usual = _usual_signal(model, recordings, start_up, max(least, LEAST_HOPS * hop))
+    bench = Bench(source, toolchain, push_frames)
     try:
-        emulator.run(init, state)
-        send(signal[:, : front_end.epoch_frames])
-        meter.reset()
-        send(signal[:, front_end.epoch_frames :])
+        starting, running = bench.run(usual, start_up)
+        total = sum(running, Work())
+        bench.open_screen()
+        for counts in (usual, *costly_signals(model, start_up + least)):
+            first, later = bench.run(counts[:, : start_up + least], start_up)
+            starting, running = starting + first, running + later
     except CrashError as crash:
         raise IctusError(f"{source.origin}: {crash}. Check it with `ictus verify`.") from crash
 
-    duration_s = frames / model.sampling.rate_hz
+    # No one signal is the worst for every branch. Start-up's work comes in no later push.
+    worst = [functools.reduce(operator.or_, running), *starting]
+    frames = usual.shape[1] - start_up
+    duration_s, emulator = frames / model.sampling.rate_hz, bench.emulator
     stages: Counter[str] = Counter()
-    for (file, line), count in meter.instructions_by_function().items():
-        stages[_stage(source, file, line)] += count
+    stage_of = functools.cache(functools.partial(_stage, source))
+    for address, count in total.instructions.items():
+        stages[stage_of(*bench.meter.function_at(address))] += count
     return Cost(
         target=toolchain.target.name,
         compiler=toolchain.description,
         push_frames=push_frames,
-        instructions_per_s=meter.instructions / duration_s,
-        instructions_per_sample=meter.instructions / (frames * channels),
-        instructions_per_s_by_stage={name: n / duration_s for name, n in stages.most_common()},
-        worst_push_instructions=max(instructions for instructions, _ in pushes),
+        signal=f"{duration_s:.0f} s of {name}",
+        instructions_per_s=stages.total() / duration_s,
+        instructions_per_sample=stages.total() / (frames * channels),
+        instructions_per_s_by_stage={stage: n / duration_s for stage, n in stages.most_common()},
+        worst_push_instructions=max(work.instructions.total() for work in worst),
         flash_bytes=emulator.flash_bytes,
         static_ram_bytes=emulator.static_ram_bytes,
-        stack_bytes=meter.stack_bytes,
-        ram_bytes=emulator.static_ram_bytes + meter.stack_bytes,
-        estimated_cycles_per_s=meter.estimated_cycles / duration_s,
-        estimated_worst_push_cycles=max(cycles for _, cycles in pushes),
+        stack_bytes=bench.meter.stack_bytes,
+        ram_bytes=emulator.static_ram_bytes + bench.meter.stack_bytes,
+        estimated_cycles_per_s=total.cycles.total() / duration_s,
+        estimated_worst_push_cycles=max(work.cycles.total() for work in worst),
     )
 
 
@@ -118,16 +148,37 @@ def _stage(source: Source, file: str, line: int) -> str:
     return _STAGES.get(part, part.replace("_", " "))
 
 
-def _signal(model: Model, recordings: Sequence[Recording], frames: int) -> Counts:
-    sampling = model.sampling
+def _usual_signal(
+    model: Model, recordings: Sequence[Recording], start_up: int, least: int
+) -> tuple[str, Counts]:
+    """The first calm spell that is long enough or, failing that, the first EEG."""
+    sampling, hop = model.sampling, model.detector.front_end.hop_frames
     if not recordings:
-        noise = pink_noise(len(sampling.channels), frames, np.random.default_rng(0))
-        return sampling.digitise(NOISE_UV * noise)
-    for recording in recordings:
-        for stretch in recording.stretches:
-            for counts in whole_hops(sampling.counts(recording, stretch), frames):
-                return counts[:, :frames]
+        return "synthetic background", usual_noise(model, start_up + max(least, NOISE_HOPS * hop))
+    most, with_alarm = start_up + max(least, MOST_HOPS * hop), None
+    for recording, stretch in ((r, stretch) for r in recordings for stretch in r.stretches):
+        counts = np.empty((len(sampling.channels), 0), np.int16)
+        for piece in whole_hops(sampling.counts(recording, stretch), hop):
+            if (counts := np.hstack([counts, piece])).shape[1] >= 5 * most:
+                break
+        if (calm := _calmest(model, counts)[:, :most]).shape[1] >= start_up + least:
+            return recording.path.name, calm
+        if counts.shape[1] >= start_up + least:
+            with_alarm = with_alarm or (f"{recording.path.name}, with an alarm", counts[:, :most])
+    if with_alarm:
+        return with_alarm
     raise IctusError(
-        f"{recordings[0].path}: is shorter than the {frames / sampling.rate_hz:g} s that a profile "
-        "needs. Name a longer recording, or none."
+        f"{recordings[0].path}: is shorter than the {(start_up + least) / sampling.rate_hz:g} s "
+        "that a profile needs. Name a longer recording, or none."
     )
+
+
+def _calmest(model: Model, counts: Counts) -> Counts:
+    """The longest run of hops in which no alarm is on, or on its way."""
+    front_end, alarm = model.detector.front_end, decide_counts(model, [counts]).alarm
+    is_calm = np.concatenate([np.ones(front_end.epoch_hops - 1, bool), ~alarm])
+    for onset in np.flatnonzero(np.diff(is_calm, prepend=True) & ~is_calm):
+        is_calm[max(0, onset - HOPS_BEFORE_ALARM) : onset] = False
+    runs = np.flatnonzero(np.diff(is_calm, prepend=False, append=False)).reshape(-1, 2).tolist()
+    first, after = max(runs, key=lambda run: run[1] - run[0], default=(0, 0))
+    return counts[:, first * front_end.hop_frames : after * front_end.hop_frames]

@@ -1,17 +1,34 @@
 """Counts what an emulated processor executes."""
 
 import bisect
+import functools
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import Any
 
 import unicorn
 
-from ictus_sim.decoding import words_moved
+from ictus_sim.decoding import decode
 from ictus_sim.emulator import FLASH, STACK_BYTES, STACK_TOP, Emulator
 
 _PAINT = b"\xa5"
+
+
+@dataclass
+class Work:
+    """By the address of each instruction."""
+
+    instructions: Counter[int] = field(default_factory=Counter)
+    cycles: Counter[int] = field(default_factory=Counter)
+
+    def __add__(self, other: "Work") -> "Work":
+        return Work(self.instructions + other.instructions, self.cycles + other.cycles)
+
+    def __or__(self, other: "Work") -> "Work":
+        """Each instruction at the costlier of the two."""
+        return Work(self.instructions | other.instructions, self.cycles | other.cycles)
 
 
 class Meter:
@@ -23,24 +40,25 @@ class Meter:
 
     def __init__(self, emulator: Emulator) -> None:
         self._emulator = emulator
-        self._blocks: dict[tuple[int, int], tuple[int, int]] = {}
+        self._functions = sorted(_functions(emulator.elf))
+        self._timed = functools.cache(self._time_block)
+        self._entries: Counter[tuple[int, int, bool]] = Counter()
+        self._seen: set[int] = set()
         self._next_address, self._lowest_sp = 0, STACK_TOP
-        self.reset()
         emulator.cpu.mem_write(STACK_TOP - STACK_BYTES, _PAINT * STACK_BYTES)
         emulator.cpu.hook_add(unicorn.UC_HOOK_BLOCK, self._on_block)
         emulator.cpu.ctl_flush_tb()  # code that has already run was translated without the hook
 
-    def reset(self) -> None:
-        """Starts the counts again. The stack's peak is kept."""
-        self.instructions = self.accesses = self.branches = 0
-        self._by_address: Counter[int] = Counter()
-
-    @property
-    def estimated_cycles(self) -> int:
-        """One for each instruction, one more for each word moved, and a refill for each branch."""
-        return (
-            self.instructions + self.accesses + self._emulator.target.branch_cycles * self.branches
-        )
+    def take(self) -> Work:
+        """What has run since the last time."""
+        work, refill_cycles = Work(), self._emulator.target.timing.refill_cycles
+        for (address, size, is_branch), count in self._entries.items():
+            work.cycles[address] += count * is_branch * refill_cycles
+            for place, cycles in self._timed(address, size):
+                work.instructions[place] += count
+                work.cycles[place] += count * cycles
+        self._entries.clear()
+        return work
 
     @property
     def stack_bytes(self) -> int:
@@ -48,27 +66,23 @@ class Meter:
         stack = bytes(self._emulator.cpu.mem_read(STACK_TOP - STACK_BYTES, STACK_BYTES))
         return max(len(stack.lstrip(_PAINT)), STACK_TOP - self._lowest_sp)
 
-    def instructions_by_function(self) -> Counter[tuple[str, int]]:
-        """By the file and line of each; no file for code without debugging information."""
-        functions = sorted(_functions(self._emulator.elf))
-        counts: Counter[tuple[str, int]] = Counter()
-        for address, count in self._by_address.items():
-            place = bisect.bisect(functions, address, key=lambda function: function[0]) - 1
-            is_known = place >= 0 and address < functions[place][1]
-            counts[functions[place][2:] if is_known else ("", 0)] += count
-        return counts
+    def function_at(self, address: int) -> tuple[str, int]:
+        """Its file and line; no file for code without debugging information."""
+        place = bisect.bisect(self._functions, address, key=lambda function: function[0]) - 1
+        is_known = place >= 0 and address < self._functions[place][1]
+        return self._functions[place][2:] if is_known else ("", 0)
+
+    def _time_block(self, address: int, size: int) -> list[tuple[int, int]]:
+        target = self._emulator.target
+        block = dict(decode(bytes(self._emulator.cpu.mem_read(address, size)), target.is_arm))
+        timed = zip(block, target.timing.cycles(block.values()), strict=True)
+        return [(address + offset, cycles) for offset, cycles in timed]
 
     def _on_block(self, cpu: Any, address: int, size: int, _data: object) -> None:
-        if (address, size) not in self._blocks:
-            code = bytes(cpu.mem_read(address, size))
-            moved = list(words_moved(code, self._emulator.target.is_arm))
-            self._blocks[address, size] = len(moved), sum(moved)
+        if address not in self._seen:
+            self._seen.add(address)
             self._lowest_sp = min(self._lowest_sp, cpu.reg_read(self._emulator.sp))
-        length, accesses = self._blocks[address, size]
-        self.instructions += length
-        self.accesses += accesses
-        self._by_address[address] += length
-        self.branches += address != self._next_address
+        self._entries[address, size, address != self._next_address] += 1
         self._next_address = address + size
 
 

@@ -17,15 +17,15 @@ CHIPS = {
     "cortex-m0plus": (Chip("STM32L072", 93, 0.86),),
     "cortex-m4": (
         Chip("STM32L412", 79, 0.95),
+        Chip("STM32L412, switching supply", 28, 0.95),
         Chip("nRF52840", 52, 3.16),
-        Chip("Apollo3", 6, 1.0),
+        Chip("Apollo3", 10.3, 1.0),
     ),
 }
 
 ASSUMPTIONS = (
-    "A cycle for each instruction, one for each word loaded or stored, and one (Cortex-M0+) or "
-    "two more for each taken branch. No wait states.",
-    "Currents are vendors' best cases; only the STM32L072's were read from its datasheet.",
+    "Currents are the best cases of vendors' datasheets. The Apollo3's is for CoreMark, and its "
+    "sleep current is second-hand.",
     "Waking up, the ADC, the radio, the regulator and the battery's self-discharge cost nothing.",
 )
 

@@ -43,6 +43,18 @@ def hard_signals(model: Model, rng: np.random.Generator) -> Iterator[tuple[str, 
     yield "channels that fail and recover", failing
 
 
+def costly_signals(model: Model, frames: int) -> Iterator[Counts]:
+    """Between them, they take the long way at each branch that depends on the samples."""
+    shape, rng = (len(model.sampling.channels), frames), np.random.default_rng(0)
+    yield np.zeros(shape, np.int16)
+    yield rng.integers(-1, 1, shape, np.int16)
+    yield rng.integers(BOTTOM, TOP + 1, shape, np.int16)
+    # At the top of the finest band, every coefficient has the same sign.
+    half_period = 1 << (getattr(model.detector.front_end, "first_level", 1) - 1)
+    for wave in (np.repeat([-99, 99], half_period), np.repeat([99, -99], half_period)):
+        yield np.tile(np.resize(wave, frames), (shape[0], 1)).astype(np.int16)
+
+
 def pink_noise(channels: int, frames: int, rng: np.random.Generator) -> Floats:
     """With a standard deviation of 1."""
     spectrum = np.fft.rfft(rng.standard_normal((channels, frames)))

@@ -1,7 +1,8 @@
 """The processors that generated C can be run on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from ictus_sim.timing import Timing
 from ictus_trainer.base.errors import IctusError
 
 
@@ -12,8 +13,7 @@ class Target:
     """The names that its GCC goes by."""
     gcc_flags: str = ""
     zig_flags: str = ""
-    branch_cycles: int = 0
-    """What a taken branch is assumed to cost beyond its one cycle."""
+    timing: Timing = field(default_factory=Timing)
 
     @property
     def is_host(self) -> bool:
@@ -34,21 +34,20 @@ TARGETS = {
             _ARM_GCC,
             "-mthumb -mcpu=cortex-m0plus",
             "-target thumb-freestanding-eabi -mcpu=cortex_m0plus",
-            branch_cycles=1,
+            Timing(refill_cycles=1, call_cycles=2),
         ),
         Target(
             "cortex-m4",
             _ARM_GCC,
             "-mthumb -mcpu=cortex-m4 -mfloat-abi=hard -mfpu=fpv4-sp-d16",
             "-target thumb-freestanding-eabihf -mcpu=cortex_m4+vfp4d16sp",
-            branch_cycles=2,
+            Timing(overlaps=True),
         ),
         Target(
             "rv32imc",
             ("riscv64-unknown-elf-gcc", "riscv32-unknown-elf-gcc", "riscv-none-elf-gcc"),
             "-march=rv32imc -mabi=ilp32 -mno-relax",
             "-target riscv32-freestanding-none -mcpu=generic_rv32+m+c",
-            branch_cycles=2,
         ),
     )
 }

@@ -17,8 +17,8 @@ from ictus_sim.source import Source
 from ictus_sim.toolchain import Toolchain
 from ictus_trainer.base.schema import Counts
 from ictus_trainer.features.front_end import whole_hops
-from ictus_trainer.model.detection import decide_counts
 from ictus_trainer.model.model import Model
+from ictus_trainer.model.reference import decide_counts
 from ictus_trainer.recordings.recording import Recording
 
 Stream = tuple[str, Callable[[], Iterable[Counts]]]

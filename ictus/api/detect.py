@@ -31,7 +31,8 @@ def detect(
 
 def _events(found: Detection) -> str:
     alarms = [(alarm.onset_s, alarm.duration_s) for alarm in found.alarms]
-    return format_events(alarms, found.recording.duration_s)
+    is_whole = bool(found.monitored) and not found.blind_s
+    return format_events(alarms, found.recording.duration_s, None if is_whole else found.monitored)
 
 
 def _events_paths(recordings: list[Recording], folder: Path) -> dict[Recording, Path]:

@@ -52,6 +52,7 @@ def _describe_list(path: Path, reading: Reading) -> dict[str, Any]:
 
 def describe_model(model: Model, path: object) -> dict[str, Any]:
     front_end, sampling = model.detector.front_end, model.sampling
+    evidence = model.alarm.evidence
     on_host = bool(model.detector.traits.why_host_only)
     return {
         "path": None if isinstance(path, Model) else str(path),
@@ -68,6 +69,8 @@ def describe_model(model: Model, path: object) -> dict[str, Any]:
         "hop_s": model.hop_s,
         "threshold": model.alarm.threshold / model.detector.score_one,
         "run_s": model.alarm.run * model.hop_s,
+        "evidence": evidence and evidence.enough / model.detector.score_one,
+        "follows_background": bool(model.background and model.background.step_q10),
         "min_hold_s": model.alarm.min_hold * model.hop_s,
         "hold_s": model.alarm.hold * model.hop_s,
         "max_flash_bytes": None if on_host else model.footprint.flash_bytes,

@@ -1,7 +1,7 @@
 """`ictus.profile`."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -54,19 +54,23 @@ def profile(
 ) -> Profile:
     """Instructions, flash, RAM and stack under emulation, and estimates of power.
 
-    It runs on the start of the first recording or, without one, on synthetic noise.
+    It runs on a minute without an alarm from the recordings, or else on synthetic background.
     The options are the flags of `ictus profile`, as in `flash="8K"`.
     """
     chosen = take(ProfileOptions, options)
-    if target_named(target).is_host:
+    core = target_named(target)
+    if core.is_host:
         emulated = ", ".join(name for name in TARGETS if name != target)
         raise IctusError(f"Instructions are counted under emulation. Choose from {emulated}.")
+    if chosen.multiply_cycles > 1 and target != "cortex-m0plus":
+        raise IctusError("--multiply-cycles describes a Cortex-M0+. Add --target cortex-m0plus.")
+    core = replace(core, timing=replace(core.timing, multiply_cycles=chosen.multiply_cycles))
     chips = [*_own_chip(chosen), *CHIPS.get(target, ())]
     model = load_model(model)
     library = render_library(model, prefix or "ictus")
     code = generated_source(library) if source is None else kept_source(Path(source), prefix)
     code.require_model(model.id)
-    toolchain = find_toolchain(target_named(target), compiler, cflags)
+    toolchain = find_toolchain(core, compiler, cflags)
     opened = read_recordings(recordings, options)
     cost = measure_cost(model, code, toolchain, chosen.push_frames, opened)
 
@@ -85,6 +89,7 @@ def profile(
             estimate_power(chip, cycles_per_s, amplifiers_ua, chosen.battery_mah) for chip in chips
         ),
         assumptions=(
+            str(core.timing),
             *ASSUMPTIONS,
             f"Amplifiers draw {chosen.amplifier_ua:g} uA a channel (--amplifier-ua), and the "
             f"battery holds {chosen.battery_mah:g} mAh (--battery-mah).",

@@ -30,6 +30,8 @@ def command(
             "duration_s": found.recording.duration_s,
             "alarms": [vars(alarm) for alarm in found.alarms],
             "faulty_s": found.faulty_s,
+            "blind_s": found.blind_s,
+            "unmonitored_s": round(found.unmonitored_s, 3),
         }
         | ({} if found.candidates is None else {"candidates": list(map(vars, found.candidates))})
         for found in ictus.detect(loaded, paths, output, **reading)
@@ -49,6 +51,9 @@ def _text(result: Result) -> Iterator[str]:
             f"{name} for {s:.0f} s" for name, s in recording["faulty_s"].items()
         ):
             yield f"{recording['path']}: flat, railed or disconnected: {faulty}"
+        extent = "{unmonitored_s:.0f} of {duration_s:.0f} s".format_map(recording)
+        blind = f", {recording['blind_s']:.0f} s of it blind" if recording["blind_s"] else ""
+        yield f"{recording['path']}: not monitored for {extent}{blind}"
     if result["caveat"]:
         yield result["caveat"]
 

@@ -86,9 +86,15 @@ def model_text(model: Result) -> Iterator[str]:
     )
     yield f"  channels    {', '.join(model['channels'])}"
     yield f"  input       {model['rate_hz']:g} Hz, {model['uv_per_count']:g} uV a count"
-    yield f"  features    {', '.join(model['features'])}"
+    relative = ", against their background" * model["follows_background"]
+    yield f"  features    {', '.join(model['features'])}{relative}"
     yield f"  decisions   every {model['hop_s']:.4g} s, on {model['epoch_s']:.4g} s"
-    yield f"  alarm       after {model['run_s']:.4g} s above {model['threshold']:.3g}"
+    rule = "after {run_s:.4g} s above {threshold:.3g}"
+    if model["evidence"]:
+        rule = (
+            "when scores above {threshold:.3g} add up to {evidence:.3g}, in {run_s:.4g} s or more"
+        )
+    yield f"  alarm       {rule.format_map(model)}"
     if model["max_flash_bytes"]:
         flash, ram = model["max_flash_bytes"], model["max_ram_bytes"]
         yield f"  size        at most {flash:,} bytes of flash and {ram:,} of RAM (an estimate)"

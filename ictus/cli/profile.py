@@ -36,13 +36,14 @@ def _text(result: Result) -> Iterator[str]:
     total, per_sample = result["instructions_per_s"], result["instructions_per_sample"]
     stages = {**result["instructions_per_s_by_stage"], "total": total}
     yield "Emulated {target}, {compiler}, pushes of {push_frames} frames".format_map(result)
+    yield f"On {result['signal']}, after the start-up"
     yield ""
     yield from table(
         ("instructions", "a second", "a sample and channel"),
         ((name, f"{n:,.0f}", f"{n / total * per_sample:.2f}") for name, n in stages.items()),
     )
     yield ""
-    yield f"worst push  {result['worst_push_instructions']:,} instructions"
+    yield f"worst push  {result['worst_push_instructions']:,} instructions, forced"
     yield f"flash       {result['flash_bytes']:,} bytes"
     yield (
         f"RAM         {result['ram_bytes']:,} bytes: {result['static_ram_bytes']:,} static and "

@@ -96,7 +96,8 @@ def _sample(
     model: Model, scored: Sequence[ScoredTrack], examples: Examples, settings: Settings
 ) -> _Sample | None:
     seizures, background = [], []
-    for track in (examples.part_like(each) for each in scored):
+    held_out = replace(examples, tracks=[*map(examples.part_like, scored)], others=())
+    for track in model.mend_examples(held_out).tracks:
         is_seizure, is_background = examples.labels(track, settings)
         for seizure in track.seizures:
             inside = (seizure.onset_s < track.times_s) & (track.times_s <= seizure.end_s)
@@ -113,11 +114,10 @@ def _sample(
     for label, found in ((-1, background), (1, seizures)):
         for track, rows in _spread(found, MAX_CLIPS):
             shown = np.arange(max(rows[0] - LEAD_IN, 0), rows[-1] + 1)
-            clips.append(replace(track, features=track.features[shown]))
+            clips.append(track.features[shown])
             classes.append(label * np.isin(shown, rows))
-    used = replace(examples, tracks=clips).named(model.sampling.channels).tracks
     labels = np.concatenate(classes)
-    return _Sample(model, np.concatenate([clip.features for clip in used]), labels > 0, labels < 0)
+    return _Sample(model, np.concatenate(clips), labels > 0, labels < 0)
 
 
 def _spread(items: Sequence[Item], at_most: int) -> list[Item]:

@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from ictus.device_cost import largest_model
 from ictus.studies.study import Plot, Request, Row, Study, detection_columns
 from ictus.studies.width_sweep import WidthSweep
-from ictus_trainer.base.errors import IctusError
+from ictus_trainer.base.errors import IctusError, NothingToLearnError
 from ictus_trainer.base.options import flag
 from ictus_trainer.base.schema import Floats
 from ictus_trainer.detectors import detector_class, detector_names, resolve_settings
@@ -86,6 +86,8 @@ def run(request: Request) -> Study:
             )
         except ValidationError as error:
             return {"loses_nothing": False, "refused": first_cause(error)}
+        except NothingToLearnError:
+            return {"loses_nothing": False, "refused": "the ADC's step leaves the EEG flat"}
         return judge.columns(trials)
 
     def row(width: str, widths: Mapping[str, int]) -> Row:

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ictus_trainer.base.parallel import one_blas_thread, parallel_map
-from ictus_trainer.base.schema import INT32_MAX
+from ictus_trainer.base.schema import Features, Ints
+from ictus_trainer.classifiers.float_svm import FloatSvm
 from ictus_trainer.classifiers.standardiser import flat
 from ictus_trainer.detectors import detector_class
 from ictus_trainer.evaluation.cross_validation import Split, Trial, cross_validate, run_on
@@ -17,6 +18,7 @@ from ictus_trainer.learning.folds import Fold
 from ictus_trainer.learning.scoring import ScoredTrack
 from ictus_trainer.model.detection import alarms_of
 from ictus_trainer.model.model import Model
+from ictus_trainer.model.reference import decide
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.settings import Settings
 from ictus_trainer.training.budget import plan_within_budget
@@ -32,6 +34,7 @@ class WidthSweep:
 
     @classmethod
     def of(cls, split: Split, settings: Settings) -> "WidthSweep":
+        settings = settings.but(screen="off")  # its flat score would pass for an error
         examples, trials = split.examples, cross_validate(split, settings)
         starts = {(trial.scored[0].recording, trial.scored[0].start_s) for trial in trials}
         folds = [f for f in split.folds if (f.test[0].recording, f.test[0].start_s) in starts]
@@ -58,11 +61,15 @@ class WidthSweep:
         for (model, train, test), trial in zip(self._folds_of(exact), self.unswept, strict=True):
             with one_blas_thread:
                 svm = fit_float_svm(train, self.settings)
-            rule = model.alarm.at(0)
+            one = model.detector.score_one
+
+            def classify(features: Features, svm: FloatSvm = svm, one: int = one) -> Ints:
+                return np.rint(svm.scores(flat(features)) * one).astype(np.int64)
+
             for track, integer in zip(test.tracks, trial.scored, strict=True):
-                margins = svm.scores(flat(track.features)) - _threshold(model)
-                alarm, _ = rule.apply((margins > 0).astype(np.int64))
-                alarms = alarms_of(track, alarm, model.hop_s)
+                decisions = decide(model, track.features, track.vitals, classify)
+                margins = (decisions.scores - model.alarm.threshold) / one
+                alarms = alarms_of(track, decisions.alarm, model.hop_s)
                 scored.append(replace(integer, alarms=alarms, margins=margins))
         return scored
 
@@ -75,14 +82,12 @@ class WidthSweep:
             rows = np.isin(whole.times_s, track.times_s)
             return replace(track, features=whole.features[rows], vitals=whole.vitals[rows])
 
-        def part(tracks: Sequence[Track], model: Model) -> Examples:
-            some = replace(examples, tracks=[same_epochs(track) for track in tracks])
-            some = some.named(model.sampling.channels)
-            return model.guard.mend_examples(some) if model.guard else some
+        def part(tracks: Sequence[Track]) -> Examples:
+            return replace(examples, tracks=[same_epochs(track) for track in tracks])
 
         return [
-            (trial.model, part(fold.train, trial.model), part(fold.test, trial.model))
-            for fold, trial in zip(self.folds, self.unswept, strict=True)
+            (model, model.mend_examples(part(f.train)), part(f.test).named(model.sampling.channels))
+            for f, model in zip(self.folds, (trial.model for trial in self.unswept), strict=True)
         ]
 
 
@@ -90,14 +95,9 @@ def _recordings(examples: Examples) -> list[Recording]:
     return list(dict.fromkeys(track.recording for track in examples.tracks))
 
 
-def _threshold(model: Model) -> float:
-    return model.alarm.threshold / model.detector.score_one
-
-
 def _refit(unswept: Model, examples: Examples, settings: Settings) -> Model:
     with one_blas_thread:
         detector = type(unswept.detector).fit(examples, settings)
-    threshold = max(-INT32_MAX, min(round(_threshold(unswept) * detector.score_one), INT32_MAX))
-    alarm = unswept.alarm.at(threshold)
+    alarm = unswept.alarm.rescaled(unswept.detector.score_one, detector.score_one)
     parts = {"sampling": examples.sampling, "detector": detector, "alarm": alarm}
     return unswept.model_copy(update=parts)

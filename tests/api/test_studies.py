@@ -37,6 +37,7 @@ def check_files(study, folder):
 
 
 @pytest.mark.parametrize("wavelet", ["db4", "db2"])
+@pytest.mark.filterwarnings("ignore:.*(flat or at a rail|not monitored)")
 def test_float_features_are_near_the_integer_ones_and_ignore_the_widths(patient, wavelet):
     def both(**widths):
         # Fine counts, so that rounding cannot hide a difference between the two banks.

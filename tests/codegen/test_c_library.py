@@ -12,7 +12,10 @@ from support import tool
 WARNINGS = ["-Wall", "-Wextra", "-Wconversion", "-pedantic", "-Werror"]
 COMPILERS = {"gcc": [], "clang": [], "arm-none-eabi-gcc": ["-mthumb", "-mcpu=cortex-m4", "-O2"]}
 SIZE_CHECK = """#include "ictus.h"
+typedef char enough[sizeof(ictus_state) <= ICTUS_STATE_BYTES ? 1 : -1];
+#ifdef __ARM_FEATURE_SIMD32
 typedef char exact[sizeof(ictus_state) == ICTUS_STATE_BYTES ? 1 : -1];
+#endif
 """
 
 

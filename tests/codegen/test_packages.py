@@ -18,7 +18,7 @@ import ictus
 from c_support import STAND_INS, STRICT, avr_verdict, run, shaped
 from ictus_codegen.packages import PACKAGES
 from ictus_sim.signals import pink_noise
-from ictus_trainer.model.detection import decide_counts
+from ictus_trainer.model.reference import decide_counts
 from support import tool
 
 PREFIX = "left"

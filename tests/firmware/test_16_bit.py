@@ -20,7 +20,7 @@ def test_a_damaged_table_fails_on_avr(tmp_path):
 
 
 def test_code_that_needs_a_32_bit_int_passes_on_the_host_and_fails_on_avr(tmp_path):
-    ictus.generate(shaped("linear"), tmp_path, package="cmake")
+    ictus.generate(shaped("rbf"), tmp_path, package="cmake")
     source = tmp_path / "src"
     edit(source / "ictus.c", r"ictus_log2_q8\((total)\)", lambda _: "(unsigned)total")
     program = tmp_path / "detect"

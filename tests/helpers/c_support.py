@@ -12,7 +12,8 @@ import numpy as np
 import ictus
 from ictus_codegen.sources import Sources
 from ictus_sim.signals import hard_signals, pink_noise
-from ictus_trainer.model.detection import decide_counts
+from ictus_trainer.model.reference import decide_counts
+from ictus_trainer.settings import PLAIN
 from support import tool
 
 STAND_INS = Path(__file__).with_name("stand_ins")
@@ -27,7 +28,8 @@ CORES = {
 
 SHAPES = {
     "rbf": {},
-    "linear": {"count": 1, "rate_hz": 64, "kernel": "linear", "high_hz": 16, "epoch_s": 1},
+    "linear": {"count": 1, "rate_hz": 64, "kernel": "linear", "high_hz": 16, "epoch_s": 1} | PLAIN,
+    "plain": {"count": 2} | PLAIN,
     "narrow": {"count": 5, "rate_hz": 500, "vector_bits": 3, "exp_bits": 0, "wavelet": "db2"},
     "wide": {"count": 2, "rate_hz": 2000, "vector_bits": 12, "feature_bits": 5, "epoch_s": 3},
 }

@@ -9,6 +9,7 @@ from support import shared, tool
 
 EMULATED = ["cortex-m0plus", "cortex-m4", "rv32imc"]
 GCC = dict.fromkeys(EMULATED, "arm-none-eabi-gcc") | {"rv32imc": "riscv64-unknown-elf-gcc"}
+pytestmark = pytest.mark.filterwarnings("ignore:.*(flat or at a rail|clips)")
 FIRST_LEVELS = {64: 2, 128: 2, 250: 3, 500: 4, 1024: 5, 2000: 6}
 
 
@@ -29,12 +30,14 @@ def random_model(seed):
         kernel="rbf" if seed < 11 else "linear",
         epoch_s=epoch_hops,
         low_hz=int(rng.choice([1, 2])),
+        decimator="off" if seed % 5 == 4 else "on",
         wavelet=str(rng.choice(["db2", "db4"])),
         feature_bits=2 + (5 * seed + 3) % 11,
         vector_bits=2 + seed % 11,
         exp_bits=seed % 9,
         coefficient_bits=3 + 5 * seed % 14,
         adc_bits=16 - 3 * seed % 13,
+        uv_per_count=0.02,
         tap_bits=16 - 7 * seed % 13,
         run_s=int(rng.integers(1, 4)),
         min_hold_s=1,
@@ -58,9 +61,11 @@ def test_random_models_on_the_tuned_kernels(seed, target):
 
 @pytest.mark.parametrize("target", EMULATED)
 @pytest.mark.parametrize("compiler", ["gcc", "zig"])
-def test_every_emulated_target(target, compiler):
+@pytest.mark.parametrize("cflags", ["", "-DICTUS_PORTABLE"])
+def test_every_emulated_target(target, compiler, cflags):
     named = tool(GCC[target]) if compiler == "gcc" else compiler
-    assert compiler in assert_exact(shaped("rbf"), target=target, compiler=named).compiler
+    result = assert_exact(shaped("rbf"), target=target, compiler=named, cflags=cflags)
+    assert compiler in result.compiler
 
 
 @pytest.fixture(scope="module")

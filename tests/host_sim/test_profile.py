@@ -1,15 +1,20 @@
 import math
 
 import pytest
+from numpy.random import default_rng
 
 import ictus
 from c_support import shaped
+from ictus_codegen.library import render_library
+from ictus_sim.cost import Bench
 from ictus_sim.emulator import INPUT, Emulator
 from ictus_sim.meter import Meter
 from ictus_sim.power import Chip, estimate_power
+from ictus_sim.signals import hard_signals
+from ictus_sim.source import generated_source
 from ictus_sim.targets import TARGETS
 from ictus_sim.toolchain import find_toolchain
-from support import tool
+from support import shared, tool
 
 M0, M4, RV = "cortex-m0plus", "cortex-m4", "rv32imc"
 
@@ -55,7 +60,7 @@ RISCV_LOOP = "c.li a1, 0; 1: addi a1, a1, 1000; c.addi a0, -1; c.bnez a0, 1b; c.
 )
 def test_counts_routines_of_known_length(target, code, argument, result, instructions):
     meter, returned = metered(target, code, argument, INPUT)
-    assert (returned, meter.instructions) == (result, instructions)
+    assert (returned, meter.take().instructions.total()) == (result, instructions)
 
 
 @pytest.mark.parametrize(
@@ -66,12 +71,14 @@ def test_counts_routines_of_known_length(target, code, argument, result, instruc
             "push {r4, r5, lr}; ldrh r2, [r0]; stm r0!, {r1, r2}; adds r1, #1; pop {r4, r5, pc}",
             9,
         ),
-        (M4, "ldrd r2, r3, [r0]; ldm.w r0, {r1, r2, r12}; strb.w r1, [r0, #999]; bx lr", 6),
+        (M4, "ldrd r2, r3, [r0]; ldm.w r0, {r1, r2, r12}; ldrb.w r1, [r0, #999]; bx lr", 6),
         (RV, "c.lw a1, 0(a0); sh a1, 2(a0); lbu a1, 1(a0); addi a1, a1, 999; c.jr ra", 3),
     ],
 )
 def test_counts_the_words_that_loads_and_stores_move(target, code, words):
-    assert metered(target, code, INPUT)[0].accesses == words
+    work = metered(target, code, INPUT)[0].take()
+    call_cycles = TARGETS[target].timing.refill_cycles
+    assert work.cycles.total() - work.instructions.total() - call_cycles == words
 
 
 def test_a_load_in_an_it_block_does_not_derail_what_follows():
@@ -84,7 +91,7 @@ def test_counts_code_that_ran_before_the_meter_came():
     emulator.run("routine", 10)
     meter = Meter(emulator)
     emulator.run("routine", 10)
-    assert meter.instructions == 33
+    assert meter.take().instructions.total() == 33
 
 
 @pytest.mark.parametrize(("target", "refill"), [(M0, 1), (M4, 2)])
@@ -93,7 +100,25 @@ def test_cycles_add_words_moved_and_taken_branches(target, refill):
         target, "push {r4, lr}; 1: ldrh r4, [r1]; subs r0, #1; bne 1b; pop {r4, pc}", 5, INPUT
     )
     words, branches = 2 + 5 + 2, 1 + 4  # the call, and four times round
-    assert meter.estimated_cycles == 17 + words + refill * branches
+    assert meter.take().cycles.total() == 17 + words + refill * branches
+
+
+@pytest.mark.parametrize(
+    ("code", "cycles"),
+    [  # the examples under "Load/store timings" in Arm's manual, and their kin
+        ("ldr r2, [r0]; ldr r3, [r0, #4]", 3),
+        ("ldr r2, [r0, r1]; str r2, [r0, #20]", 3),
+        ("ldr r2, [r0, r1]; str r3, [r0, r1]", 3),
+        ("ldr r2, [r0, r1]; ldr r3, [r0]; ldr.w ip, [r0, #4]", 4),
+        ("str r2, [r0, #4]; strh.w ip, [r0, #999]; strb r2, [r0], #1", 3),
+        ("str r2, [r0, r1]; strh.w ip, [r0, r1]", 4),
+        ("ldr r2, [r0]; ldrd r2, r3, [r0]", 5),
+    ],
+)
+def test_neighbouring_loads_and_stores_overlap_on_the_m4(code, cycles):
+    call_and_return = 3
+    work = metered(M4, f"{code}; bx lr", INPUT, 8)[0].take()
+    assert work.cycles.total() == cycles + call_and_return
 
 
 RESERVE = "sub sp, #200; b 2f; 2: add sp, #200; bx lr"
@@ -140,6 +165,34 @@ def test_figures_add_up(small_model, target):
     assert cost.estimated_clock_hz > cost.estimated_cycles_per_s > cost.instructions_per_s
 
 
+def test_the_slow_multiplier_costs_cycles_but_no_instructions(small_model):
+    fast, slow = (ictus.profile(small_model, target=M0, multiply_cycles=n) for n in (1, 32))
+    assert slow.instructions_per_s == fast.instructions_per_s
+    assert slow.estimated_cycles_per_s > 3 * fast.estimated_cycles_per_s
+
+
+@pytest.mark.parametrize(("target", "push_frames"), [(M0, 128), (M4, 100), (RV, 8)])
+def test_no_hard_signal_exceeds_the_forced_worst_push(target, push_frames):
+    model = shaped("rbf")
+    source, toolchain = generated_source(render_library(model)), find_toolchain(TARGETS[target])
+    bench, signals = Bench(source, toolchain, push_frames), hard_signals(model, default_rng(1))
+    pushes = [work for _, counts in signals for work in bench.run(counts, 0)[1]]
+    seen = max(work.instructions.total() for work in pushes)
+    forced = ictus.profile(model, target=target, push_frames=push_frames).worst_push_instructions
+    assert seen <= forced < 1.1 * seen
+
+
+@pytest.mark.parametrize("compiler", ["gcc", "zig"])
+def test_the_default_keeps_within_its_instructions_and_ram(compiler):
+    tool("arm-none-eabi-gcc")
+    model = ictus.train(folder := shared("chbmit-18ch", "chb01"))
+    for target, most in ((M4, 10), (M0, 28)):
+        cost = ictus.profile(model, folder, target=target, compiler=compiler, ram="3K")
+        assert cost.ok
+        assert cost.instructions_per_sample <= most
+        assert cost.worst_push_instructions > 1.5 * cost.instructions_per_s / 2
+
+
 def test_a_push_that_spans_decisions_counts_whole(small_model):
     cost = ictus.profile(small_model, push_frames=1024)
     assert cost.worst_push_instructions >= 4 * cost.instructions_per_s
@@ -184,6 +237,7 @@ def test_own_part_and_amplifiers(cli, small_model, usual):
         (["--flash", "lots"], "--flash"),
         (["--ua-per-mhz", "nan"], "--ua-per-mhz"),
         (["--battery-mah", 0], "--battery-mah"),
+        (["--multiply-cycles", 32], "Cortex-M0+"),
         (["--sleep-ua", 1], "--ua-per-mhz too"),
         (["--compiler", "no-such-cc"], "no such compiler"),
     ],

@@ -28,15 +28,17 @@ def test_the_command_passes_then_names_decision_stage_and_values(folder, cli):
     assert cli(*words).status == 0
     edit(folder / "ictus.c", r"return (ICTUS_BIAS)", lambda _: "1 + ICTUS_BIAS")
     outcome = cli(*words)
-    values = re.search(r"silence, decision 0, score: Python has (\S+), C has (\S+)", outcome.out)
+    values = re.search(r"frames, decision \d+, score: Python has (\S+), C has (\S+)", outcome.out)
     assert (outcome.status, int(values[2]) - int(values[1])) == (1, 1)
 
 
 @pytest.mark.parametrize(
     ("shape", "table", "bit", "stage"),
     [
-        ("rbf", "low_taps", 1, "feature"),
-        ("rbf", "high_taps", 1, "feature"),
+        ("plain", "low_taps", 1, "feature"),
+        ("plain", "high_taps", 1, "feature"),
+        ("rbf", "tap_pairs", 1, "feature"),
+        ("rbf", "decimator_taps", 1, "feature"),
         ("rbf", "offsets", 1, "score"),
         ("rbf", "gains", 256, "score"),
         ("rbf", "exp2_table", 64, "score"),
@@ -61,7 +63,7 @@ def test_the_smallest_change_to_a_gain(folder):
 @pytest.mark.parametrize(
     ("file", "pattern", "stage"),
     [
-        ("ictus.c", r"MAGNITUDE_SHIFT (\d+)", "feature"),
+        ("ictus.c", r"MAGNITUDE_SHIFT (\d+)", ("feature", "fault")),
         ("ictus.h", r"DISTANCE_SHIFT (\d+)", "score"),
         ("ictus.h", r"GAIN_SHIFT (\d+)", "score"),
         ("ictus.h", r"TERM_SHIFT (\d+)", "score"),
@@ -77,7 +79,7 @@ def test_one_changed_shift(folder, file, pattern, stage):
 def test_a_threshold_changed_by_one(folder):
     edit(folder / "ictus.h", r"define ICTUS_THRESHOLD ([^\n]+)", lambda old: f"({old} - 1)")
     found = mismatch_in(folder)
-    assert (found.stage, found.c) == ("threshold", found.python - 1)
+    assert (found.stage, found.c) == ("score", found.python - 1)  # that of a blind detector
 
 
 def test_a_changed_channel_name(folder):
@@ -89,7 +91,8 @@ def test_a_changed_channel_name(folder):
 def test_c_that_crashes(folder, target):
     edit(folder / "ictus.c", r"(return) ICTUS_BIAS", lambda _: "__builtin_trap(); return")
     found = mismatch_in(folder, target=target)
-    assert (found.signal, found.stage) == ("silence", "running")
+    assert found.signal
+    assert found.stage == "running"
 
 
 @pytest.mark.parametrize(

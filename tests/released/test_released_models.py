@@ -12,8 +12,8 @@ import pytest
 
 import ictus
 from ictus_trainer.detectors import detector_names
-from ictus_trainer.model.detection import decide_counts
 from ictus_trainer.model.model import FORMAT_VERSION
+from ictus_trainer.model.reference import decide_counts
 
 RELEASED = Path(__file__).parent
 MODELS = sorted(RELEASED.glob("v*/*.model.json"))
@@ -62,3 +62,9 @@ def test_a_released_model_opens_whole_and_gives_the_same_bits(path):
 def test_todays_format_has_a_model_of_every_detector():
     kept = (RELEASED / f"v{FORMAT_VERSION}").glob("*.model.json")
     assert {ictus.load_model(path).detector.name for path in kept} == set(detector_names())
+
+
+@pytest.mark.parametrize("path", sorted(RELEASED.glob("v1/*.model.json")), ids=lambda p: p.name)
+def test_a_format_1_model_is_saved_as_the_first_release_can_read_it(path, tmp_path):
+    ictus.load_model(path).save(tmp_path / "again.json")
+    assert json.loads((tmp_path / "again.json").read_text()) == json.loads(path.read_text())

@@ -14,23 +14,9 @@ from ictus_trainer.base.options import (
     option,
 )
 
-PRESETS: dict[str, dict[str, Any]] = {
-    # The all-channel detector of Shoeb's 2003 thesis, on standardised features.
-    "shoeb2003": {
-        "high_hz": 16.0,
-        "hop_s": 2.0,
-        "onset_s": 0.0,
-        "gamma": 1.0,
-        "run_s": 6.0,
-        "threshold": 0.0,
-        "min_hold_s": 20.0,
-    },
-    # Gotman's standard thresholds, which need no training.
-    "gotman1999": {"detector": "gotman", "threshold": 3.0, "max_variation": 0.6},
-}
-
 _METHOD, _INPUT, _FEATURES = "Method", "The device's input", "Features"
 _BUDGET, _ALARM, _WIDTHS = "Budget", "Alarm", "Bit widths"
+_ROBUST = "Everyday life (for the svm)"
 _FORECAST = "Forecasting (defaults of ictus's own, unless the paper is named)"
 
 
@@ -75,9 +61,9 @@ class SvmOptions:
     kernel: str | None = option(
         None, _METHOD, "The SVM's kernel. Default: rbf, if it fits.", choice("rbf", "linear")
     )
-    penalty: float = option(10.0, _METHOD, "The SVM's C.", number(1e-4, 1e4))
+    penalty: float = option(4.0, _METHOD, "The SVM's C.", number(1e-4, 1e4))
     gamma: float = option(
-        0.3, _METHOD, "The RBF's gamma, times the number of features.", number(1e-3, 100)
+        0.25, _METHOD, "The RBF's gamma, times the number of features.", number(1e-3, 100)
     )
 
 
@@ -112,6 +98,31 @@ class HalfWaveOptions:
     )
 
 
+_SWITCH = choice("on", "off")
+
+
+@dataclass(frozen=True)
+class RobustOptions:
+    decimator: str = option(
+        "on", _ROBUST, "Reach the bands by a cheap filter that rejects mains hum.", _SWITCH
+    )
+    follow_background: str = option(
+        "on", _ROBUST, "Judge each band against its running median.", _SWITCH
+    )
+    artifacts: str = option(
+        "on", _ROBUST, "Also learn from background spoiled by simulated artifacts.", _SWITCH
+    )
+    evidence: str = option(
+        "on", _ROBUST, "Alarm on summed scores, unless --run-s asks for a run.", _SWITCH
+    )
+    screen: str = option(
+        "on", _ROBUST, "Let a linear stage spare the RBF plain background.", _SWITCH
+    )
+
+
+PLAIN = dict.fromkeys(vars(RobustOptions()), "off")
+
+
 @dataclass(frozen=True)
 class BudgetOptions:
     max_channels: int | None = option(
@@ -119,7 +130,7 @@ class BudgetOptions:
     )
     flash: int | None = option(None, _BUDGET, "For code and tables, as in 8K.", SIZE)
     ram: int | None = option(None, _BUDGET, "For state and stack, as in 1K.", SIZE)
-    max_vectors: int = option(256, _BUDGET, "Support vectors at most.", integer(1, 4096))
+    max_vectors: int = option(96, _BUDGET, "Support vectors at most.", integer(1, 4096))
     max_leaves: int = option(64, _BUDGET, "In each tree of a forest.", integer(2, 128))
 
 
@@ -179,6 +190,25 @@ class ForecastOptions:
     )
 
 
+PRESETS: dict[str, dict[str, Any]] = {
+    # The all-channel detector of Shoeb's 2003 thesis, on standardised features.
+    "shoeb2003": {
+        **PLAIN,
+        "high_hz": 16.0,
+        "hop_s": 2.0,
+        "onset_s": 0.0,
+        "penalty": 10.0,
+        "gamma": 1.0,
+        "max_vectors": 256,
+        "run_s": 6.0,
+        "threshold": 0.0,
+        "min_hold_s": 20.0,
+    },
+    # Gotman's standard thresholds, which need no training.
+    "gotman1999": {"detector": "gotman", "threshold": 3.0, "max_variation": 0.6},
+}
+
+
 @dataclass(frozen=True)
 class Settings:
     detector: str = option(
@@ -199,6 +229,7 @@ class Settings:
     kde: DensityOptions = DensityOptions()
     forest: ForestOptions = ForestOptions()
     half_waves: HalfWaveOptions = HalfWaveOptions()
+    robust: RobustOptions = RobustOptions()
     budget: BudgetOptions = BudgetOptions()
     alarm: AlarmOptions = AlarmOptions()
     widths: WidthOptions = WidthOptions()

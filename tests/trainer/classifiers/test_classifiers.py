@@ -106,7 +106,7 @@ def test_the_stored_original_scores_as_scikit_learn_does(kernel):
 def test_integer_and_float_agree_on_held_out_records_of_chb01(kernel):
     recordings, settings = (
         open_recordings(shared("chbmit-18ch", "chb01")),
-        Settings().but(kernel=kernel),
+        Settings().but(kernel=kernel, follow_background="off", decimator="off"),
     )
     sampling = Sampling.choose(recordings, settings.input)
     bank = BandEnergies.design(settings, sampling.rate_hz)

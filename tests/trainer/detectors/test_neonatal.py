@@ -87,6 +87,7 @@ def test_detect_lists_candidates(cli, tmp_path):
         "alarm at 10.0 s for 20.0 s",
         "candidate 0.0 to 15.0 s in C3-O1, T7-C3: kept at 10.0 s by ruleset 1",
         "candidate 15.0 to 30.0 s in FP2-C4: rejected by bifrontal delta",
+        "not monitored for 5 of 30 s",
     ]
     assert cli("detect", model, path, "--json").json()["recordings"][0]["candidates"][1] == {
         "start_s": 15,
@@ -121,6 +122,7 @@ def test_options_that_it_cannot_follow(cohort, options, message):
 
 
 @pytest.mark.filterwarnings("ignore:.*is flat")
+@pytest.mark.filterwarnings("ignore:.*(flat or at a rail|not monitored)")
 def test_nothing_to_learn():
     with pytest.raises(ictus.IctusError, match="no seizure to learn from"):
         ictus.train(infant(0, has_seizure=False), detector="neonatal", channels="C3-O1")

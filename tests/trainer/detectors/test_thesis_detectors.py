@@ -32,7 +32,8 @@ def two_clouds(dimensions, rows, apart, seed=0):
 @pytest.mark.parametrize("dimensions", [4, 72])
 def test_the_integer_likelihood_ratio_is_that_of_the_float_densities(dimensions):
     labelled = two_clouds(dimensions, 200, 150)
-    kde = Kde.fit(labelled, resolve_settings({"feature_bits": 10, "vector_bits": 10}))
+    options = {"detector": "kde", "feature_bits": 10, "vector_bits": 10}
+    kde = Kde.fit(labelled, resolve_settings(options))
     rows, probes = labelled.features[:, 0], two_clouds(dimensions, 200, 150, seed=1).features[:, 0]
     width = rows.std(axis=0) * len(rows) ** (-1 / (dimensions + 4))
 

@@ -164,7 +164,7 @@ def test_minutes_of_background_give_no_daily_rate(cli, cohort):
     for summary in result, *result["patients"]:
         assert summary["false_alarms_per_day"] is None
         assert summary["false_alarms_per_day_interval"][1] > 1000
-    assert "in 0.8 min of background: too little for a daily rate" in text
+    assert "in 0.7 min of background: too little for a daily rate" in text
     assert not re.search(r"\d (a|per) day", text)
 
     line = summary_lines(result | Tally([], 3, 12.0).to_dict())["False alarms"]
@@ -229,6 +229,7 @@ def test_nothing_to_count_gives_no_figure():
         "found",
         "false_alarms",
         "background_hours",
+        "unmonitored_hours",
     }
 
 

@@ -51,7 +51,7 @@ def test_features_follow_pywavelets(patient, counts_per_uv, rate_hz, wavelet):
     """Within two counts for each coefficient summed, and then 3/256 octave for the logarithm."""
     microvolts = patient[0].source.read(range(18), 0, 120 * 256)
     counts = np.rint(counts_per_uv * microvolts).astype(np.int16)
-    bank = design(rate_hz, wavelet=wavelet)
+    bank = design(rate_hz, wavelet=wavelet, decimator="off")
     features, exact = extract(bank, counts), float_sums(bank, wavelet, counts)
     slack = 2 * 4 * (bank.epoch_frames >> np.array(bank.levels))
     print(f"mean error {np.abs(features - feature_of(exact)).mean():.1f}/256 octave")
@@ -77,6 +77,17 @@ def test_a_tone_is_strongest_in_its_own_band(band, hz):
     assert np.argmax(features.mean(axis=0) + 256 * np.arange(5)) == band
 
 
+@pytest.mark.parametrize("rate_hz", [250, 256, 400, 500, 512, 1000, 2048])
+def test_the_decimator_passes_the_bands_and_stops_mains_hum(rate_hz):
+    def octaves(hz, **options):
+        tone = 8000 * np.sin(2 * np.pi * hz * np.arange(20 * rate_hz) / rate_hz)
+        features = extract(design(rate_hz, **options), tone.astype(np.int16)[None])
+        return features[8:].mean(axis=0).max() / 256
+
+    assert octaves(5.83) == pytest.approx(octaves(5.83, decimator="off"), abs=0.25)
+    assert max(map(octaves, [49.8, 50.2, 59.8, 60.2])) < octaves(20) - 7
+
+
 @pytest.mark.parametrize("wavelet", WAVELETS)
 @pytest.mark.parametrize("bits", range(4, 17))
 def test_taps_at_every_width(wavelet, bits):
@@ -87,7 +98,7 @@ def test_taps_at_every_width(wavelet, bits):
         padded = np.pad(wanted, (0, 8 - len(wanted))) * 32768 / np.sqrt(2)
         assert np.abs(taps - padded).max() < step
         assert not np.any(taps % step)
-    assert max(design(500, wavelet=wavelet, tap_bits=bits).peak_outputs()) <= 32767
+    assert max(design(500, wavelet=wavelet, tap_bits=bits).peak_outputs().values()) <= 32767
 
 
 def test_log2_is_monotonic_and_within_three():
@@ -124,6 +135,7 @@ banks = st.builds(
     wavelet=st.sampled_from(WAVELETS),
     low_hz=st.sampled_from([1.0, 4.0]),
     high_hz=st.sampled_from([16.0, 64.0]),
+    decimator=st.sampled_from(["on", "off"]),
     hop_s=st.sampled_from([0.25, 1.0, 2.0]),
 )
 FRAMES = 1700
@@ -146,12 +158,12 @@ def test_a_decision_is_due_on_time_and_needs_no_later_frame(bank, counts, frames
 
 @pytest.mark.parametrize("level", range(1, 7))
 def test_the_worst_input_comes_close_to_the_peak_bound(level):
-    bank = design()
+    bank = design(decimator="off")
     signs = np.sign(bank.impulse_response(level, bank.low_taps))[::-1]
     signal = np.pad(np.where(signs > 0, -32768, 32767), (-len(signs) % 2**level, 0))
     for shift in [16] + [15] * (level - 1):
         signal = np.convolve(signal, bank.low_taps)[1 : len(signal) : 2] >> shift
-    assert 0.998 * bank.peak_outputs()[level - 1] <= -signal[-1] <= bank.peak_outputs()[level - 1]
+    assert 0.998 * bank.peak_outputs()[level] <= -signal[-1] <= bank.peak_outputs()[level]
 
 
 @pytest.mark.parametrize(
@@ -168,7 +180,7 @@ def test_the_worst_input_comes_close_to_the_peak_bound(level):
 )
 def test_a_bank_that_breaks_a_bound_is_refused(changes, cause):
     with pytest.raises(ValidationError, match=cause):
-        BandEnergies.model_validate(design().model_dump() | changes)
+        BandEnergies.model_validate(design(decimator="off").model_dump() | changes)
 
 
 @pytest.mark.parametrize(

@@ -4,16 +4,23 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ictus_trainer.learning.alarms import AlarmRule
+from ictus_trainer.learning.alarms import AlarmRule, AlarmState, Evidence
 
 
 def one_at_a_time(rule, scores):
     alarms, onsets = [], []
     is_on, positives, negatives, evidence = False, 0, 0, 0
+    earned = 0
     for score in scores:
         positives, negatives = (positives + 1, 0) if score > rule.threshold else (0, negatives + 1)
         evidence = evidence + (score > rule.threshold) if is_on else positives
-        onsets.append(not is_on and positives >= rule.run)
+        is_due = positives >= rule.run
+        if own := rule.evidence:
+            step = np.clip(score - rule.threshold, -own.fall, own.rise)
+            earned = 0 if is_on else max(0, earned + step)
+            is_due = earned >= own.enough
+        onsets.append(not is_on and is_due)
+        earned *= not onsets[-1]
         is_on = onsets[-1] or (
             is_on and negatives < np.clip(evidence // 2, rule.min_hold, rule.hold)
         )
@@ -28,6 +35,9 @@ rules = st.builds(
     min_hold=st.integers(1, 3),
     hold=st.integers(3, 6),
 )
+small = st.integers(1, 3)
+evidence = st.builds(Evidence, fall=small, rise=small, enough=st.integers(1, 7))
+rules |= st.builds(AlarmRule.adding, rules, evidence)
 runs_of_scores = st.lists(st.tuples(st.integers(-2, 2), st.integers(1, 6)), max_size=30)
 
 
@@ -36,6 +46,13 @@ def test_the_rule_equals_a_plain_loop(rule, runs):
     scores = [score for score, length in runs for _ in range(length)]
     alarm, onset = rule.apply(np.array(scores, np.int64))
     assert (alarm.tolist(), onset.tolist()) == one_at_a_time(rule, scores)
+    assert [*map(AlarmState(rule).step, scores)] == alarm.tolist()
+
+
+def test_evidence_survives_a_doubtful_decision_and_limits_a_wild_one():
+    rule = AlarmRule(threshold=0, run=1, min_hold=2, hold=2).adding(Evidence.of(2.2, 10))
+    assert rule.intervals(np.array([10, 10, -1, 5])) == [[3, 4]]
+    assert rule.intervals(np.array([10**6, 10**6, -20, 10**6, 10**6])) == []
 
 
 def test_an_event_with_a_short_lull_raises_one_alarm():

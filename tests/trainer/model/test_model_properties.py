@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ictus
-from ictus_trainer.model.detection import decide_counts
+from ictus_trainer.model.reference import decide_counts
 from small_eeg import small
 
 EDGES = [0, -1, 1, 2**15, 2**31, 2**63, 10**400, 0.5, 1e308, float("nan"), True, None, "", "\ud800"]

@@ -138,13 +138,17 @@ def test_another_rate_and_order_give_a_notice_and_the_same_alarm(trained):
 )
 def test_a_wrong_scale_gives_a_warning(trained, factor, cause):
     model, microvolts = trained
-    with pytest.warns(IctusWarning, match=f"^odd: {cause}"):
+    with pytest.warns(IctusWarning, match=f"^odd: {cause}"), warns_of_blindness():
         ictus.detect(model, recording_of(factor * microvolts, None, "odd"))
 
 
 def test_an_offset_that_clips_can_be_removed(trained):
     model, microvolts = trained
     shifted = recording_of(microvolts + 50_000, None, "dc")
-    with pytest.warns(IctusWarning, match="clips at .*--offset remove"):
+    with pytest.warns(IctusWarning, match="clips at .*--offset remove"), warns_of_blindness():
         ictus.detect(model, shifted)
     assert ictus.detect(model, shifted, offset="remove")[0].alarms
+
+
+def warns_of_blindness():
+    return pytest.warns(IctusWarning, match="not monitored for 100%")

@@ -37,6 +37,7 @@ def test_the_thesis_preset(patient):
 
 @pytest.mark.parametrize("kernel", ["rbf", "linear"])
 @pytest.mark.parametrize("widths", [(4, 4, 2, 2, 3, 0), (16, 16, 12, 12, 16, 8)], ids=str)
+@pytest.mark.filterwarnings("ignore:.*(flat or at a rail|not monitored)")
 def test_the_narrowest_and_widest_models_rank_seizure_above_background(patient, kernel, widths):
     names = (f"{part}_bits" for part in ["adc", "tap", "feature", "vector", "coefficient", "exp"])
     options = dict(zip(names, widths, strict=True), kernel=kernel, uv_per_count=0.01)

@@ -8,6 +8,7 @@ from ictus_trainer.base.errors import IctusWarning
 from ictus_trainer.classifiers import mining
 from ictus_trainer.classifiers.float_svm import FloatSvm
 from ictus_trainer.classifiers.standardiser import Scaler
+from ictus_trainer.learning.examples import Labelled
 from ictus_trainer.learning.folds import inner_folds
 from ictus_trainer.recordings.synthetic import synthesise
 from ictus_trainer.settings import Settings
@@ -59,9 +60,9 @@ def test_what_the_user_sets_is_not_tuned(long_recording):
 
 def test_one_seizure_gives_the_usual_alarm():
     model = ictus.train(small(200, [(60, 90)], 2), **QUICK)
-    threshold, run_s = -0.2, 4
-    assert model.alarm.threshold == round(threshold * model.detector.score_one)
-    assert model.alarm.run * model.hop_s == run_s
+    one = model.detector.score_one
+    assert model.alarm.threshold == round(-0.3 * one)
+    assert model.alarm.evidence.enough == pytest.approx(2.2 * one, abs=1)
     [alarm] = ictus.detect(model, small(120, [(50, 80)], 3))[0].alarms
     assert 50 <= alarm.onset_s <= 65
 
@@ -90,7 +91,7 @@ def test_mining_keeps_rare_hard_background():
     unmined = FloatSvm.fit(
         rows[sample], is_seizure[sample], Scaler.fit(rows[sample]), Settings().svm
     )
-    mined, used = mining.fit_with_mining(rows, is_seizure, sample, Settings())
+    mined, used = mining.fit_with_mining(Labelled(rows, is_seizure), sample, Settings())
     assert np.mean(unmined.scores(rows[hard]) > 0) > 0.5
     assert (mined.scores(rows[hard]) < 0).all()
     assert np.mean(mined.scores(rows[seizure]) > 0) > 0.95
@@ -101,5 +102,5 @@ def test_mining_is_bounded_when_every_row_is_hard(monkeypatch):
     monkeypatch.setattr(mining, "ROWS_EACH_ROUND", 50)
     rng = np.random.default_rng(0)
     rows, is_seizure = rng.integers(1000, size=(5000, 4)), rng.random(5000) < 0.5
-    _, used = mining.fit_with_mining(rows, is_seizure, np.arange(100), Settings())
+    _, used = mining.fit_with_mining(Labelled(rows, is_seizure), np.arange(100), Settings())
     assert len(used) == 100 + 50 * mining.ROUNDS

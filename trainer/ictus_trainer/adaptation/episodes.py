@@ -1,5 +1,6 @@
 """The stretches of a patient's EEG that a model finds most like seizures."""
 
+import bisect
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -8,9 +9,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ictus_trainer.base.schema import Floats, Ints
 from ictus_trainer.features.tracks import Track
-from ictus_trainer.learning.alarms import decisions_in
-from ictus_trainer.model.detection import decide
+from ictus_trainer.learning.alarms import AlarmRule, decisions_in
 from ictus_trainer.model.model import Model
+from ictus_trainer.model.reference import decide
 from ictus_trainer.recordings.recording import Recording
 
 LEVELS = 8
@@ -52,9 +53,12 @@ def _episodes(model: Model, track: Track, levels: list[int]) -> Iterator[Episode
     is_taken = np.zeros(len(scores), bool)
     for level in levels:
         for raised, after in model.alarm.at(level).intervals(scores):
-            first = raised - run + 1
+            first = max(0, raised - run + 1)
             if is_taken[first:after].any():
                 continue
+            # Evidence may have been building for longer than a run.
+            since = max(0, first - (model.alarm.hold if model.alarm.evidence else 0))
+            since += int(np.flatnonzero(is_taken[since:first]).max(initial=-1)) + 1
             is_taken[first:after] = True
             sustained = sliding_window_view(scores[first:after], run).min(axis=1)
             last = first + np.flatnonzero(scores[first:after] > level)[-1]
@@ -64,10 +68,18 @@ def _episodes(model: Model, track: Track, levels: list[int]) -> Iterator[Episode
                 peak = _steepest_rise(scores, max(0, first - memory), peak, lead)
             start = max(0, min(first, peak - lead + 1))
             start_s, peak_s, end_s = track.times_s[[start, peak, last]].tolist()
-            score = int(sustained.max())
+            score = _ceiling(model.alarm, scores[since:after], level)
             yield Episode(
                 track.recording, start_s - epoch_s, peak_s, end_s, score, track.times_s, scores
             )
+
+
+def _ceiling(rule: AlarmRule, scores: Ints, level: int) -> int:
+    """The lowest threshold above `level` at which the scores raise no alarm."""
+    higher = range(level + 1, int(scores.max()) + 1)
+    return higher.start + bisect.bisect(
+        higher, False, key=lambda at: not rule.at(at).intervals(scores)
+    )
 
 
 def _steepest_rise(scores: Ints, first: int, last: int, over: int) -> int:

@@ -17,6 +17,7 @@ def rank_channels(labelled: Labelled, wanted: int, seed: int) -> list[int]:
     The loss is the SVM's squared hinge, so epochs that are already easy have no say.
     """
     sample = labelled.sample(ROWS_OF_A_CLASS, ROWS_OF_A_CLASS, np.random.default_rng(seed))
+    sample = sample[sample < labelled.real]
     rows = flat(labelled.features[sample])
     points = Scaler.fit(rows).apply(rows).reshape(len(rows), labelled.features.shape[1], -1)
     is_seizure = labelled.is_seizure[sample]

@@ -1,6 +1,6 @@
 """The floating-point SVM that a model is quantised from, kept so that the two can be compared."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -36,11 +36,11 @@ class FloatSvm(Part):
         is_seizure: Bools,
         scaler: Scaler,
         options: SvmOptions,
-        balanced: bool = False,
+        weights: Literal["balanced"] | dict[bool, float] | None = None,
     ) -> Self:
         from sklearn.svm import SVC
 
-        gamma, weights = options.gamma / rows.shape[1], "balanced" if balanced else None
+        gamma = options.gamma / rows.shape[1]
         svm = SVC(
             C=options.penalty,
             kernel=options.kernel or "rbf",

@@ -39,4 +39,4 @@ class Linear(Part):
 
 
 def linear_footprint(dimensions: int) -> Footprint:
-    return Footprint(table_bytes=2 * dimensions, code_bytes=120)
+    return Footprint(table_bytes=2 * dimensions, code_bytes=160)

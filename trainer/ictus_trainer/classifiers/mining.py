@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ictus_trainer.base.schema import Bools, Features, Floats, Ints
+from ictus_trainer.base.schema import Features, Floats, Ints
 from ictus_trainer.classifiers.float_svm import FloatSvm
-from ictus_trainer.classifiers.standardiser import Scaler
+from ictus_trainer.classifiers.standardiser import Scaler, flat
+from ictus_trainer.learning.examples import Labelled
 from ictus_trainer.settings import Settings
 
 ROUNDS = 3
@@ -14,11 +15,13 @@ ROWS_SCORED_AT_ONCE = 1 << 15
 
 
 def fit_with_mining(
-    rows: Features, is_seizure: Bools, first_sample: Ints, settings: Settings
+    labelled: Labelled, first_sample: Ints, settings: Settings
 ) -> tuple[FloatSvm, Ints]:
     """Fits a sample, then adds the rows that it gets most wrong. Also returns the rows it used."""
-    used, scaler = first_sample, Scaler.fit(rows[first_sample])
-    svm = FloatSvm.fit(rows[used], is_seizure[used], scaler, settings.svm)
+    rows, is_seizure, used = flat(labelled.features), labelled.is_seizure, first_sample
+    scaler = Scaler.fit(rows[used[used < labelled.real]])
+    weights = {True: labelled.seizure_weight}
+    svm = FloatSvm.fit(rows[used], is_seizure[used], scaler, settings.svm, weights)
     suspects = np.setdiff1d(np.arange(len(rows)), used, assume_unique=True)
     for _ in range(ROUNDS):
         margins = np.where(is_seizure[suspects], 1, -1) * _scores(svm, rows, suspects)
@@ -29,7 +32,7 @@ def fit_with_mining(
         used = np.union1d(used, suspects[worst_first[:added]])
         # A row far on the right side hardly ever crosses back, so only the nearer are scored again.
         suspects = suspects[worst_first[added : added + max(len(suspects) // 4, 10_000)]]
-        svm = FloatSvm.fit(rows[used], is_seizure[used], scaler, settings.svm)
+        svm = FloatSvm.fit(rows[used], is_seizure[used], scaler, settings.svm, weights)
     return svm, used
 
 

@@ -11,6 +11,7 @@ from ictus_trainer.classifiers.linear import Linear
 from ictus_trainer.classifiers.mining import fit_with_mining
 from ictus_trainer.classifiers.rbf import Rbf
 from ictus_trainer.classifiers.rbf_refit import refit_rbf
+from ictus_trainer.classifiers.screen import DOUBTFUL_SCORE, fit_screen, screen_footprint
 from ictus_trainer.classifiers.standardiser import Standardiser, flat
 from ictus_trainer.features.footprint import Footprint
 from ictus_trainer.learning.examples import Labelled
@@ -23,14 +24,25 @@ FIRST_SEIZURE_ROWS, FIRST_BACKGROUND_ROWS = 1500, 2500
 class QuantisedSvm(Part):
     standardiser: Standardiser
     classifier: Rbf | Linear = Field(discriminator="kernel")
+    screen: Linear | None = None
+    """Where this is negative the score is -1.0, and the RBF does not run."""
     original: FloatSvm
 
     @classmethod
     def fit(cls, labelled: Labelled, settings: Settings) -> Self:
         rng, rows = np.random.default_rng(settings.seed), flat(labelled.features)
         sample = labelled.sample(FIRST_SEIZURE_ROWS, FIRST_BACKGROUND_ROWS, rng)
-        original, used = fit_with_mining(rows, labelled.is_seizure, sample, settings)
-        return cls.quantise(original, rows[used], settings)
+        original, used = fit_with_mining(labelled, sample, settings)
+        svm = cls.quantise(original, rows[used], settings)
+        is_too_low = (settings.alarm.threshold or 0) < DOUBTFUL_SCORE
+        if settings.robust.screen == "off" or is_too_low or not isinstance(svm.classifier, Rbf):
+            return svm
+        real = sample[sample < labelled.real]
+        background = rows[real[~labelled.is_seizure[real]]]
+        others = np.vstack([rows[used], _probes(rows[used], original, rng)])
+        points = map(svm.standardiser.apply, (background, others))
+        screen = fit_screen(svm.classifier, svm.standardiser.bits, *points)
+        return svm.model_copy(update={"screen": screen})
 
     @classmethod
     def quantise(cls, original: FloatSvm, rows: Features, settings: Settings) -> Self:
@@ -55,6 +67,9 @@ class QuantisedSvm(Part):
     @model_validator(mode="after")
     def _check(self) -> Self:
         self.classifier.check(self.dimensions, self.standardiser.bits)
+        if self.screen:
+            require(isinstance(self.classifier, Rbf), "only an RBF has a screen")
+            self.screen.check(self.dimensions, self.standardiser.bits)
         require(len(self.original.scaler.mean) == self.dimensions, "the original has another size")
         return self
 
@@ -63,10 +78,17 @@ class QuantisedSvm(Part):
         return len(self.standardiser.gains)
 
     def footprint(self) -> Footprint:
-        return Standardiser.footprint(self.dimensions) + self.classifier.footprint()
+        screen = screen_footprint(self.dimensions) if self.screen else Footprint()
+        return Standardiser.footprint(self.dimensions) + self.classifier.footprint() + screen
 
     def scores(self, rows: Features) -> Ints:
-        return self.classifier.scores(self.standardiser.apply(rows), self.standardiser.bits)
+        points, bits = self.standardiser.apply(rows), self.standardiser.bits
+        if not self.screen:
+            return self.classifier.scores(points, bits)
+        scores = np.full(len(rows), -self.classifier.score_one)
+        passes = self.screen.scores(points, bits) >= 0
+        scores[passes] = self.classifier.scores(points[passes], bits)
+        return scores
 
 
 def _probes(rows: Features, original: FloatSvm, rng: np.random.Generator) -> Features:

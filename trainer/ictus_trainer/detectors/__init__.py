@@ -16,7 +16,7 @@ from ictus_trainer.base.errors import IctusError, warn
 from ictus_trainer.base.options import flag, parse_options
 from ictus_trainer.detectors._protocol import Detector as Detector
 from ictus_trainer.detectors._protocol import DeviceDetector as DeviceDetector
-from ictus_trainer.settings import PRESETS, Settings
+from ictus_trainer.settings import PLAIN, PRESETS, Settings
 
 _USED_BY_ALL = (
     "detector preset onset_s onset_share background seed channels rate uv_per_count adc_bits "
@@ -69,7 +69,8 @@ def resolve_settings(options: Mapping[str, Any]) -> Settings:
         usual = Settings().but(**inherited).features
         follows = usual.hop_s == usual.epoch_s or given["epoch_s"] < usual.hop_s
         inherited["hop_s"] = given["epoch_s"] if follows else usual.hop_s
-    return Settings().but(**{**inherited, **given})
+    unused = {name: off for name, off in PLAIN.items() if name not in cls.traits.options.split()}
+    return Settings().but(**{**inherited, **given, **unused})
 
 
 def warn_of_unused(options: Mapping[str, Any], each: Sequence[Settings]) -> None:

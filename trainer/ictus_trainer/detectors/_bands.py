@@ -9,6 +9,8 @@ from ictus_trainer.settings import Settings
 BANK_OPTIONS = "wavelet low_hz high_hz hop_s tap_bits feature_bits"
 KERNEL_OPTIONS = f"{BANK_OPTIONS} max_vectors vector_bits exp_bits"
 SVM_OPTIONS = f"{KERNEL_OPTIONS} kernel penalty gamma coefficient_bits"
+AMPLE_KERNELS = {"penalty": 10.0, "gamma": 0.3, "max_vectors": 256}
+"""The defaults of the thesis's other classifiers, which have no screen and no simulated epochs."""
 
 
 def kernel_bits(settings: Settings) -> tuple[int, int]:

@@ -10,7 +10,7 @@ from pydantic import model_validator
 
 from ictus_trainer.base.schema import Features, Ints, require
 from ictus_trainer.classifiers.standardiser import Standardiser
-from ictus_trainer.detectors._bands import OnBands
+from ictus_trainer.detectors._bands import AMPLE_KERNELS, OnBands
 from ictus_trainer.detectors._protocol import Scale, Size
 from ictus_trainer.features.footprint import Footprint
 from ictus_trainer.features.front_end import FrontEnd
@@ -44,6 +44,7 @@ class PerChannel(OnBands):
 
     traits = replace(
         OnBands.traits,
+        defaults=AMPLE_KERNELS,
         most_channels=GROUP_SIZE,
         presets={"shoeb2003": {"threshold": THESIS_VOTES - 0.5}},
     )

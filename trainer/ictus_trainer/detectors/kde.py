@@ -7,7 +7,7 @@ from typing import Literal, Self
 from ictus_trainer.base.schema import Features, Ints
 from ictus_trainer.classifiers.kde import DECADE, Kde, kde_footprint
 from ictus_trainer.classifiers.standardiser import flat
-from ictus_trainer.detectors._bands import KERNEL_OPTIONS, OnBands, kernel_bits
+from ictus_trainer.detectors._bands import AMPLE_KERNELS, KERNEL_OPTIONS, OnBands, kernel_bits
 from ictus_trainer.detectors._protocol import Scale, Size
 from ictus_trainer.features.footprint import Footprint
 from ictus_trainer.features.front_end import FrontEnd
@@ -29,7 +29,7 @@ class AllChannelKde(OnBands):
     traits = replace(
         OnBands.traits,
         options=f"{KERNEL_OPTIONS} bandwidth",
-        defaults={"threshold": LOG10_RATIO},
+        defaults={**AMPLE_KERNELS, "threshold": LOG10_RATIO},
         presets={"shoeb2003": {"threshold": LOG10_RATIO}},
     )
 

@@ -8,22 +8,28 @@ from ictus_trainer.base.schema import Features, Floats, Ints
 from ictus_trainer.classifiers.linear import Linear, linear_footprint
 from ictus_trainer.classifiers.quantised_svm import QuantisedSvm
 from ictus_trainer.classifiers.rbf import rbf_footprint
+from ictus_trainer.classifiers.screen import screen_footprint
 from ictus_trainer.classifiers.standardiser import Standardiser, flat
 from ictus_trainer.detectors._bands import SVM_OPTIONS, OnBands, kernel_bits
 from ictus_trainer.detectors._protocol import Scale, Size
 from ictus_trainer.features.footprint import Footprint
 from ictus_trainer.features.front_end import FrontEnd
 from ictus_trainer.learning.examples import Examples
-from ictus_trainer.settings import Settings
+from ictus_trainer.learning.scoring import ScoredTrack, Tally
+from ictus_trainer.learning.search import Search, alarm_search
+from ictus_trainer.settings import PLAIN, Settings
 
 AMPLE_VECTORS = 32
+EVIDENCE_S = 2.2
+LOWEST_THRESHOLD, LOWEST_WITH_AMPLE_HOURS, AMPLE_HOURS = -0.3, -0.5, 2
+"""Tuning may go lower once there is enough background to show what that costs."""
 
 
 class Svm(OnBands):
     name: Literal["svm"] = "svm"
     svm: QuantisedSvm
 
-    traits = replace(OnBands.traits, options=SVM_OPTIONS)
+    traits = replace(OnBands.traits, options=" ".join([SVM_OPTIONS, *PLAIN]))
 
     @classmethod
     def sizes(cls, settings: Settings, front_end: FrontEnd, channels: int) -> Iterator[Size]:
@@ -33,6 +39,8 @@ class Svm(OnBands):
         if settings.svm.kernel == "linear":
             yield Size(*linear)
             return
+        if settings.robust.screen == "on":
+            scaling += screen_footprint(dimensions)
         ample = min(AMPLE_VECTORS, settings.budget.max_vectors)
         for vectors in range(settings.budget.max_vectors, 0, -1):
             if vectors == ample - 1 and settings.svm.kernel is None:
@@ -47,6 +55,23 @@ class Svm(OnBands):
             front_end=cls.design_front_end(settings, examples.sampling.rate_hz),
             svm=QuantisedSvm.fit(examples.labelled(settings), settings),
         )
+
+    def search(self, examples: Examples, settings: Settings) -> Search:
+        if settings.robust.evidence == "off" or settings.alarm.run_s:
+            return alarm_search(settings.alarm)
+        # No instant may be enough by itself, though it shows in every hop of an epoch.
+        least_s = max(EVIDENCE_S, (self.front_end.epoch_hops + 0.2) * examples.hop_s)
+        hours = Tally.of([*map(ScoredTrack.of, examples.tracks)]).background_hours
+        lowest = LOWEST_THRESHOLD if hours < AMPLE_HOURS else LOWEST_WITH_AMPLE_HOURS
+
+        def thresholds(_run_s: float, boldness: float) -> list[float]:
+            return [tenths / 10 for tenths in range(round(10 * lowest - boldness), 13)]
+
+        def amounts_s(boldness: float) -> list[float]:
+            return [least_s] + [2 * least_s, 4 * least_s] * (boldness < 0)
+
+        search = alarm_search(settings.alarm, (lowest, least_s), thresholds, amounts_s)
+        return replace(search, adds_evidence=True)
 
     @property
     def channel_count(self) -> int:

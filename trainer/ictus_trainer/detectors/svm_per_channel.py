@@ -39,6 +39,7 @@ class SvmPerChannel(PerChannel):
         classifiers = [machine.classifier for machine in self.machines]
         kernels = {(c.gaussian, c.vector_bits) if isinstance(c, Rbf) else None for c in classifiers}
         require(len(kernels) == 1, "the channels' SVMs must share one kernel")
+        require(not any(each.screen for each in self.machines), "a channel has no screen")
         return self
 
     def summary(self) -> str:

@@ -15,13 +15,12 @@ from ictus_trainer.classifiers.quantised_svm import (
     FIRST_SEIZURE_ROWS,
     QuantisedSvm,
 )
-from ictus_trainer.classifiers.standardiser import flat
 from ictus_trainer.detectors import Detector
 from ictus_trainer.features.band_energies import BandEnergies
 from ictus_trainer.features.front_end import whole_hops
 from ictus_trainer.features.log2 import LOG2_ONE
 from ictus_trainer.features.sampling import Sampling
-from ictus_trainer.features.taps import ONE_Q15
+from ictus_trainer.features.taps import ONE_Q15, TAPS
 from ictus_trainer.features.wavelet_bank import MAGNITUDE_SHIFT
 from ictus_trainer.learning.examples import Examples
 from ictus_trainer.recordings.recording import Microvolts, Recording
@@ -53,18 +52,24 @@ class FloatBank(BandEnergies):
         import pywt
 
         low, high = np.array(pywt.Wavelet(self.wavelet).filter_bank[:2])[:, ::-1] / np.sqrt(2)
-        kept = len(low) - 2
+        if self.decimator:  # where db2 lies in the middle of its eight taps
+            low, high = (np.pad(taps, (0, (TAPS - len(taps)) // 2)) for taps in (low, high))
+        lows = {
+            n: low if taps is self.low_taps else taps / ONE_Q15
+            for n, taps in self.low_passes.items()
+        }
         histories: dict[int, Floats] = {}
         for piece in whole_hops(pieces, self.hop_frames):
-            signal, hops, sums = piece.astype(np.float64), piece.shape[1] // self.hop_frames, []
-            first = np.repeat(signal[:, :1], kept, axis=1)
-            for level in range(1, self.last_level + 1):
+            hops, sums = piece.shape[1] // self.hop_frames, []
+            signal = piece.reshape(len(piece), -1, 1 << (min(lows) - 1)).mean(axis=2)
+            for level, taps in lows.items():
+                first = np.repeat(piece[:, :1], len(taps) - 2, axis=1)
                 padded = np.hstack([histories.get(level, first), signal])
-                histories[level] = padded[:, -kept:]
-                windows = sliding_window_view(padded, len(low), axis=1)[:, ::2]
+                histories[level] = padded[:, 2 - len(taps) :]
+                windows = sliding_window_view(padded, len(taps), axis=1)[:, ::2]
                 if level >= self.first_level:
                     sums.append(np.abs(windows @ high).reshape(len(piece), hops, -1).sum(2))
-                signal = windows @ low
+                signal = windows @ taps
             yield np.array(sums).transpose(2, 1, 0)
 
 
@@ -84,4 +89,4 @@ def fit_float_svm(examples: Examples, settings: Settings) -> FloatSvm:
     """Samples and mines as the integer detector's training does, but keeps every vector."""
     labelled, rng = examples.labelled(settings), np.random.default_rng(settings.seed)
     sample = labelled.sample(FIRST_SEIZURE_ROWS, FIRST_BACKGROUND_ROWS, rng)
-    return fit_with_mining(flat(labelled.features), labelled.is_seizure, sample, settings)[0]
+    return fit_with_mining(labelled, sample, settings)[0]

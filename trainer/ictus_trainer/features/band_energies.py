@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from ictus_trainer.base.schema import Counts, Features, Ints
-from ictus_trainer.features.footprint import Footprint
+from ictus_trainer.features.footprint import Footprint, in_words
 from ictus_trainer.features.log2 import log2_q8
 from ictus_trainer.features.wavelet_bank import WaveletBank
 
@@ -15,7 +15,17 @@ class BandEnergies(WaveletBank):
     kind: Literal["filter_bank"] = "filter_bank"
 
     def footprint(self, channels: int) -> Footprint:
-        return self._state_footprint(channels, self.epoch_hops)
+        if not self.decimator:
+            return self._state_footprint(channels, self.epoch_hops)
+        decimating = 16 if self.decimator.mean_bits > 2 else 8
+        splitting = 20 * (self.last_level - self.decimator.level)
+        earlier_sums = 4 * (self.epoch_hops - 1) * len(self.levels)
+        return Footprint(
+            table_bytes=170,
+            code_bytes=1400,
+            kept_bytes=4 + channels * (decimating + splitting + earlier_sums),
+            scratch_bytes=in_words(2 * channels * len(self.levels)),
+        )
 
     def extract(self, pieces: Iterable[Counts]) -> Iterator[Features]:
         earlier: Ints | None = None

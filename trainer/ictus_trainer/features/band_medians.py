@@ -34,6 +34,7 @@ class BandMedians(WaveletBank):
 
     @model_validator(mode="after")
     def _check_size(self) -> Self:
+        require(self.decimator is None, "medians take no decimator")
         fits = self.coefficients[0] <= MOST_COEFFICIENTS
         require(fits, f"a band has over {MOST_COEFFICIENTS} coefficients in an epoch")
         return self

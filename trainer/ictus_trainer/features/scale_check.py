@@ -1,11 +1,11 @@
-"""Warns of signals whose size suggests a wrong unit or scale."""
+"""Warns of signals that are flat, or whose size suggests a wrong unit or scale."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
-from ictus_trainer.base.errors import warn
+from ictus_trainer.base.errors import IctusError, warn
 from ictus_trainer.base.phrases import and_more
 from ictus_trainer.features.sampling import Sampling
 from ictus_trainer.features.tracks import Track
@@ -14,6 +14,9 @@ from ictus_trainer.features.vitals import SWING
 FAR_FACTOR = 30
 """Seizures and sleep change the size of EEG up to tenfold, and a wrong unit a thousandfold."""
 CLIPPED_FRACTION = 0.001
+DEAD_COUNTS = 2
+"""A channel that swings no more in a hop is flat or at a rail."""
+WARNED_SHARE, REFUSED_SHARE = 0.05, 0.9
 _SAMPLED_ROWS = 1000
 
 
@@ -24,6 +27,27 @@ def swing_uv(tracks: Sequence[Track], sampling: Sampling) -> float:
     ]
     swings = np.concatenate([np.empty(0), *some])
     return float(np.median(swings)) * sampling.nanovolts_per_count / 1000 if len(swings) else 0.0
+
+
+def check_signal(tracks: Sequence[Track], sampling: Sampling) -> None:
+    """Training must not take a flat or railed channel for the patient's EEG in silence."""
+    dead = [track.vitals[:, :, SWING] <= DEAD_COUNTS for track in tracks]
+    if not any(map(np.any, dead)):
+        return
+    shares = np.concatenate(dead).mean(axis=0)
+    pairs = zip(tracks, dead, strict=True)
+    paths = and_more([*dict.fromkeys(track.recording.path for track, own in pairs if own.any())])
+    if shares.min() > REFUSED_SHARE and sampling.adc_bits == 16:  # else it may be an experiment
+        raise IctusError(
+            f"{paths}: every channel is flat or at a rail nearly all the time, so there is "
+            "no EEG to learn from. Check --unit, --offset and --uv-per-count."
+        )
+    named = zip(sampling.channels, shares.tolist(), strict=True)
+    if bad := ", ".join(f"{name} ({share:.0%})" for name, share in named if share > WARNED_SHARE):
+        warn(
+            f"{paths}: flat or at a rail for much of the time: {bad}. Leave out those "
+            "recordings, or choose other --channels."
+        )
 
 
 def check_scale(tracks: Sequence[Track], sampling: Sampling, usual_uv: float) -> None:

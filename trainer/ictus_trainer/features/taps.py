@@ -2,8 +2,15 @@
 
 import numpy as np
 
+from ictus_trainer.base.schema import Ints
+
 TAPS = 8
 ONE_Q15 = 1 << 15
+
+
+def mirrored(low_taps: Ints) -> Ints:
+    """The high-pass that belongs to a low-pass."""
+    return np.asarray(low_taps[::-1] * np.resize([-1, 1], len(low_taps)))
 
 
 def wavelet_taps_q15(wavelet: str, bits: int) -> tuple[list[int], list[int]]:
@@ -20,6 +27,6 @@ def wavelet_taps_q15(wavelet: str, bits: int) -> tuple[list[int], list[int]]:
     for phase, wanted in ((low[0::2], exact[0::2]), (low[1::2], exact[1::2])):
         shortfall = ONE_Q15 // 2 // step - phase.sum()
         phase[np.argsort(phase - wanted, kind="stable")[:shortfall]] += 1
-    high = low[::-1] * np.resize([-1, 1], len(low))
+    high = mirrored(low)
     padding = [0] * (TAPS - len(low))
     return (low * step).tolist() + padding, (high * step).tolist() + padding

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from ictus_trainer.base.parallel import parallel_map
-from ictus_trainer.base.schema import Counts, Features, Floats
+from ictus_trainer.base.schema import Bools, Counts, Features, Floats
 from ictus_trainer.features.front_end import FrontEnd, whole_hops
 from ictus_trainer.features.sampling import Sampling
 from ictus_trainer.features.vitals import Probes, Vitals, by_decision
@@ -27,6 +27,10 @@ class Track:
     features: Features
     vitals: Vitals
     clipped_fraction: float = 0.0
+    faults: Bools | None = None
+    """For each decision and channel, once the features are relative to the background."""
+    switched_on: Features | None = None
+    """Then also the first of them, as a device would have them that starts with this track."""
 
     @property
     def seizures(self) -> list[Seizure]:
@@ -38,19 +42,24 @@ class Track:
         return [s for s in marked if since_s <= s.onset_s < self.end_s and s.end_s > self.start_s]
 
     def with_channels(self, indices: Sequence[int]) -> Self:
-        kept = list(indices)
-        return replace(self, features=self.features[:, kept], vitals=self.vitals[:, kept])
+        return self._taken((slice(None), list(indices)))
+
+    @property
+    def is_blind(self) -> Bools:
+        return np.zeros(len(self.times_s), bool) if self.faults is None else all_faulty(self.faults)
+
+    def _taken(self, index: Any) -> Self:
+        tables = {n: vars(self)[n] for n in ("features", "vitals", "faults", "switched_on")}
+        return replace(self, **{n: each[index] for n, each in tables.items() if each is not None})
 
     def part(self, start_s: float, end_s: float) -> Self:
         rows = slice(*np.searchsorted(self.times_s, [start_s, end_s], side="right"))
-        return replace(
-            self,
-            start_s=start_s,
-            end_s=end_s,
-            times_s=self.times_s[rows],
-            features=self.features[rows],
-            vitals=self.vitals[rows],
-        )
+        return replace(self._taken(rows), start_s=start_s, end_s=end_s, times_s=self.times_s[rows])
+
+
+def all_faulty(faults: Bools) -> Bools:
+    """For each decision: is the detector blind?"""
+    return np.asarray(faults.all(axis=1))
 
 
 def stream_features(

@@ -22,12 +22,12 @@ from ictus_trainer.base.schema import (
     require,
     whole,
 )
+from ictus_trainer.features.decimator import Decimator
 from ictus_trainer.features.footprint import Footprint, in_words
 from ictus_trainer.features.front_end import FrontEnd, whole_hops
-from ictus_trainer.features.taps import ONE_Q15, TAPS, wavelet_taps_q15
+from ictus_trainer.features.taps import ONE_Q15, TAPS, mirrored, wavelet_taps_q15
 from ictus_trainer.settings import Settings
 
-HISTORY = TAPS - 2
 MAGNITUDE_SHIFT = 12
 MIN_LAST_LEVEL = 4
 """The C kernel always runs three levels on a block of frames, and at least one after it."""
@@ -46,6 +46,9 @@ class WaveletBank(FrontEnd):
     last_level: int = whole(MIN_LAST_LEVEL, MAX_LEVEL)
     low_taps: Int16s
     high_taps: Int16s
+
+    decimator: Decimator | None = None
+    """In place of the levels above the bands."""
 
     finest_level: ClassVar[int] = 2
 
@@ -70,7 +73,14 @@ class WaveletBank(FrontEnd):
                 "Shorten --epoch-s or lengthen --hop-s."
             )
         low, high = wavelet_taps_q15(wanted.wavelet, settings.widths.tap_bits)
+        decimator = (
+            Decimator.design(rate_hz, first_level) if settings.robust.decimator == "on" else None
+        )
+        if decimator:  # its kernel takes the high-pass to be the low-pass, mirrored
+            low = np.roll(low, 2 * (wanted.wavelet == "db2")).tolist()
+            high = mirrored(np.array(low)).tolist()
         return cls(
+            decimator=decimator,
             hop_frames=hop_frames,
             epoch_hops=epoch_hops,
             first_level=first_level,
@@ -95,7 +105,11 @@ class WaveletBank(FrontEnd):
         require(self.hop_frames % 2**self.last_level == 0, "a hop must hold whole coefficients")
         low_gain, high_gain = np.abs(self.low_taps).sum(), np.abs(self.high_taps).sum()
         require(max(low_gain, high_gain) << 15 <= INT32_MAX, "a filter's sum could overflow")
-        for level, peak in enumerate(self.peak_outputs(), start=1):
+        if self.decimator:
+            require(self.decimator.level < self.first_level, "the decimator would take a band")
+            is_mirrored = np.array_equal(self.high_taps, mirrored(self.low_taps))
+            require(is_mirrored, "the high-pass taps must mirror the low-pass")
+        for level, peak in self.peak_outputs().items():
             require(peak <= INT16_MAX, f"the output of level {level} could overflow int16")
             if self.first_level <= level + 1:
                 magnitude = (peak * high_gain >> MAGNITUDE_SHIFT) + 1
@@ -119,22 +133,29 @@ class WaveletBank(FrontEnd):
     def feature_names(self, rate_hz: float) -> list[str]:
         return [f"{rate_hz / 2 ** (n + 1):.3g}-{rate_hz / 2**n:.3g} Hz" for n in self.levels]
 
+    @property
+    def low_passes(self) -> dict[int, Ints]:
+        """The taps of each level that multiplies. The first halves the scale."""
+        first = self.decimator.level if self.decimator else 1
+        taps = dict.fromkeys(range(first, self.last_level + 1), self.low_taps)
+        return taps | ({first: self.decimator.taps} if self.decimator else {})
+
     def impulse_response(self, level: int, last_taps: Ints) -> Floats:
         """From the input to a level's output, with unit DC gain and newest sample first."""
-        response = last_taps / ONE_Q15
-        for _ in range(level - 1):
+        response, mean = last_taps / ONE_Q15, np.full(2, ONE_Q15 // 2)
+        for earlier in range(level - 1, 0, -1):
             stretched = np.zeros(2 * len(response) - 1)
             stretched[::2] = response
-            response = np.convolve(stretched, self.low_taps / ONE_Q15)
+            response = np.convolve(stretched, self.low_passes.get(earlier, mean) / ONE_Q15)
         return response
 
-    def peak_outputs(self) -> list[int]:
+    def peak_outputs(self) -> dict[int, int]:
         """For each level that feeds another, a bound on |output| over all int16 inputs."""
-        peaks, truncation = [], 0.0
-        for level in range(1, self.last_level):
-            truncation = truncation * np.abs(self.low_taps).sum() / ONE_Q15 + 1
-            gain = np.abs(self.impulse_response(level, self.low_taps)).sum()
-            peaks.append(math.ceil(gain * 2**14 + truncation))
+        peaks, truncation = {}, 0.5 if self.decimator else 0.0
+        for level, taps in list(self.low_passes.items())[:-1]:
+            truncation = truncation * np.abs(taps).sum() / ONE_Q15 + 1
+            gain = np.abs(self.impulse_response(level, taps)).sum()
+            peaks[level] = math.ceil(gain * 2**14 + truncation)
         return peaks
 
     def _state_footprint(self, channels: int, summed_hops: int) -> Footprint:
@@ -150,8 +171,8 @@ class WaveletBank(FrontEnd):
 
     def worst_cases(self) -> dict[str, Counts]:
         cases = {}
-        for level in range(1, self.last_level + 1):
-            for name, taps in (("low", self.low_taps), ("high", self.high_taps)):
+        for level, low_taps in self.low_passes.items():
+            for name, taps in (("low", low_taps), ("high", self.high_taps)):
                 # A period of eight outputs holds the whole response, and ends on an output.
                 signs = np.zeros(TAPS << level)
                 response = self.impulse_response(level, taps)
@@ -163,28 +184,28 @@ class WaveletBank(FrontEnd):
     def magnitudes(self, pieces: Iterable[Counts]) -> Iterator[list[Samples]]:
         """For each run of whole hops, each band's magnitudes, shaped (channels, hops, in a hop)."""
         histories: dict[int, Samples] = {}
+        low_passes = self.low_passes
         for piece in whole_hops(pieces, self.hop_frames):
-            hops = piece.shape[1] // self.hop_frames
-            if not histories:
-                # As if the first frame had always been there, so that an offset is no event.
-                first = np.repeat(piece[:, :1], HISTORY, axis=1).astype(np.int32)
-                histories = {1: first} | dict.fromkeys(range(2, self.last_level + 1), first >> 1)
-            signal: Samples | Counts = piece
-            bands = []
-            for level, history in histories.items():
-                padded = np.concatenate([history, signal], axis=1, dtype=np.int32)
-                histories[level] = padded[:, -HISTORY:].copy()
+            hops, bands = piece.shape[1] // self.hop_frames, []
+            signal: NDArray[Any] = self.decimator.means(piece) if self.decimator else piece
+            for place, (level, taps) in enumerate(low_passes.items()):
+                if level not in histories:
+                    # As if the first frame had always been there, so that an offset is no event.
+                    first = piece[:, :1].astype(np.int32) >> (place > 0)
+                    histories[level] = np.repeat(first, len(taps) - 2, axis=1)
+                padded = np.concatenate([histories[level], signal], axis=1, dtype=np.int32)
+                histories[level] = padded[:, 2 - len(taps) :].copy()
                 if level >= self.first_level:
-                    magnitudes = np.abs(_decimate(padded, self.high_taps)) >> MAGNITUDE_SHIFT
+                    magnitudes = np.abs(_halve(padded, self.high_taps)) >> MAGNITUDE_SHIFT
                     bands.append(magnitudes.reshape(len(piece), hops, -1))
-                # The first level halves the scale, which is all the headroom the others need.
-                signal = _decimate(padded, self.low_taps) >> (16 if level == 1 else 15)
+                # The first halves the scale, which is all the headroom the others need.
+                signal = _halve(padded, taps) >> (15 if place else 16)
             yield bands
 
 
-def _decimate(padded: Samples, taps: Ints) -> Samples:
+def _halve(padded: Samples, taps: Ints) -> Samples:
     """Convolves each row with `taps`, keeping every second output."""
-    count = (padded.shape[1] - HISTORY) // 2
+    count = (padded.shape[1] - len(taps)) // 2 + 1
     phases = padded[:, 0::2].copy(), padded[:, 1::2].copy()  # contiguous, for numpy's SIMD loops
     total = np.zeros((len(padded), count), np.int32)
     for place, tap in enumerate(taps[::-1].tolist()):

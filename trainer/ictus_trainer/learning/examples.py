@@ -12,11 +12,13 @@ from ictus_trainer.base.schema import Bools, Features, Ints
 from ictus_trainer.features.front_end import FrontEnd
 from ictus_trainer.features.sampling import Sampling
 from ictus_trainer.features.tracks import Track, compute_tracks
+from ictus_trainer.learning.artifacts import louder, spoiled
 from ictus_trainer.learning.scoring import ScoredTrack
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.settings import Settings
 
 _SLACK_S = 1e-6
+_MOST_WEIGHT = 4.0
 
 
 @dataclass(frozen=True)
@@ -25,12 +27,20 @@ class Labelled:
 
     features: Features
     is_seizure: Bools
+    simulated: int = 0
+    """How many of the last rows are simulated."""
+    seizure_weight: float = 1.0
 
     def sample(self, seizure: int, background: int, rng: np.random.Generator) -> Ints:
-        """The places of at most so many epochs of each class."""
-        classes = (self.is_seizure, seizure), (~self.is_seizure, background)
+        """The places of at most so many epochs of each class, and of all simulated ones."""
+        is_seizure = self.is_seizure[: self.real]
+        classes = (is_seizure, seizure), (~is_seizure, background)
         drawn = [rng.permutation(np.flatnonzero(members))[:most] for members, most in classes]
-        return np.sort(np.concatenate(drawn))
+        return np.sort(np.concatenate([*drawn, np.arange(self.real, len(self.is_seizure))]))
+
+    @property
+    def real(self) -> int:
+        return len(self.is_seizure) - self.simulated
 
 
 @dataclass(frozen=True)
@@ -42,6 +52,8 @@ class Examples:
     """Other people's background. Every fold learns from it, and none is tested on it."""
     recordings: Sequence[Recording] = ()
     """All that were given, held out or not: a seizure in one file can label EEG in another."""
+    subtracted: Ints | None = None
+    """Each feature's usual level, once the features are relative to the background."""
 
     @classmethod
     def compute(
@@ -64,6 +76,7 @@ class Examples:
             sampling=self.sampling.model_copy(update={"channels": names}),
             tracks=[track.with_channels(indices) for track in self.tracks],
             others=[track.with_channels(indices) for track in self.others],
+            subtracted=None if self.subtracted is None else self.subtracted[list(indices)],
         )
 
     def named(self, channels: Sequence[str]) -> Self:
@@ -99,17 +112,26 @@ class Examples:
 
     def labelled(self, settings: Settings) -> Labelled:
         features, is_seizure = [], []
-        for track in self.tracks:
+        for place, track in enumerate([*self.tracks, *self.others]):
             seizure, background = self.labels(track, settings)
-            features.append(track.features[seizure | background])
-            is_seizure.append(seizure[seizure | background])
-        for track in self.others:
-            features.append(track.features[self.labels(track, settings)[1]])
-            is_seizure.append(np.zeros(len(features[-1]), bool))
-        labels = np.concatenate(is_seizure)
+            is_used = (background | (seizure & (place < len(self.tracks)))) & ~track.is_blind
+            for rows in (track.features, track.switched_on):
+                if rows is not None:
+                    features.append(rows[is_used[: len(rows)]])
+                    is_seizure.append(seizure[: len(rows)][is_used[: len(rows)]])
+        rows, labels = np.concatenate(features), np.concatenate(is_seizure)
         if labels.all() or not labels.any():
             raise self.nothing_to_learn("background" if labels.any() else "seizure")
-        return Labelled(np.concatenate(features), labels)
+        if settings.robust.artifacts == "off":
+            return Labelled(rows, labels)
+        subtracted = 0 if self.subtracted is None else self.subtracted
+        spoilt = spoiled(rows[~labels], subtracted, settings.seed)
+        loud = louder(rows[labels], settings.seed)
+        added = np.repeat([False, True], [len(spoilt), len(loud)])
+        # Hours of background, mined for its hardest epochs, would crowd out a faint seizure.
+        weight = min(max(np.count_nonzero(~labels) * self.hop_s / 3600, 1) ** 0.5, _MOST_WEIGHT)
+        rows, labels = np.concatenate([rows, spoilt, loud]), np.append(labels, added)
+        return Labelled(rows, labels, len(added), weight)
 
     def nothing_to_learn(self, missing: str) -> NothingToLearnError:
         epoch_s = self.front_end.epoch_frames / self.sampling.rate_hz

@@ -18,6 +18,8 @@ LATE_S = 60
 HOURS_FOR_A_RATE = 4
 """On less background than this, a daily rate is given only as an interval."""
 
+Interval = tuple[float, float]
+
 
 @dataclass(frozen=True)
 class ScoredTrack:
@@ -33,6 +35,8 @@ class ScoredTrack:
     """Each score less the threshold, with 1.0 for `score_one`. Above 0 is positive."""
     is_alarm: Bools | None = None
     """At each decision, as the model raised it. `alarms` cannot tell of one on the very end."""
+    monitored: Sequence[Interval] | None = None
+    """When an alarm was possible. None for all the time."""
 
     @classmethod
     def of(cls, track: Track, margins: Floats | None = None) -> Self:
@@ -60,12 +64,22 @@ class ScoredTrack:
 
     @property
     def background_s(self) -> float:
-        """The time in which an alarm would have been false."""
-        free_s, since_s = 0.0, self.start_s
-        for seizure in self.recording.seizures or ():
-            free_s += max(0.0, min(seizure.onset_s - EARLY_S, self.end_s) - since_s)
-            since_s = max(since_s, seizure.end_s + LATE_S)
-        return free_s + max(0.0, self.end_s - since_s)
+        """The time in which an alarm was possible, and would have been false."""
+        free_s = 0.0
+        for since_s, end_s in self._intervals:
+            for seizure in self.recording.seizures or ():
+                free_s += max(0.0, min(seizure.onset_s - EARLY_S, end_s) - since_s)
+                since_s = max(since_s, seizure.end_s + LATE_S)
+            free_s += max(0.0, end_s - since_s)
+        return free_s
+
+    @property
+    def unmonitored_s(self) -> float:
+        return self.end_s - self.start_s - sum(end_s - at_s for at_s, end_s in self._intervals)
+
+    @property
+    def _intervals(self) -> Sequence[Interval]:
+        return [(self.start_s, self.end_s)] if self.monitored is None else self.monitored
 
 
 def near_seizures(recording: Recording, times_s: Floats) -> Bools:
@@ -80,6 +94,7 @@ class Tally:
     latencies_s: Sequence[float | None]
     false_alarms: int
     background_hours: float
+    unmonitored_hours: float = 0.0
 
     @classmethod
     def of(cls, scored: Sequence[ScoredTrack]) -> Self:
@@ -87,6 +102,7 @@ class Tally:
             [track.latency_s(seizure) for track in scored for seizure in track.seizures],
             sum(len(track.false_alarms) for track in scored),
             sum(track.background_s for track in scored) / 3600,
+            sum(track.unmonitored_s for track in scored) / 3600,
         )
 
     @property
@@ -111,6 +127,7 @@ class Tally:
             "sensitivity": len(found_s) / seizures if seizures else None,
             "false_alarms": self.false_alarms,
             "background_hours": round(hours, 4),
+            "unmonitored_hours": round(self.unmonitored_hours, 4),
             "false_alarms_per_day": (
                 round(24 * self.false_alarms / hours, 2) if hours >= HOURS_FOR_A_RATE else None
             ),

@@ -90,6 +90,8 @@ class Search:
     vary: Callable[[Any, float], Any] = lambda detector, _variant: detector
     """Gives a fitted detector the variant of a choice."""
     held_out: Literal["folds", "each patient", "nothing"] = "folds"
+    adds_evidence: bool = False
+    """If so, a choice's `run_s` is how long scores must be 1.0 above its threshold."""
     needs_every_fold: bool = False
     """If so, a fold that has nothing to learn from ends the search."""
 

@@ -1,32 +1,25 @@
-"""Runs a model the way the device does."""
+"""What a model makes of recordings."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ictus_trainer.base.errors import warn
 from ictus_trainer.base.phrases import and_more
-from ictus_trainer.base.schema import Bools, Counts, Features, Floats, Ints
+from ictus_trainer.base.schema import Bools, Floats, Ints
 from ictus_trainer.features.scale_check import check_scale
-from ictus_trainer.features.tracks import Track, compute_tracks, stream_features
-from ictus_trainer.features.vitals import Vitals
+from ictus_trainer.features.tracks import Track, all_faulty, compute_tracks
 from ictus_trainer.learning.alarms import Alarm
+from ictus_trainer.learning.scoring import Interval
 from ictus_trainer.model.model import Model
+from ictus_trainer.model.reference import Decisions, decide
 from ictus_trainer.recordings.recording import Recording
 
-
-@dataclass(frozen=True)
-class Decisions:
-    """What `ictus_push` reports for one unbroken stream, a row for each decision."""
-
-    features: Features
-    faults: Bools
-    """For each channel: is it flat, railed or disconnected?"""
-    scores: Ints
-    alarm: Bools
-    onset: Bools
+BLIND_SHARE = 0.05
+"""Of a recording. More than this gets a warning."""
 
 
 @dataclass(frozen=True)
@@ -41,21 +34,14 @@ class Detection:
     """For how long each channel that was ever flat, railed or disconnected counted as faulty."""
     candidates: tuple[Any, ...] | None = None
     """Each event that was kept or rejected. None if the method weighs no events."""
+    monitored: tuple[Interval, ...] = ()
+    """When a seizure would have been noticed: not in a start-up or a gap, and not while blind."""
+    blind_s: float = 0.0
+    """For how long every channel was faulty."""
 
-
-def decide(model: Model, features: Features, vitals: Vitals) -> Decisions:
-    faults = np.zeros(features.shape[:2], bool)
-    if model.guard:
-        faults = model.guard.faults(vitals)
-        features = model.guard.mend(features, faults)
-    scores = model.detector.scores(features)
-    scores = np.where(faults.all(axis=1), np.minimum(scores, model.alarm.threshold), scores)
-    return Decisions(features, faults, scores, *model.alarm.apply(scores))
-
-
-def decide_counts(model: Model, pieces: Iterable[Counts]) -> Decisions:
-    """The reference for one stream of ADC counts."""
-    return decide(model, *stream_features(pieces, model.sampling, model.detector.front_end))
+    @property
+    def unmonitored_s(self) -> float:
+        return self.recording.duration_s - sum(end_s - start_s for start_s, end_s in self.monitored)
 
 
 def decide_tracks(model: Model, tracks: Sequence[Track]) -> list[Decisions]:
@@ -70,7 +56,22 @@ def decide_tracks(model: Model, tracks: Sequence[Track]) -> list[Decisions]:
         for track in stream:
             rows = slice(first, first := first + len(track.times_s))
             decided[id(track)] = Decisions(*(column[rows] for column in vars(joined).values()))
-    return [decided[id(track)] for track in tracks]
+    in_order = [decided[id(track)] for track in tracks]
+    _warn_if_blind(tracks, in_order)
+    return in_order
+
+
+def _warn_if_blind(tracks: Sequence[Track], decided: Sequence[Decisions]) -> None:
+    is_blind: dict[Path, list[Bools]] = {}
+    for track, decisions in zip(tracks, decided, strict=True):
+        is_blind.setdefault(track.recording.path, []).append(all_faulty(decisions.faults))
+    shares = {path: each.mean() for path in is_blind if (each := np.hstack(is_blind[path])).size}
+    if paths := sorted((p for p in shares if shares[p] > BLIND_SHARE), key=lambda p: -shares[p]):
+        warn(
+            f"{and_more(paths)}: not monitored for {'up to ' * (len(paths) > 1)}"
+            f"{shares[paths[0]]:.0%} of the time, as every channel is flat, railed or "
+            "disconnected. No alarm then means nothing. Check the electrodes and the unit."
+        )
 
 
 def _streams(model: Model, tracks: Sequence[Track]) -> list[list[Track]]:
@@ -112,6 +113,8 @@ def detect_tracks(model: Model, tracks: Sequence[Track]) -> list[Detection]:
             np.concatenate([decisions.scores for _, decisions in parts]),
             _faulty_s(model, np.concatenate([decisions.faults for _, decisions in parts])),
             _candidates(model, [track for track, _ in parts]),
+            tuple(each for track, d in parts for each in monitored(track, d.monitoring)),
+            model.hop_s * sum(int(all_faulty(d.faults).sum()) for _, d in parts),
         )
         for recording, parts in by_recording.items()
     ]
@@ -126,6 +129,13 @@ def _candidates(model: Model, tracks: Sequence[Track]) -> tuple[Any, ...] | None
 def _faulty_s(model: Model, faults: Bools) -> dict[str, float]:
     counts = zip(model.sampling.channels, faults.sum(axis=0).tolist(), strict=True)
     return {name: decisions * model.hop_s for name, decisions in counts if decisions}
+
+
+def monitored(track: Track, monitoring: Bools) -> list[Interval]:
+    """Each decision answers for the time since the one before, and the last for the rest too."""
+    edges = np.flatnonzero(np.diff(monitoring, prepend=False, append=False))
+    times_s = np.concatenate([[track.start_s], track.times_s[:-1], [track.end_s]])
+    return [(start_s, end_s) for start_s, end_s in times_s[edges].reshape(-1, 2).tolist()]
 
 
 def alarms_of(track: Track, alarm: Bools, hop_s: float) -> list[Alarm]:

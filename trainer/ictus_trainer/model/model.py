@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -11,15 +12,19 @@ from ictus_trainer.base.errors import IctusError
 from ictus_trainer.base.files import StrPath, read_bytes, write_files
 from ictus_trainer.base.schema import Part, require, whole
 from ictus_trainer.detectors import Detector, DeviceDetector, detector_class, detector_names
+from ictus_trainer.features.band_energies import BandEnergies
 from ictus_trainer.features.footprint import Footprint, stream_footprint
 from ictus_trainer.features.front_end import FrontEnd
 from ictus_trainer.features.sampling import Sampling
 from ictus_trainer.features.vitals import Probes
 from ictus_trainer.learning.alarms import AlarmRule
+from ictus_trainer.learning.background import Background, background_footprint
+from ictus_trainer.learning.examples import Examples
 from ictus_trainer.learning.guard import Guard, guard_footprint
 from ictus_trainer.model.provenance import Training
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_SINCE_FORMAT_2 = ("background", "evidence", "decimator", "screen")
 MAX_FILE_BYTES = 256 << 20
 
 
@@ -27,10 +32,11 @@ class Model(Part):
     """A trained detector: all that is needed to give the same bits in Python and in C."""
 
     format: Literal["ictus-model"] = "ictus-model"
-    format_version: int = whole(FORMAT_VERSION, FORMAT_VERSION)
+    format_version: int = whole(1, FORMAT_VERSION)
     sampling: Sampling
     alarm: AlarmRule
     guard: Guard | None
+    background: Background | None = None
     training: Training
     detector: SerializeAsAny[Detector]
 
@@ -49,11 +55,22 @@ class Model(Part):
         require(fits, "the detector was made for another number of channels")
         if self.guard:
             self.guard.check(len(self.sampling.channels), self.detector.front_end.feature_count)
+        front_end = self.detector.front_end
+        if self.background:
+            require(isinstance(front_end, BandEnergies), "only band energies have a background")
+            require(not self.guard, "a background brings its own guard")
+            shape = len(self.sampling.channels), front_end.feature_count
+            require(self.background.usual.shape == shape, "the background has another size")
         return self
 
     @property
     def hop_s(self) -> float:
         return self.detector.front_end.hop_frames / self.sampling.rate_hz
+
+    def mend_examples(self, examples: Examples) -> Examples:
+        """Its channels, as its classifier would learn them."""
+        own, mender = examples.named(self.sampling.channels), self.background or self.guard
+        return mender.mend_examples(own) if mender else own
 
     @property
     def probes(self) -> Probes:
@@ -61,8 +78,9 @@ class Model(Part):
 
     @property
     def footprint(self) -> Footprint:
-        channels, is_guarded = len(self.sampling.channels), self.guard is not None
-        shared = shared_footprint(self.detector.front_end, channels, is_guarded)
+        front_end, channels = self.detector.front_end, len(self.sampling.channels)
+        mender = type(self.background or self.guard)
+        shared = shared_footprint(front_end, channels, mender, self.alarm.evidence is not None)
         own = (
             self.detector.footprint() if isinstance(self.detector, DeviceDetector) else Footprint()
         )
@@ -76,13 +94,23 @@ class Model(Part):
         return int(hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:8], 16)
 
     def save(self, path: StrPath) -> None:
-        write_files({Path(path): _layout(self.model_dump(mode="json")) + "\n"})
+        fields = self.model_dump(mode="json")
+        if self.format_version == 1:  # as after `adapt`: the release that made it can still read it
+            fields = _in_format_1(fields)
+        write_files({Path(path): _layout(fields) + "\n"})
 
 
-def shared_footprint(front_end: FrontEnd, channels: int, is_guarded: bool) -> Footprint:
-    """All but the classifier."""
-    guard = guard_footprint(channels, front_end.feature_count) if is_guarded else Footprint()
-    return stream_footprint(channels) + front_end.footprint(channels) + guard
+def shared_footprint(
+    front_end: FrontEnd, channels: int, mender: type | None, adds_evidence: bool
+) -> Footprint:
+    """All but the classifier. `mender` is the class of what comes between features and it."""
+    own: dict[type | None, Callable[[int, int], Footprint]] = {
+        Guard: guard_footprint,
+        Background: background_footprint,
+    }
+    mending = own[mender](channels, front_end.feature_count) if mender in own else Footprint()
+    evidence = Footprint(code_bytes=100, kept_bytes=4) if adds_evidence else Footprint()
+    return stream_footprint(channels) + front_end.footprint(channels) + mending + evidence
 
 
 def load_model(source: StrPath | Model) -> Model:
@@ -117,6 +145,14 @@ def load_model(source: StrPath | Model) -> Model:
         raise IctusError(
             f"{path}: the model is damaged ({first_cause(error)}). {remedy}"
         ) from error
+
+
+def _in_format_1(value: Any) -> Any:
+    """Without the fields that format 2 added, where they are null."""
+    if isinstance(value, dict):
+        kept = (key for key in value if value[key] is not None or key not in _SINCE_FORMAT_2)
+        return {key: _in_format_1(value[key]) for key in kept}
+    return [*map(_in_format_1, value)] if isinstance(value, list) else value
 
 
 def first_cause(error: ValidationError) -> str:

@@ -7,6 +7,8 @@ from ictus_trainer.base.phrases import count
 from ictus_trainer.detectors import detector_class, device_class
 from ictus_trainer.features.footprint import Footprint
 from ictus_trainer.features.front_end import FrontEnd
+from ictus_trainer.learning.background import Background
+from ictus_trainer.learning.guard import Guard
 from ictus_trainer.model.model import shared_footprint
 from ictus_trainer.settings import Settings
 
@@ -28,9 +30,12 @@ def plan_within_budget(settings: Settings, front_end: FrontEnd, available_channe
     # Channels that a user named are wired that way, unless --max-channels invites a choice.
     fewest = most if settings.input.channels and not settings.budget.max_channels else 1
     detector = device_class(settings.detector)
+    adds_evidence = settings.robust.evidence == "on" and not settings.alarm.run_s
 
     def needs(channels: int) -> list[tuple[Footprint, bool, Settings]]:
-        shared = shared_footprint(front_end, channels, settings.alarm.guard == "on")
+        shared = shared_footprint(
+            front_end, channels, mender_for(settings, front_end), adds_evidence
+        )
         sizes = detector.sizes(settings, front_end, channels)
         return [(shared + size.footprint, size.is_ample, size.settings) for size in sizes]
 
@@ -47,6 +52,14 @@ def plan_within_budget(settings: Settings, front_end: FrontEnd, available_channe
         least.flash_bytes,
         least.ram_bytes,
     )
+
+
+def mender_for(settings: Settings, front_end: FrontEnd) -> type[Background | Guard] | None:
+    """Probes of the raw samples suit only a front end whose features hum can reach."""
+    if settings.robust.follow_background == "on" or getattr(front_end, "decimator", None):
+        return Background
+    is_guarded = settings.alarm.guard == "on"
+    return Guard if is_guarded and detector_class(settings.detector).traits.runs_on_device else None
 
 
 def _fits(footprint: Footprint, settings: Settings) -> bool:

@@ -12,8 +12,9 @@ from ictus_trainer.base.parallel import one_blas_thread
 from ictus_trainer.base.phrases import and_more
 from ictus_trainer.detectors import detector_class
 from ictus_trainer.features.sampling import Sampling
-from ictus_trainer.features.scale_check import check_scale, swing_uv
+from ictus_trainer.features.scale_check import check_scale, check_signal, swing_uv
 from ictus_trainer.features.tracks import compute_tracks
+from ictus_trainer.learning.background import Background
 from ictus_trainer.learning.examples import Examples, require_annotations
 from ictus_trainer.learning.folds import patient_of
 from ictus_trainer.learning.guard import Guard
@@ -21,7 +22,7 @@ from ictus_trainer.model.model import FORMAT_VERSION, Model, first_cause
 from ictus_trainer.model.provenance import Cohort, Training
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.settings import Settings
-from ictus_trainer.training.budget import plan_within_budget
+from ictus_trainer.training.budget import mender_for, plan_within_budget
 from ictus_trainer.training.cohort import fit_cohort
 from ictus_trainer.training.tuner import Tuner, check_background
 
@@ -54,6 +55,7 @@ def prepare_examples(
     tracks = compute_tracks(recordings, sampling, front_end)
     others = compute_tracks(settings.examples.background or (), sampling, front_end)
     examples = Examples(sampling, front_end, tracks, others, recordings)
+    check_signal(tracks, sampling)
     check_scale([*examples.tracks, *others], sampling, swing_uv(examples.tracks, sampling))
     check_background(examples, settings)
     return examples
@@ -63,13 +65,14 @@ def fit_model(examples: Examples, settings: Settings) -> Model:
     cls = detector_class(settings.detector)
     plan = plan_within_budget(settings, examples.front_end, len(examples.sampling.channels))
     with one_blas_thread, _explaining_limits():
-        is_guarded = settings.alarm.guard == "on" and cls.traits.runs_on_device
-        guard = Guard.fit(examples, settings) if is_guarded else None
-        examples = guard.mend_examples(examples) if guard else examples
+        kind = mender_for(settings, examples.front_end)
+        mender = kind.fit(examples, settings) if kind else None
+        examples = mender.mend_examples(examples) if mender else examples
         channels = list(range(len(examples.sampling.channels)))
         if plan.channel_count < len(channels):
             channels = cls.choose_channels(examples, plan.settings, plan.channel_count)
         examples = examples.with_channels(channels)
+        mender = mender.with_channels(channels) if mender else None
         tuner = Tuner(cls.fit(examples, plan.settings), examples, plan.settings)
         detector, alarm = tuner.detector, tuner.alarm
         patients = {patient_of(track) for track in examples.tracks if track.seizures}
@@ -87,7 +90,8 @@ def fit_model(examples: Examples, settings: Settings) -> Model:
             sampling=examples.sampling,
             detector=detector,
             alarm=alarm,
-            guard=guard.with_channels(channels) if guard else None,
+            guard=mender if isinstance(mender, Guard) else None,
+            background=mender if isinstance(mender, Background) else None,
             training=_provenance(examples, settings, cohort),
         )
 

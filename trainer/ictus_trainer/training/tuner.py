@@ -8,13 +8,15 @@ from ictus_trainer.base.parallel import one_blas_thread, parallel_map
 from ictus_trainer.base.schema import Ints
 from ictus_trainer.detectors import Detector
 from ictus_trainer.features.tracks import Track
-from ictus_trainer.learning.alarms import AlarmRule, decisions_in
+from ictus_trainer.learning.alarms import AlarmRule, Evidence, decisions_in
 from ictus_trainer.learning.examples import Examples
 from ictus_trainer.learning.folds import inner_folds
 from ictus_trainer.learning.scoring import ScoredTrack, Tally
 from ictus_trainer.learning.search import Choice, Judge, Search, alarm_search
 from ictus_trainer.learning.sweep import Outcome, Sweep
 from ictus_trainer.settings import Settings
+
+_COMMON_ONE = 1 << 16
 
 
 class Tuner:
@@ -38,7 +40,7 @@ class Tuner:
                 f"so {scale.highest_threshold:.3g} is used."
             )
         threshold = round(min(choice.threshold, scale.highest_threshold) * scale.one)
-        self.alarm = AlarmRule.of(threshold, run_s, examples.hop_s, search.options)
+        self.alarm = self._rule(search, run_s, scale.one).at(threshold)
 
     def held_out_scores(self) -> list[ScoredTrack]:
         """Of the tuned method, with plain scores for margins."""
@@ -46,6 +48,11 @@ class Tuner:
             ScoredTrack.of(track, scores / one)
             for track, scores, one in self._scores(self._for_speed, 0)
         ]
+
+    def _rule(self, search: Search, run_s: float, score_one: int) -> AlarmRule:
+        hop_s = self._examples.hop_s
+        rule = AlarmRule.of(0, run_s, hop_s, search.options)
+        return rule.adding(Evidence.of(run_s / hop_s, score_one)) if search.adds_evidence else rule
 
     def _choose(self, search: Search) -> Choice:
         if len(search.choices) < 2 or not (held_out := self._held_out(search)):
@@ -57,9 +64,12 @@ class Tuner:
 
         @functools.cache
         def outcome(choice: Choice) -> Outcome:
-            scored = scores_of(choice.variant)
-            margins = [scores - round(choice.threshold * one) for _, scores, one in scored]
-            return sweep.outcome(margins, AlarmRule.of(0, choice.run_s, hop_s, options))
+            # On one scale for all folds, and rounded up, so that a positive stays one.
+            margins = [
+                -((round(choice.threshold * one) - scores) * _COMMON_ONE // one) * ~track.is_blind
+                for track, scores, one in scores_of(choice.variant)
+            ]
+            return sweep.outcome(margins, self._rule(search, choice.run_s, _COMMON_ONE))
 
         judge = Judge(sweep, outcome, options.max_false_alarms)
         return search.criterion(search.choices, judge) or search.usual

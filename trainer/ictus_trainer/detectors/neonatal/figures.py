@@ -4,10 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ictus_trainer.base.phrases import count
-from ictus_trainer.learning.scoring import HOURS_FOR_A_RATE, ScoredTrack
+from ictus_trainer.learning.scoring import HOURS_FOR_A_RATE, Interval, ScoredTrack
 from ictus_trainer.recordings.recording import Seizure
-
-Interval = tuple[float, float]
 
 
 def figures_of(scored: Sequence[ScoredTrack], _settings: object = None) -> dict[str, Any]:

@@ -18,12 +18,21 @@ def events_name(recording: Path) -> str:
 def could_be_alarms(content: bytes) -> bool:
     """Is it exactly what `format_events` writes? Anything else may be someone's annotations."""
     row = r"(\d+\.\d{3}\t){2}(sz|bckg)(\tn/a){3}\t\d+\.\d{3}\n"
-    return bool(re.fullmatch(f"{_HEADER}({row})+".encode(), content))
+    return bool(re.fullmatch(f"{_HEADER}({row})*".encode(), content))
 
 
-def format_events(events: Iterable[tuple[float, float]], recording_s: float) -> str:
-    """Takes (onset_s, duration_s) pairs. With none, SzCORE wants one row of background."""
-    rows = [(*event, "sz") for event in events] or [(0.0, recording_s, "bckg")]
+def format_events(
+    events: Iterable[tuple[float, float]],
+    recording_s: float,
+    monitored: Iterable[tuple[float, float]] | None = None,
+) -> str:
+    """Takes (onset_s, duration_s) pairs. With none, SzCORE wants a row of background.
+
+    That covers the whole recording, or only what was `monitored`, given as (start_s, end_s).
+    """
+    quiet = [(0.0, recording_s)] if monitored is None else monitored
+    background = [(start_s, end_s - start_s, "bckg") for start_s, end_s in quiet]
+    rows = [(*event, "sz") for event in events] or background
     return _HEADER + "".join(
         f"{onset_s:.3f}\t{duration_s:.3f}\t{kind}\tn/a\tn/a\tn/a\t{recording_s:.3f}\n"
         for onset_s, duration_s, kind in rows
