@@ -48,7 +48,7 @@ def held_out(model_file: Path, day: Path) -> str:
     from ictus_trainer.evaluation.cross_validation import run_on
     from ictus_trainer.learning.examples import Examples
     from ictus_trainer.learning.scoring import Tally
-    from ictus_trainer.model.model import load_model
+    from ictus_trainer.model.loading import load_model
     from ictus_trainer.recordings.opening import open_recordings
 
     model = load_model(model_file)

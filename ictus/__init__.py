@@ -10,12 +10,15 @@ if TYPE_CHECKING:
     from ictus.api.evaluate import evaluate
     from ictus.api.generate import generate
     from ictus.api.inspect import inspect
+    from ictus.api.pack import pack
     from ictus.api.profile import profile
     from ictus.api.study import study
     from ictus.api.train import train
     from ictus.api.verify import verify
     from ictus_trainer.base.errors import BudgetError, IctusError, IctusWarning
-    from ictus_trainer.model.model import Model, load_model
+    from ictus_trainer.model.loading import load_model
+    from ictus_trainer.model.model import Model
+    from ictus_trainer.model.stream import Stream
     from ictus_trainer.recordings.formats.arrays import from_array
     from ictus_trainer.recordings.recording import Recording
 
@@ -25,6 +28,7 @@ __all__ = [
     "IctusWarning",
     "Model",
     "Recording",
+    "Stream",
     "adapt",
     "demo",
     "detect",
@@ -33,6 +37,7 @@ __all__ = [
     "generate",
     "inspect",
     "load_model",
+    "pack",
     "profile",
     "study",
     "train",
@@ -44,7 +49,8 @@ _HOMES = {
     "IctusError": "ictus_trainer.base.errors",
     "IctusWarning": "ictus_trainer.base.errors",
     "Model": "ictus_trainer.model.model",
-    "load_model": "ictus_trainer.model.model",
+    "Stream": "ictus_trainer.model.stream",
+    "load_model": "ictus_trainer.model.loading",
     "Recording": "ictus_trainer.recordings.recording",
     "from_array": "ictus_trainer.recordings.formats.arrays",
 }

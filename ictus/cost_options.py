@@ -10,7 +10,10 @@ _GATE, _POWER = "Limits: exit with 1 above any", "Power estimate"
 @dataclass(frozen=True)
 class CostOptions:
     target: str = option(
-        "cortex-m4", "Cost", "The emulated part.", choice("cortex-m0plus", "cortex-m4", "rv32imc")
+        "cortex-m4",
+        "Cost",
+        "The emulated part.",
+        choice("cortex-m0plus", "cortex-m4", "cortex-m33", "rv32imc"),
     )
     compiler: str | None = option(None, "Cost", "zig, gcc (the target's own) or a command.", NAME)
 

@@ -7,7 +7,8 @@ from typing import Any
 
 from ictus_trainer.detectors import detector_class
 from ictus_trainer.evaluation.cross_validation import Trial, scored_tracks
-from ictus_trainer.learning.scoring import ScoredTrack, Tally, szcore_scores
+from ictus_trainer.learning.scoring import ScoredTrack, Tally, szcore_scores, trigger_figures
+from ictus_trainer.recordings.channels.offsets import with_reading_caveat
 from ictus_trainer.settings import Settings
 
 
@@ -44,7 +45,7 @@ class Evaluation:
         traits = detector_class(self.options.detector).traits
         return {
             "detector": self.options.detector,
-            "caveat": traits.caveat or None,
+            "caveat": with_reading_caveat(traits.caveat, (t.recording for t in self.scored)),
             "marks_onsets": not traits.forecasts,
             "protocol": self.protocol,
             "folds": len(self.trials),
@@ -78,7 +79,8 @@ def own_figures(scored: Sequence[ScoredTrack], settings: Settings) -> dict[str, 
 
 
 def _summary(scored: Sequence[ScoredTrack]) -> dict[str, Any]:
-    return {**Tally.of(scored).to_dict(), "szcore": szcore_scores(scored)}
+    triggers = trigger_figures([(t.recording, t.triggers_s, t.end_s - t.start_s) for t in scored])
+    return {**Tally.of(scored).to_dict(), "szcore": szcore_scores(scored), "triggers": triggers}
 
 
 def _events(scored: Sequence[ScoredTrack]) -> dict[str, Any]:

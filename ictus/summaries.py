@@ -97,7 +97,14 @@ def _onset_lines(result: Summary) -> dict[str, str]:
     }
     if not result["found"]:
         del lines["Latency"]
-    return lines
+    return lines | ({"Triggers": triggers_text(result["triggers"])} if result["triggers"] else {})
+
+
+def triggers_text(triggers: Summary) -> str:
+    text = f"{triggers['count']} in {_length(triggers['hours'])}, or {triggers['per_day']:g} a day"
+    text += " at that pace" if triggers["hours"] < 24 else ""
+    ictal = triggers["in_seizures"]
+    return text if ictal is None else f"{text}; {ictal} in seizures"
 
 
 def _false_alarms(summary: Summary) -> str:

@@ -17,6 +17,7 @@ class Amalgamation:
     def __init__(self, sources: Sources) -> None:
         self._sources, self._wanted = sources, ["core/platform.h"]
         self._switches: dict[str, bool] = {}
+        self._replaced: dict[str, str] = {}
 
     def use(self, *names: str) -> None:
         self._wanted += names
@@ -26,12 +27,17 @@ class Amalgamation:
         rename = self._sources.rename
         self._switches |= {rename(f"ICTUS_{name}"): is_on for name, is_on in switches.items()}
 
+    def replace(self, name: str, expression: str) -> None:
+        """In the code, where a constant or a table is to come from somewhere else."""
+        self._replaced[name] = expression
+
     def __contains__(self, name: str) -> bool:
         return name in self._parts()
 
     def text(self, suffix: str) -> str:
         parts = self._parts().items()
-        return "\n".join(f"{self.banner(n)}\n\n{text}" for n, text in parts if n.endswith(suffix))
+        text = "\n".join(f"{self.banner(n)}\n\n{text}" for n, text in parts if n.endswith(suffix))
+        return re.sub(r"\w+", lambda word: self._replaced.get(word[0], word[0]), text)
 
     @staticmethod
     def banner(title: str) -> str:
@@ -57,7 +63,8 @@ class Amalgamation:
             parts[name] = opening[1] + inlined
 
         for name in self._wanted:
-            add(name)
+            if name not in parts:
+                add(name)
         return parts
 
 

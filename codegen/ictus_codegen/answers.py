@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ictus_trainer.base.schema import INT32_MAX, Bools, Counts, Ints
+from ictus_trainer.base.schema import INT32_MAX, Bools, Counts, Frames, Ints
+from ictus_trainer.features.adc import Stage
 from ictus_trainer.features.tracks import stream_features
 from ictus_trainer.model.model import Model
 from ictus_trainer.model.reference import Decisions, decide_counts
@@ -31,13 +32,17 @@ def answers_for(model: Model) -> Answers:
     front_end, rule = model.detector.front_end, model.alarm
     frames = front_end.epoch_frames + (_DECISIONS - 1) * front_end.hop_frames
     finest_octave = max(0, round(math.log2(model.sampling.rate_hz / 256)))
-    noise = _noise(frames, len(model.sampling.channels), finest_octave)
+    adc, channels = model.sampling.adc, len(model.sampling.channels)
+    noise = _noise(frames, len(adc.inputs) if adc else channels, finest_octave)
     last_hop = _full_scale(np.arange(frames - front_end.hop_frames, frames), len(noise))
 
-    def signal(gain_q15: int) -> Counts:
+    def signal(gain_q15: int) -> Frames:
         counts = ((noise * gain_q15) >> 15).astype(np.int16)
         counts[:, -front_end.hop_frames :] = last_hop
-        return counts
+        if not adc:
+            return counts
+        words = adc.converter.zero + (counts.astype(np.int32) << 8 >> 8 - adc.step_bits)
+        return np.clip(words, *adc.converter.rails)
 
     def run(gain_q15: int) -> Decisions:
         return decide_counts(model, [signal(gain_q15)])
@@ -47,8 +52,9 @@ def answers_for(model: Model) -> Answers:
     decisions = run(gain_q15)
     features = decisions.features.astype("<i2").reshape(_DECISIONS, -1).view(np.uint8)
     rows = np.hstack([features, _rows(decisions.scores, decisions.alarm, decisions.onset)])
-    one_more = _full_scale(np.arange(frames, frames + front_end.hop_frames), len(noise))
-    unguarded = stream_features([signal(gain_q15), one_more], model.sampling, front_end)[0][-1]
+    one_more = _full_scale(np.arange(frames, frames + front_end.hop_frames), channels)
+    counts = Stage(adc).counts(signal(gain_q15)) if adc else signal(gain_q15)
+    unguarded = stream_features([counts, one_more], model.sampling, front_end)[0][-1]
 
     above, below = (rule.evidence.rise + 1, rule.evidence.rise // 3) if rule.evidence else (1, 0)
     levels = min(rule.threshold + above, INT32_MAX), max(rule.threshold - below, -INT32_MAX)

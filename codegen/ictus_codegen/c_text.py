@@ -21,7 +21,7 @@ def c_int32(value: int) -> str:
 
 
 def c_uint32(value: int, form: str = "d") -> str:
-    return f"UINT32_C({value:{form}})"
+    return f"UINT32_C({value:{form}})" if value < 2**31 else f"{value:{form}}u"
 
 
 def c_list(values: Iterable[object], first: str = "    ", later: str = "    ") -> str:

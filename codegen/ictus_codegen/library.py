@@ -3,11 +3,15 @@
 from dataclasses import dataclass
 from importlib.metadata import version
 
+import numpy as np
+
 from ictus_codegen.amalgamation import Amalgamation
 from ictus_codegen.answers import answers_for
 from ictus_codegen.listing import Listing
 from ictus_codegen.sources import DEFAULT_PREFIX, Sources
 from ictus_trainer.detectors import device_class
+from ictus_trainer.learning.triggers import MOST_SLOTS
+from ictus_trainer.model.image import MOST_VECTORS, as_packed, fits, kernel_widths, pack
 from ictus_trainer.model.model import Model
 
 
@@ -16,10 +20,17 @@ class Library:
     prefix: str
     files: dict[str, str]
     tables_crc: int
+    state_bytes: int
+    model: Model
+    is_loadable: bool
 
 
-def render_library(model: Model, prefix: str = DEFAULT_PREFIX) -> Library:
+def render_library(model: Model, prefix: str = DEFAULT_PREFIX, loadable: bool = False) -> Library:
     device_class(model.detector.name)  # refuses a method that has no C
+    state_bytes = model.footprint.state_bytes
+    if loadable:  # for a pointer, evidence and any number of triggers
+        model = as_packed(model)
+        state_bytes += 20 + (8 * (MOST_SLOTS - model.triggers.slots) if model.triggers else 0)
     sources = Sources(prefix)
     listing = Listing(prefix, Amalgamation(sources))
     context = {
@@ -29,11 +40,22 @@ def render_library(model: Model, prefix: str = DEFAULT_PREFIX) -> Library:
         "detector": model.detector,
         "front_end": model.detector.front_end,
         "feature_names": model.detector.front_end.feature_names(model.sampling.rate_hz),
+        "image": _image_context(model) if loadable else None,
+        "state_bytes": state_bytes,
         "answers": answers_for(model),
     }
     # The detector's template goes first: it fills the listing that the others print.
-    templates = {"_model.c": f"detectors/{model.detector.name}.c", ".c": "ictus.c", ".h": "ictus.h"}
+    tables = "loadable.c" if loadable else f"detectors/{model.detector.name}.c"
+    templates = {"_model.c": tables, ".c": "ictus.c", ".h": "ictus.h"}
     files = {
         prefix + end: sources.render(f"{name}.j2", **context) for end, name in templates.items()
     }
-    return Library(prefix, dict(sorted(files.items())), listing.tables_crc)
+    return Library(
+        prefix, dict(sorted(files.items())), listing.tables_crc, state_bytes, model, loadable
+    )
+
+
+def _image_context(model: Model) -> dict[str, object]:
+    words = np.frombuffer(pack(model), "<u4").astype(np.int64)
+    limits = {"most_vectors": MOST_VECTORS, "most_slots": MOST_SLOTS}
+    return {"words": words, "fits": fits(model), **kernel_widths(model), **limits}

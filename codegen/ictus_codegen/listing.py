@@ -8,6 +8,7 @@ import numpy as np
 from ictus_codegen.amalgamation import Amalgamation
 from ictus_codegen.c_text import c_list
 from ictus_trainer.base.schema import Ints
+from ictus_trainer.model.image import stored_vectors
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Listing:
     constants: dict[str, tuple[object, str]] = field(default_factory=dict)
     tables: list[Table] = field(default_factory=list)
     members: list[str] = field(default_factory=list)
+    kept: dict[str, str] = field(default_factory=dict)
 
     def use(self, *names: str) -> None:
         self.parts.use(*names)
@@ -37,14 +39,18 @@ class Listing:
         """Adds a member to the state, for what a detector carries between decisions."""
         self.members.append(declaration)
 
+    def keep(self, c_type: str, name: str) -> None:
+        """The same, for what outlasts `ictus_resume`."""
+        self.kept[name] = c_type
+
     def define(self, name: str, value: object, comment: str = "") -> None:
         self.constants[name] = value, comment
 
-    def table(self, c_type: str, name: str, values: Ints) -> str:
+    def table(self, c_type: str, name: str, values: Ints, form: str = "{}") -> str:
         values = np.ravel(values)
         stored = _stored(values, c_type)
         table = Table(name, c_type, len(values), str(8 * stored.itemsize), stored.tobytes())
-        return self._define(table, c_list(values))
+        return self._define(table, c_list(map(form.format, values)))
 
     def taps(self, name: str, newest_first: Ints) -> str:
         return self.pairs(name, newest_first[1::2], newest_first[::2])
@@ -56,14 +62,11 @@ class Listing:
         table = Table(name, f"{self.prefix}_pair", len(pairs), "pairs", content)
         return self._define(table, ",\n".join(rows))
 
-    def vectors(self, name: str, vectors: Ints, bits: int, padded_length: int) -> str:
-        entries = np.pad(vectors, ((0, 0), (0, padded_length - vectors.shape[1])))
-        if bits <= 4:
-            entries = entries[:, 0::2] | entries[:, 1::2] << 4
-        stored = _stored(entries, "uint16_t" if bits > 8 else "uint8_t")
+    def vectors(self, name: str, vectors: Ints, bits: int) -> str:
+        stored = stored_vectors(vectors, bits)
         kind = str(8 * stored.itemsize)
-        table = Table(name, f"{self.prefix}_vector", len(entries), kind, stored.tobytes())
-        rows = (c_list(row, "    {{", "      ") + "}}" for row in entries)
+        table = Table(name, f"{self.prefix}_vector", len(stored), kind, stored.tobytes())
+        rows = (c_list(row, "    {{", "      ") + "}}" for row in stored)
         return self._define(table, ",\n".join(rows))
 
     @property

@@ -40,11 +40,14 @@ def package_files(
     """The library's files under their new paths, and the scaffold, which is the user's to edit."""
     if package not in _SCAFFOLDS:
         raise IctusError(f"--package {package!r}: is unknown. Choose from {', '.join(PACKAGES)}.")
-    sources = Sources(library.prefix)
+    sources, adc = Sources(library.prefix), model.sampling.adc
 
     def render(template: str) -> str:
         return sources.render(
             f"packages/{template}.j2",
+            word=f"{library.prefix}_adc_word" if adc else "int16_t",
+            width=f"{library.prefix.upper()}_{'ADC_INPUTS' if adc else 'CHANNELS'}",
+            push=f"{library.prefix}_push{'_adc' * bool(adc)}",
             names=list(library.files),
             option=f"{library.prefix.upper()}_DETECTOR",
             description=f"Seizure-onset detector for one patient, from model {model.id:08x}.",

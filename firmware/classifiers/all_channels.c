@@ -5,7 +5,7 @@ ICTUS_NOINLINE int32_t ictus_classify(ictus_state *state)
 {
     ictus_point *const point = &state->buffer.epoch.point;
     ictus_standardise(state->buffer.epoch.features, ictus_offsets, ictus_gains, ICTUS_GAIN_SHIFT,
-                      point);
+                      ICTUS_POINT_TOP, point);
 #if ICTUS_SCREENED
     if (ictus_screen_bias[0] + ictus_linear_sum(point, ictus_screen_weights) < 0) {
         return -ICTUS_SCORE_ONE;

@@ -5,6 +5,15 @@
 
 #define ICTUS_KERNEL_ONE UINT32_C(32768)
 
+ICTUS_INLINE uint32_t ictus_entry(const ictus_entries *entries, size_t i)
+{
+#if ICTUS_VECTOR_BITS > 4
+    return entries[i];
+#else
+    return ((uint32_t)entries[i / 2u] >> ((i % 2u) * 4u)) & 15u;
+#endif
+}
+
 /* ictus_prepare rewrites a point, once, into the form that ictus_distance takes.
  * ictus_distance is squared, on the finer of the point's and the vectors' grids. The model's
  * vectors were checked to keep it within int32. */
@@ -66,16 +75,13 @@ ICTUS_INLINE int32_t ictus_add_squares(const ictus_point *point, const ictus_vec
                                        size_t first, size_t count, int32_t sum)
 {
     const ictus_coordinate *const values = &point->value[first];
+    const ictus_entries *const entries = &vector->entry[(ICTUS_VECTOR_BITS > 4) ? first : (first / 2u)];
     size_t i;
 
     ICTUS_UNROLLED(16)
     for (i = 0; i < count; i++) {
-#if ICTUS_VECTOR_BITS > 4
-        const int32_t entry = (vector->entry + first)[i];
-#else
-        const int32_t entry = ((vector->entry + first / 2)[i / 2] >> (i % 2 * 4)) & 15;
-#endif
-        const int32_t difference = values[i] - (entry << ICTUS_VECTOR_SHIFT);
+        const uint32_t entry = ictus_entry(entries, i) << ICTUS_VECTOR_SHIFT;
+        const int32_t difference = (int32_t)values[i] - (int32_t)entry;
 
         sum += difference * difference;
     }
@@ -97,15 +103,23 @@ ICTUS_INLINE uint32_t ictus_distance(const ictus_point *point, const ictus_vecto
 
 #endif
 
-/* 2^-(distance * rate) in Q15. The exponent is Q28; beyond the reach it would overflow, and the
- * result is 0 anyway. Interpolates linearly within an octave, and floors. */
+/* 2^-x in Q15, for x in Q28. Interpolates linearly in a table of one octave, and floors. */
+ICTUS_INLINE uint32_t ictus_exp2_q15(uint32_t exponent_q28, const uint16_t *table)
+{
+    const uint32_t place_q12 = (exponent_q28 << 4) >> (20u - (unsigned)ICTUS_EXP_BITS);
+    const uint16_t *const entry = &table[place_q12 >> 12];
+    const uint32_t drop = (((uint32_t)entry[0] - entry[1]) * (place_q12 & 4095u)) >> 12;
+
+    return (entry[0] - drop) >> (exponent_q28 >> 28);
+}
+#if ICTUS_BUILT_IN
+
+/* 2^-(distance * rate) in Q15. Beyond the reach the exponent wraps, and the result is 0 anyway. */
 ICTUS_INLINE uint32_t ictus_gaussian_q15(uint32_t distance)
 {
     const uint32_t shifted = distance >> ICTUS_DISTANCE_SHIFT;
-    const uint32_t exponent_q28 = shifted * ICTUS_RATE_Q28;
-    const uint32_t place_q12 = (exponent_q28 << 4) >> (20 - ICTUS_EXP_BITS);
-    const uint16_t *const entry = &ictus_exp2_table[place_q12 >> 12];
-    const uint32_t drop = (((uint32_t)entry[0] - entry[1]) * (place_q12 & 4095)) >> 12;
+    const uint32_t kernel_q15 = ictus_exp2_q15(shifted * ICTUS_RATE_Q28, ictus_exp2_table);
 
-    return shifted <= ICTUS_REACH ? (entry[0] - drop) >> (exponent_q28 >> 28) : 0;
+    return (shifted <= ICTUS_REACH) ? kernel_q15 : 0u;
 }
+#endif

@@ -38,7 +38,7 @@ static int32_t octaves_q8(uint32_t distance)
     const uint32_t shifted = distance >> ICTUS_DISTANCE_SHIFT;
     const uint32_t limited = shifted < FARTHEST ? shifted : FARTHEST;
     const uint32_t rate = ICTUS_RATE_Q28 >> ICTUS_RATE_SHIFT;
-    const uint32_t octaves = (limited * rate) >> (20 - ICTUS_RATE_SHIFT);
+    const uint32_t octaves = (limited * rate) >> (20u - (unsigned)ICTUS_RATE_SHIFT);
 
     return (int32_t)(octaves < FARTHEST ? octaves : FARTHEST);
 }

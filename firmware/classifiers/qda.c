@@ -60,7 +60,7 @@ ICTUS_NOINLINE int32_t ictus_classify(ictus_state *state)
         }
         logs[i] = ictus_log2_q8(sum);
     }
-    ictus_standardise(logs, ictus_offsets, ictus_gains, ICTUS_GAIN_SHIFT, point);
+    ictus_standardise(logs, ictus_offsets, ictus_gains, ICTUS_GAIN_SHIFT, ICTUS_POINT_TOP, point);
 
     state->posterior_sum -= *oldest;
     *oldest = posterior_q15(odds_q8(point));

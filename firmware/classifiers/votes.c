@@ -12,7 +12,7 @@ ICTUS_NOINLINE int32_t ictus_classify(ictus_state *state)
         const size_t place = channel * ICTUS_CHANNEL_FEATURES;
         int32_t sum;
         ictus_standardise(&state->buffer.epoch.features[place], &ictus_offsets[place],
-                          &ictus_gains[place], ictus_shifts[channel], point);
+                          &ictus_gains[place], ictus_shifts[channel], ICTUS_POINT_TOP, point);
 #if ICTUS_RBF
         sum = ictus_rbf_sum(point, &ictus_vectors[first], &ictus_coefficients[first],
                             ictus_counts[channel], ictus_term_shifts[channel]);

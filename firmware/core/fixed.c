@@ -19,13 +19,37 @@
 #define ICTUS_LOAD_AFRESH() (void)0
 #endif
 
+#if defined(__GNUC__)
+#define ICTUS_SELDOM(condition) (__builtin_expect((condition), 0) != 0)
+#else
+#define ICTUS_SELDOM(condition) (condition)
+#endif
+
 /* floor(x / 2^bits). C leaves >> of a negative number open; compilers make this one shift. */
 ICTUS_INLINE int32_t ictus_floor_shift(int32_t x, unsigned bits)
 {
+    /* cppcheck-suppress misra-c2012-10.1 */
     return x < 0 ? ~(~x >> bits) : x >> bits;
 }
 
 ICTUS_INLINE uint32_t ictus_magnitude(int32_t x)
 {
     return x < 0 ? 0u - (uint32_t)x : (uint32_t)x;
+}
+
+/* The int32 with these bits. C leaves a plain cast to the compiler. */
+ICTUS_INLINE int32_t ictus_signed(uint32_t x)
+{
+#if defined(__GNUC__)
+    return (int32_t)x; /* which GCC and Clang define so */
+#else
+    const uint32_t inverse = ~x;
+
+    return (x <= (uint32_t)INT32_MAX) ? (int32_t)x : (-(int32_t)inverse - 1);
+#endif
+}
+
+ICTUS_INLINE uint32_t ictus_least(uint32_t a, uint32_t b)
+{
+    return (a < b) ? a : b;
 }

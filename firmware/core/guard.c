@@ -26,12 +26,13 @@ static ICTUS_NOINLINE void ictus_guard_probe(ictus_guard *guard, const int16_t *
     for (vitals = guard->vitals; vitals < guard->vitals + ICTUS_CHANNELS; vitals++, frames++) {
         const int32_t middle = frames[ICTUS_PROBE_LAG * ICTUS_CHANNELS];
         const int32_t bend = frames[0] - 2 * middle + frames[2 * ICTUS_PROBE_LAG * ICTUS_CHANNELS];
+        const int32_t above_bottom = middle + 32768, below_top = 32767 - middle;
 
-        if (middle + 32768 > (int32_t)vitals->highest) {
-            vitals->highest = (uint16_t)(middle + 32768);
+        if (above_bottom > (int32_t)vitals->highest) {
+            vitals->highest = (uint16_t)above_bottom;
         }
-        if (32767 - middle > (int32_t)vitals->lowest) {
-            vitals->lowest = (uint16_t)(32767 - middle);
+        if (below_top > (int32_t)vitals->lowest) {
+            vitals->lowest = (uint16_t)below_top;
         }
         vitals->roughness =
             (uint16_t)(vitals->roughness + (ictus_magnitude(bend) >> ROUGHNESS_SHIFT));
@@ -39,8 +40,9 @@ static ICTUS_NOINLINE void ictus_guard_probe(ictus_guard *guard, const int16_t *
 }
 
 /* Ends a hop, and distrusts each channel that was faulty in it. */
-static ICTUS_NOINLINE void ictus_guard_hop(ictus_guard *guard)
+static ICTUS_NOINLINE void ictus_guard_hop(ictus_state *state)
 {
+    ictus_guard *const guard = &state->guard;
     size_t channel;
 
     ICTUS_ROLLED
@@ -60,13 +62,19 @@ static ICTUS_NOINLINE void ictus_guard_hop(ictus_guard *guard)
 }
 
 /* Flags the distrusted channels in a cleared decision, and gives them typical features. */
-static ICTUS_NOINLINE void ictus_guard_mend(ictus_guard *guard, int16_t *features,
-                                            ictus_decision *decision)
+static ICTUS_NOINLINE void ictus_guard_mend(ictus_state *state, ictus_decision *decision)
 {
+    ictus_guard *const guard = &state->guard;
+    int16_t *const features = state->buffer.epoch.features;
     size_t channel, i;
 
     ICTUS_ROLLED
     for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
+#if ICTUS_HAS_ADC
+        if (was_railed(state, channel)) {
+            guard->distrust[channel] = ICTUS_SETTLE_DECISIONS;
+        }
+#endif
         if (guard->distrust[channel] > 0) {
             uint8_t *const faults = &decision->faults[channel / 8];
 

@@ -14,7 +14,7 @@ ICTUS_INLINE unsigned shift_up(uint32_t *x, unsigned bits)
 /* 256 * log2(x) for x >= 1: monotonic, and within 3 of the true value.
  * With x = 2^e * (1 + f), log2(1 + f) is taken as f + (89/256) * f * (1 - f).
  * f is Q12, so the product is at most 2^22 * 89 < 2^29. */
-static ICTUS_NOINLINE int16_t ictus_log2_q8(uint32_t x)
+static int16_t ictus_log2_q8(uint32_t x)
 {
     uint32_t exponent = 31, fraction_q12, bend_q12;
 

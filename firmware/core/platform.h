@@ -16,9 +16,17 @@
 
 #if defined(__GNUC__)
 #define ICTUS_INLINE static inline __attribute__((always_inline, unused))
-#define ICTUS_NOINLINE __attribute__((noinline))
 #else
 #define ICTUS_INLINE static inline
+#endif
+
+/* GCC 12 can take a function whose loop it has rewritten for one without effect, and drop each call
+ * to it. `noipa` keeps it from drawing such conclusions. */
+#if defined(__GNUC__) && !defined(__clang__) && (__GNUC__ >= 8)
+#define ICTUS_NOINLINE __attribute__((noipa))
+#elif defined(__GNUC__)
+#define ICTUS_NOINLINE __attribute__((noinline))
+#else
 #define ICTUS_NOINLINE
 #endif
 

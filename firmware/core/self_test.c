@@ -1,72 +1,15 @@
 /* The self-test: the tables' CRC, then a made-up signal and a script of scores, both against
  * the answer that Python computed. */
 #include "self_test.h"
+#include "crc.c"
 #include "fixed.c"
 
-uint32_t ictus_crc(uint32_t crc, uint32_t value, unsigned bytes)
-{
-    unsigned bit;
-
-    crc = ~crc;
-    for (bit = 0; bit < 8 * bytes; bit++, value >>= 1) {
-        crc = (crc >> 1) ^ ((crc ^ value) & 1 ? UINT32_C(0xEDB88320) : 0);
-    }
-    return ~crc;
-}
-
-uint32_t ictus_crc_8(uint32_t crc, const volatile void *table, size_t bytes)
-{
-    const volatile uint8_t *entry = (const volatile uint8_t *)table;
-
-    for (; bytes > 0; bytes--) {
-        crc = ictus_crc(crc, *entry++, 1);
-    }
-    return crc;
-}
-
-uint32_t ictus_crc_16(uint32_t crc, const volatile void *table, size_t bytes)
-{
-    const volatile uint16_t *entry = (const volatile uint16_t *)table;
-
-    for (; bytes > 0; bytes -= sizeof *entry) {
-        crc = ictus_crc(crc, *entry++, 2);
-    }
-    return crc;
-}
-
-#if ICTUS_WORD_TABLES
-uint32_t ictus_crc_32(uint32_t crc, const volatile void *table, size_t bytes)
-{
-    const volatile uint32_t *entry = (const volatile uint32_t *)table;
-
-    for (; bytes > 0; bytes -= sizeof *entry) {
-        crc = ictus_crc(crc, *entry++, 4);
-    }
-    return crc;
-}
-
-#endif
-#if ICTUS_PAIR_TABLES
-uint32_t ictus_crc_pairs(uint32_t crc, const volatile ictus_pair *table, size_t bytes)
-{
-    for (; bytes > 0; bytes -= sizeof *table, table++) {
-#if ICTUS_ARM_DSP
-        crc = ictus_crc(crc, *table, 4);
-#else
-        crc = ictus_crc(crc, (uint16_t)table->older, 2);
-        crc = ictus_crc(crc, (uint16_t)table->newer, 2);
-#endif
-    }
-    return crc;
-}
-
-#endif
 /* Well-mixed bits from a counter. */
 static uint32_t scramble(uint32_t x)
 {
-    x *= UINT32_C(0x9E3779B1);
+    x *= 0x9E3779B1u;
     x ^= x >> 15;
-    x *= UINT32_C(0x85EBCA6B);
+    x *= 0x85EBCA6Bu;
     return x ^ (x >> 13);
 }
 
@@ -94,6 +37,29 @@ static void fill_frame(int16_t *samples, uint32_t frame)
     for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
         samples[channel] = test_sample(frame, (uint32_t)channel);
     }
+}
+
+static void push_test_frame(ictus_state *state, uint32_t frame, ictus_decision *decision)
+{
+#if ICTUS_HAS_ADC
+    ictus_adc_word words[ICTUS_ADC_INPUTS];
+    size_t input;
+
+    for (input = 0; input < ICTUS_ADC_INPUTS; input++) {
+        const int32_t sample_q8 = test_sample(frame, (uint32_t)input) * INT32_C(256);
+        const int32_t word = ICTUS_ADC_ZERO + ictus_floor_shift(sample_q8, ICTUS_TEST_SHIFT);
+
+        words[input] = (ictus_adc_word)((word < ICTUS_ADC_LOWEST)    ? ICTUS_ADC_LOWEST
+                                        : (word > ICTUS_ADC_HIGHEST) ? ICTUS_ADC_HIGHEST
+                                                                     : word);
+    }
+    (void)ictus_push_adc(state, words, 1, decision);
+#else
+    int16_t samples[ICTUS_CHANNELS];
+
+    fill_frame(samples, frame);
+    (void)ictus_push(state, samples, 1, decision);
+#endif
 }
 
 static uint32_t crc_decision(uint32_t crc, const ictus_decision *decision)
@@ -124,11 +90,9 @@ static uint32_t crc_of_signal(ictus_state *state)
 
     ictus_init(state);
     for (frame = 0; frame < ictus_answers.frames; frame++) {
-        int16_t samples[ICTUS_CHANNELS];
         ictus_decision decision;
 
-        fill_frame(samples, frame);
-        (void)ictus_push(state, samples, 1, &decision);
+        push_test_frame(state, frame, &decision);
         if (decision.ready) {
             crc = ictus_crc_16(crc, ictus_features(state), ICTUS_FEATURES * sizeof(int16_t));
             crc = crc_decision(crc, &decision);
@@ -138,16 +102,16 @@ static uint32_t crc_of_signal(ictus_state *state)
 }
 
 /* Runs that fall just short, that raise the alarm, that prolong it, and that let it end. */
-static uint32_t crc_of_script(void)
+static uint32_t crc_of_script(ictus_state *state)
 {
-    ictus_alarm alarm = {0};
     ictus_decision decision;
     uint32_t crc = 0, left;
     unsigned step;
 
+    ictus_init(state);
     for (step = 0; step < ICTUS_SCRIPT_STEPS; step++) {
         for (left = ictus_answers.script[step]; left > 0; left--) {
-            ictus_judge(&alarm, ictus_answers.scores[step % 2], &decision);
+            ictus_judge(state, ictus_answers.scores[step % 2], &decision);
             crc = crc_decision(crc, &decision);
         }
     }
@@ -158,7 +122,7 @@ bool ictus_self_test_in(ictus_state *state)
 {
     const bool passed = ictus_tables_crc() == ictus_answers.tables_crc &&
                         crc_of_signal(state) == ictus_answers.signal_crc &&
-                        crc_of_script() == ictus_answers.script_crc;
+                        crc_of_script(state) == ictus_answers.script_crc;
 
     ictus_init(state);
     return passed;

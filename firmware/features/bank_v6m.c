@@ -161,14 +161,14 @@
 #pragma GCC diagnostic ignored "-Wunused-parameter"
 #pragma GCC diagnostic ignored "-Woverlength-strings"
 
-static __attribute__((naked, noinline)) void
+static NAKED void
 fast_loop(ictus_level *levels, const int16_t *frames, int16_t *outputs, uint32_t *sums,
           const ictus_pair *low_taps, const ictus_pair *high_taps)
 {
     __asm__(FOR_EACH_CHANNEL(4, LEVEL_1 LEVEL_2 LEVEL_3));
 }
 
-static __attribute__((naked, noinline)) void
+static NAKED void
 slow_loop(ictus_level *levels, const int16_t *newer, int16_t *outputs, uint32_t *sums,
           const ictus_pair *low_taps, const ictus_pair *high_taps, const int16_t *older)
 {

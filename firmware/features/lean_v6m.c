@@ -90,7 +90,7 @@
 #pragma GCC diagnostic ignored "-Wunused-parameter"
 #pragma GCC diagnostic ignored "-Woverlength-strings"
 
-static __attribute__((naked, noinline)) void split_loop(ictus_level *level, size_t onward,
+static NAKED void split_loop(ictus_level *level, size_t onward,
                                                         const ictus_pair *taps, size_t apart)
 {
     __asm__(FOR_EACH_CHANNEL(SPLIT));
@@ -99,7 +99,7 @@ static __attribute__((naked, noinline)) void split_loop(ictus_level *level, size
 #if ICTUS_PAIR_MEANS
 #define HAS_TUNED_DECIMATE
 
-static __attribute__((naked, noinline)) void decimate_loop(ictus_channel *channel, const int16_t *x,
+static NAKED void decimate_loop(ictus_channel *channel, const int16_t *x,
                                                            const ictus_pair *taps, size_t apart,
                                                            size_t first_to, size_t second_to)
 {

@@ -5,7 +5,7 @@
 #include "../core/log2.c"
 
 #define LARGEST 32767u
-#define LOG_BITS 12
+#define LOG_BITS 12u
 
 /* Moves the magnitudes that a block gave from the sums into the rings. */
 static ICTUS_NOINLINE void keep_magnitudes(ictus_front *front, uint32_t block)
@@ -58,14 +58,13 @@ ICTUS_NOINLINE void ictus_front_hop(ictus_front *front, int16_t *features)
         size_t first = 0, count = ICTUS_COEFFICIENTS(ICTUS_FIRST_LEVEL);
 
         for (band = 0; band < ICTUS_CHANNEL_FEATURES; band++, first += count, count /= 2) {
-            int log_q8;
-
             for (i = 0; i < count; i++) {
                 front->shuffled[i] = front->magnitudes[first + i][channel];
             }
-            log_q8 = ictus_log2_q8(sum_of_middles(front->shuffled, count) + 1);
-            log_q8 = log_q8 < 1 << LOG_BITS ? log_q8 : (1 << LOG_BITS) - 1;
-            *features++ = (int16_t)(log_q8 >> (LOG_BITS - ICTUS_FEATURE_BITS));
+            const int16_t log_q8 = ictus_log2_q8(sum_of_middles(front->shuffled, count) + 1u);
+            const uint32_t limited = ictus_least((uint32_t)log_q8, (UINT32_C(1) << LOG_BITS) - 1u);
+            const uint32_t feature = limited >> (LOG_BITS - ICTUS_FEATURE_BITS);
+            *features++ = (int16_t)feature;
         }
     }
 }

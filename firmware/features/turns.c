@@ -35,6 +35,8 @@ static void follow(const int16_t *epoch, int32_t least, uint16_t *swings, ictus_
             direction = -direction;
         } else if (onward <= 0) {
             continue;
+        } else {
+            /* It goes on the same way. */
         }
         extreme = epoch[i];
         extreme_at = i;
@@ -51,7 +53,7 @@ static uint32_t range_of(const int16_t *epoch)
         lowest = epoch[i] < lowest ? epoch[i] : lowest;
         highest = epoch[i] > highest ? epoch[i] : highest;
     }
-    return (uint32_t)(highest - lowest);
+    return (uint32_t)highest - (uint32_t)lowest;
 }
 
 /* A reversal under half of the median one is a ripple, and no turn. An epoch without a whole
@@ -63,7 +65,7 @@ static ICTUS_NOINLINE void ictus_sum_half_waves(const int16_t *epoch, uint16_t *
     if (sums->count > 0) {
         const int32_t median = ictus_select(swings, (int)sums->count, (int)(sums->count / 2));
 
-        follow(epoch, (median + 1) >> 1, swings, sums);
+        follow(epoch, (median + 1) / 2, swings, sums);
     }
     if (sums->count == 0) {
         sums->count = 1;

@@ -53,10 +53,11 @@ static int32_t low_pass(int16_t *samples)
 {
     const int16_t *const taps = ictus_wave_taps;
     int32_t total = 0;
-    int16_t *x;
+    size_t i;
 
     ICTUS_ROLLED
-    for (x = samples; x < samples + ICTUS_EPOCH_SAMPLES; x++) {
+    for (i = 0; i < ICTUS_EPOCH_SAMPLES; i++) {
+        int16_t *const x = &samples[i];
         const int32_t sum = taps[0] * ((int32_t)x[0] + x[10]) + taps[1] * ((int32_t)x[1] + x[9]) +
                             taps[2] * ((int32_t)x[2] + x[8]) + taps[3] * ((int32_t)x[3] + x[7]) +
                             taps[4] * ((int32_t)x[4] + x[6]) + taps[5] * (int32_t)x[5];
@@ -83,7 +84,7 @@ static void trace(const int16_t *epoch, int32_t total, int16_t *features)
     for (i = 1; i < ICTUS_EPOCH_SAMPLES; i++) {
         const bool is_above = epoch[i] * (int32_t)ICTUS_EPOCH_SAMPLES > total;
 
-        crossings += is_above != was_above;
+        crossings += (is_above != was_above) ? 1u : 0u;
         was_above = is_above;
         length += ictus_magnitude((int32_t)epoch[i] - epoch[i - 1]);
     }
@@ -108,7 +109,7 @@ static void shape(const int16_t *epoch, uint16_t *swings, int16_t *features)
 static void relate_to_past(ictus_waves *waves, unsigned epochs, int16_t *features)
 {
     const uint16_t amplitude = (uint16_t)features[ICTUS_AMPLITUDE];
-    const int step = (int)(SETTLING_EPOCHS / epochs);
+    const int step = (int)SETTLING_EPOCHS / (int)epochs;
     uint32_t background = ICTUS_BACKGROUND_EPOCHS;
     size_t i;
 

@@ -1,15 +1,29 @@
 """A board that runs an image from `generate --board`, seen from Python."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 from dataclasses import dataclass
 
 import numpy as np
 
 from ictus_sim.wire import Kind, Wire
 from ictus_trainer.base.errors import IctusError
-from ictus_trainer.base.schema import Counts, Ints
+from ictus_trainer.base.progress import with_progress
+from ictus_trainer.base.schema import Frames, Ints
 
-WIRE_VERSION = 1
+WIRE_VERSION, DEFAULT_BAUD, IMAGE_PART_BYTES = 1, 115200, 128
+STATUSES = (
+    "is in order",
+    "is misaligned",
+    "has the wrong length",
+    "is no image",
+    "is of another version",
+    "has a wrong checksum",
+    "is for another input or front end",
+    "has a value out of bounds",
+    "is too big for the board's store",
+)
+"""What the values of `ictus_status` say of an image, and then the board's own."""
 COLUMNS = ("frames taken", "faulty channels", "CRC of the features", "score", "alarm", "onset")
 """The words of a decision, in the order that the board computes them."""
 
@@ -22,6 +36,10 @@ class Identity:
     channels: int
     half_frames: int
     """How many frames fill half of the double buffer, and so one request."""
+    inputs: int = 0
+    """The words in a frame. The first release's images do not tell."""
+    word_bytes: int = 2
+    is_loadable: int = 0
 
 
 class Board:
@@ -30,7 +48,7 @@ class Board:
         self.overruns = 0
         """Since power-on, as of the latest answer."""
         words = self._ask(Kind.HELLO).tolist()
-        if words[:1] != [WIRE_VERSION] or len(words) != 6:
+        if words[:1] != [WIRE_VERSION] or len(words) not in (6, 9):
             raise IctusError(
                 f"{wire.port}: the board's image is from another version of ictus. "
                 "Generate, build and flash it again."
@@ -44,18 +62,29 @@ class Board:
     def finish(self) -> None:
         self._ask(Kind.FINISH)
 
-    def send(self, half: Counts, kind: Kind = Kind.SAMPLES) -> Ints:
+    def load(self, image: bytes) -> int:
+        """Gives the status. The board runs its old model until the whole image has passed."""
+        starts = range(0, len(image), IMAGE_PART_BYTES)
+        for start in with_progress(starts, "Sending", len(starts)):
+            part = start.to_bytes(4, "little") + image[start : start + IMAGE_PART_BYTES]
+            if status := self._ask(Kind.IMAGE_PART, part)[0]:
+                return int(status)
+        return int(self._ask(Kind.IMAGE_END, len(image).to_bytes(4, "little"))[0])
+
+    def send(self, half: Frames, kind: Kind = Kind.SAMPLES) -> Ints:
         """Gives a row of COLUMNS for each decision that these frames led to."""
-        rows = self._ask(kind, half.T.astype("<i2").tobytes()).reshape(-1, len(COLUMNS))
+        rows = self._ask(kind, half.T.astype(f"<i{self.identity.word_bytes}").tobytes()).reshape(
+            -1, len(COLUMNS)
+        )
         score = COLUMNS.index("score")
         rows[:, score] = rows[:, score].astype(np.int32)
         return rows
 
-    def decisions(self, pieces: Iterable[Counts]) -> Iterator[Ints]:
+    def decisions(self, pieces: Iterable[Frames]) -> Iterator[Ints]:
         """Streams a signal from the start, and gives each decision as it is made."""
         self.begin()
         size = self.identity.half_frames
-        waiting = np.empty((self.identity.channels, 0), np.int16)
+        waiting = np.empty((self.identity.inputs or self.identity.channels, 0), np.int16)
         sent = 0
         for piece in pieces:
             waiting = np.hstack([waiting, piece])
@@ -70,3 +99,14 @@ class Board:
         words = np.frombuffer(self._wire.ask(kind, payload), "<u4").astype(np.int64)
         self.overruns = int(words[0])
         return words[1:]
+
+
+def send_image(image: bytes, port: str, baud: int) -> None:
+    with closing(Wire(port, baud)) as wire:
+        if not (board := Board(wire)).identity.is_loadable:
+            raise IctusError(f"{port}: the board loads no images. Generate it with --loadable.")
+        if status := board.load(image):
+            raise IctusError(
+                f"{port}: the board keeps its model, as the image {STATUSES[status]}. "
+                "Check it with `ictus pack --for`."
+            )

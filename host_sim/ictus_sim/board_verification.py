@@ -1,5 +1,6 @@
 """Proves a running board equal to the Python reference, over its serial line."""
 
+import functools
 import itertools
 import zlib
 from collections.abc import Iterable, Sequence
@@ -8,13 +9,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ictus_codegen.library import render_library
 from ictus_sim.board import COLUMNS, Board, Identity
+from ictus_sim.checks.streams import Signal, recorded
 from ictus_sim.comparison import Mismatch
-from ictus_sim.verification import Stream, Verification, streams
+from ictus_sim.signals import hard_signals, hard_words
+from ictus_sim.verification import Verification
 from ictus_sim.wire import Wire
 from ictus_trainer.base.errors import IctusError
 from ictus_trainer.base.progress import with_progress
-from ictus_trainer.base.schema import Counts, Ints
+from ictus_trainer.base.schema import Frames, Ints
+from ictus_trainer.model.image import as_packed, pack
 from ictus_trainer.model.model import Model
 from ictus_trainer.model.reference import decide_counts
 from ictus_trainer.recordings.recording import Recording
@@ -30,33 +35,44 @@ class BoardVerification(Verification):
 
 
 def verify_board(
-    model: Model, recordings: Sequence[Recording], tables_crc: int, port: str, baud: int, seed: int
+    model: Model, recordings: Sequence[Recording], port: str, baud: int
 ) -> BoardVerification:
-    signals, decisions = 0, 0
+    passed: dict[str, int] = {}
+    hard = (hard_words if model.sampling.adc else hard_signals)(model, np.random.default_rng(0))
+    all_streams = list(recorded(model, recordings))
+    all_streams += [(name, functools.partial(list, [frames])) for name, frames in hard]
     with closing(Wire(port, baud)) as wire:
         board = Board(wire)
-        mismatch = _wrong_identity(model, tables_crc, board.identity)
+        mismatch = _wrong_identity(model, board.identity)
         if not mismatch:
-            all_streams = list(streams(model, recordings, np.random.default_rng(seed)))
             try:
                 for number, stream in enumerate(all_streams, start=1):
                     what = f"Signal {number} of {len(all_streams)}, decisions"
                     wanted = reference_rows(model, stream[1]())
                     if mismatch := _first_mismatch(board, stream, wanted, what):
                         break
-                    signals, decisions = signals + 1, decisions + len(wanted)
+                    passed[stream[0]] = len(wanted)
             except BaseException:
                 # Even after Ctrl-C the board should go back to its ADC, if it can be reached.
                 with suppress(IctusError):
                     board.finish()
                 raise
             board.finish()
+    signals, decisions = len(passed), sum(passed.values())
     return BoardVerification(
-        "board", None, signals, decisions, mismatch, port, wire.resent, board.overruns
+        "board",
+        None,
+        signals,
+        decisions,
+        mismatch,
+        port,
+        wire.resent,
+        board.overruns,
+        passed=passed,
     )
 
 
-def reference_rows(model: Model, pieces: Iterable[Counts]) -> Ints:
+def reference_rows(model: Model, pieces: Iterable[Frames]) -> Ints:
     """What a board should answer: a row of COLUMNS for each decision."""
     wanted, front_end = decide_counts(model, pieces), model.detector.front_end
     frames = front_end.epoch_frames + front_end.hop_frames * np.arange(len(wanted.scores))
@@ -67,7 +83,10 @@ def reference_rows(model: Model, pieces: Iterable[Counts]) -> Ints:
     )
 
 
-def _wrong_identity(model: Model, tables_crc: int, found: Identity) -> Mismatch | None:
+def _wrong_identity(model: Model, found: Identity) -> Mismatch | None:
+    model = as_packed(model) if found.is_loadable else model
+    is_packed = found.is_loadable and model.id == found.model_id
+    tables_crc = zlib.crc32(pack(model)[:-4]) if is_packed else render_library(model).tables_crc
     for stage, python, c in (
         ("model id", f"{model.id:08x}", f"{found.model_id:08x}"),
         ("self-test", "a pass", "a pass" if found.passed_self_test else "a failure"),
@@ -79,7 +98,7 @@ def _wrong_identity(model: Model, tables_crc: int, found: Identity) -> Mismatch 
     return None
 
 
-def _first_mismatch(board: Board, stream: Stream, wanted: Ints, what: str) -> Mismatch | None:
+def _first_mismatch(board: Board, stream: Signal, wanted: Ints, what: str) -> Mismatch | None:
     name, read = stream
     got = with_progress(board.decisions(read()), what, len(wanted))
     for decision, (python, c) in enumerate(itertools.zip_longest(wanted, got)):

@@ -9,27 +9,31 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ictus_sim.emulator import INPUT, OUTPUT, Emulator
+from ictus_sim.emulator import INPUT, OUTPUT, RAM, Emulator
 from ictus_sim.likeness import usual_noise
 from ictus_sim.machine import CrashError
 from ictus_sim.meter import Meter, Work
-from ictus_sim.signals import costly_signals
+from ictus_sim.signals import as_input, costly_signals
 from ictus_sim.source import Source
 from ictus_sim.toolchain import Toolchain
 from ictus_trainer.base.errors import IctusError
-from ictus_trainer.base.schema import Counts
+from ictus_trainer.base.schema import Frames
 from ictus_trainer.features.front_end import whole_hops
+from ictus_trainer.model.image import head_type, pack, svm_of
 from ictus_trainer.model.model import Model
 from ictus_trainer.model.reference import decide_counts
 from ictus_trainer.recordings.recording import Recording
 
 LEAST_HOPS, NOISE_HOPS, MOST_HOPS = 4, 12, 60
 HOPS_BEFORE_ALARM = 10
+_IMAGE = OUTPUT + 4096
 _PARTS = {
+    "input stage": "adc",
     "filter bank": "bank lean",
     "features": "energies lean_energies bands medians waves turns select log2",
     "standardise": "point",
-    "classifier": "model all_channels votes linear rbf gaussian kde gotman qda",
+    "classifier": "model loaded all_channels votes linear rbf gaussian kde gotman qda",
+    "stream": "stream decide",
     "channel faults": "guard background",
 }
 _STAGES = {part: stage for stage, parts in _PARTS.items() for part in parts.split()}
@@ -59,32 +63,51 @@ class Cost:
 class Bench:
     """Links only what `init` and `push` need, with any helper routines, and meters it."""
 
-    def __init__(self, source: Source, toolchain: Toolchain, push_frames: int) -> None:
-        self._prefix, self._push_frames = source.prefix, push_frames
-        roots = f"{source.prefix}_push", f"{source.prefix}_init", "sim_state"
-        image = toolchain.build(source.with_driver("state.c"), source.origin, roots)
-        self.emulator = Emulator(toolchain.target, image)
-        self.meter, self._state = Meter(self.emulator), self.emulator.symbols["sim_state"]
-
-    def run(self, counts: Counts, start_up_frames: int) -> tuple[list[Work], list[Work]]:
-        """The work of each push of a new stream: those of its start-up, and the others."""
+    def __init__(
+        self, model: Model, source: Source, toolchain: Toolchain, push_frames: int
+    ) -> None:
+        self._prefix, self._push_frames, self._model = source.prefix, push_frames, model
+        self._push = f"{source.prefix}_push{'_adc' * bool(model.sampling.adc)}"
+        self._image = pack(model) if source.is_loadable else b""
+        roots = [self._push, f"{source.prefix}_init", "sim_state"]
+        roots += [f"{source.prefix}_load"] * source.is_loadable
+        built = toolchain.build(source.with_driver("state.c"), source.origin, roots)
+        self.emulator = Emulator(toolchain.target, built)
+        self._state = self.emulator.symbols["sim_state"]
         self.emulator.run(f"{self._prefix}_init", self._state)
-        self.meter.take()
-        start_up, rest = np.split(counts, [start_up_frames], axis=1)
+        if self._image:  # once, and before the meter, as its checksum takes long
+            self.emulator.cpu.mem_write(_IMAGE, self._image)
+            if self.emulator.run(f"{self._prefix}_load", self._state, _IMAGE, len(self._image)):
+                raise IctusError(
+                    f"{source.origin}: refuses this model. Check it with `ictus verify`."
+                )
+        self._fresh = bytes(self.emulator.cpu.mem_read(RAM, self.emulator.static_ram_bytes))
+        self.meter = Meter(self.emulator)
+
+    def run(self, frames: Frames, start_up_frames: int) -> tuple[list[Work], list[Work]]:
+        """The work of each push of a new stream: those of its start-up, and the others."""
+        self.emulator.cpu.mem_write(RAM, self._fresh)
+        start_up, rest = np.split(frames, [start_up_frames], axis=1)
         return list(self._pushes(start_up)), list(self._pushes(rest))
 
     def open_screen(self) -> None:
         """So that every epoch passes the linear stage, whatever its weights."""
-        if address := self.emulator.symbols.get(f"{self._prefix}_screen_bias"):
+        address = self.emulator.symbols.get(f"{self._prefix}_screen_bias")
+        if self._image and svm_of(self._model).screen:
+            address = _IMAGE + head_type(self._model).fields["linear_bias"][1]  # type: ignore[index]
+        if address:
             self.emulator.cpu.mem_write(address, (1 << 30).to_bytes(4, "little"))
 
-    def _pushes(self, counts: Counts) -> Iterator[Work]:
-        for start in range(0, counts.shape[1], self._push_frames):
-            rest = counts[:, start : start + self._push_frames].T.astype("<i2")
+    def _pushes(self, frames: Frames) -> Iterator[Work]:
+        adc = self._model.sampling.adc
+        word_type = np.dtype(adc.converter.word_type if adc else "int16").newbyteorder("<")
+        for start in range(0, frames.shape[1], self._push_frames):
+            rest = frames[:, start : start + self._push_frames].T.astype(word_type)
             while len(rest):  # a call returns at each decision, so one push may take several
                 self.emulator.cpu.mem_write(INPUT, rest.tobytes())
-                arguments = self._state, INPUT, len(rest), OUTPUT
-                if not (used := self.emulator.run(f"{self._prefix}_push", *arguments)):
+                if not (
+                    used := self.emulator.run(self._push, self._state, INPUT, len(rest), OUTPUT)
+                ):
                     raise CrashError("it takes no frames")
                 rest = rest[used:]
             yield self.meter.take()
@@ -101,8 +124,8 @@ def measure_cost(
     hop, start_up = front_end.hop_frames, front_end.epoch_frames
     least = hop * -(-2 * push_frames // hop)
     name, usual = _usual_signal(model, recordings, start_up, max(least, LEAST_HOPS * hop))
-    bench = Bench(source, toolchain, push_frames)
     try:
+        bench = Bench(model, source, toolchain, push_frames)
         starting, running = bench.run(usual, start_up)
         total = sum(running, Work())
         bench.open_screen()
@@ -150,15 +173,16 @@ def _stage(source: Source, file: str, line: int) -> str:
 
 def _usual_signal(
     model: Model, recordings: Sequence[Recording], start_up: int, least: int
-) -> tuple[str, Counts]:
+) -> tuple[str, Frames]:
     """The first calm spell that is long enough or, failing that, the first EEG."""
     sampling, hop = model.sampling, model.detector.front_end.hop_frames
     if not recordings:
-        return "synthetic background", usual_noise(model, start_up + max(least, NOISE_HOPS * hop))
+        noise = usual_noise(model, start_up + max(least, NOISE_HOPS * hop))
+        return "synthetic background", as_input(model, noise)
     most, with_alarm = start_up + max(least, MOST_HOPS * hop), None
     for recording, stretch in ((r, stretch) for r in recordings for stretch in r.stretches):
-        counts = np.empty((len(sampling.channels), 0), np.int16)
-        for piece in whole_hops(sampling.counts(recording, stretch), hop):
+        counts = as_input(model, np.empty((len(sampling.channels), 0), np.int16))
+        for piece in whole_hops(sampling.frames(recording, stretch), hop):
             if (counts := np.hstack([counts, piece])).shape[1] >= 5 * most:
                 break
         if (calm := _calmest(model, counts)[:, :most]).shape[1] >= start_up + least:
@@ -173,7 +197,7 @@ def _usual_signal(
     )
 
 
-def _calmest(model: Model, counts: Counts) -> Counts:
+def _calmest(model: Model, counts: Frames) -> Frames:
     """The longest run of hops in which no alarm is on, or on its way."""
     front_end, alarm = model.detector.front_end, decide_counts(model, [counts]).alarm
     is_calm = np.concatenate([np.ones(front_end.epoch_hops - 1, bool), ~alarm])

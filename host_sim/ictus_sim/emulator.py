@@ -24,7 +24,10 @@ _PAGE, _ALLOCATED = 0x1000, 2
 class Emulator:
     def __init__(self, target: Target, image: bytes) -> None:
         self.target = target
+        if not image.startswith(b"\x7fELF"):
+            raise IctusError("The compiler built no ELF image. Check --compiler and --cflags.")
         self.elf: Any = ELFFile(io.BytesIO(image))
+        self._require_own_code()
         table: Any = self.elf.get_section_by_name(".symtab")
         if table is None:
             raise IctusError("The image was stripped of its symbols. Take -s out of --cflags.")
@@ -48,13 +51,29 @@ class Emulator:
         for section in stored:
             self.cpu.mem_write(section["sh_addr"], section.data())
 
+    def _require_own_code(self) -> None:
+        """Code for another processor would crash, and pass for a mismatch."""
+        elf, target = self.elf, self.target
+        machine = "EM_ARM" if target.is_arm else "EM_RISCV"
+        fits = elf["e_machine"] == machine and elf.elfclass == 32 and elf.little_endian
+        if fits and (section := elf.get_section_by_name(".ARM.attributes")):
+            parts = (
+                part for each in section.iter_subsections() for part in each.iter_subsubsections()
+            )
+            tags = {tag.tag: tag.value for part in parts for tag in part.iter_attributes()}
+            is_known = tags.get("TAG_CPU_ARCH") in target.arm_architectures
+            fits = is_known and tags.get("TAG_CPU_ARCH_PROFILE") == ord("M")
+        if not fits:
+            raise IctusError(
+                f"The compiler built code for another processor than {target.name}. "
+                "Check --compiler and --cflags, or choose that --target."
+            )
+
     def _arm(self) -> Any:
         # UC_MODE_MCLASS would select a Cortex-M33, whatever model is asked for.
         cpu: Any = unicorn.Uc(unicorn.UC_ARCH_ARM, unicorn.UC_MODE_THUMB)
-        is_m4 = self.target.name == "cortex-m4"
-        cpu.ctl_set_cpu_model(
-            arm_const.UC_CPU_ARM_CORTEX_M4 if is_m4 else arm_const.UC_CPU_ARM_CORTEX_M0
-        )
+        core = self.target.name.removeprefix("cortex-").removesuffix("plus").upper()
+        cpu.ctl_set_cpu_model(getattr(arm_const, f"UC_CPU_ARM_CORTEX_{core}"))
         self.sp, self._link = arm_const.UC_ARM_REG_SP, arm_const.UC_ARM_REG_LR
         self._pc, self._first_argument = arm_const.UC_ARM_REG_PC, arm_const.UC_ARM_REG_R0
         return cpu

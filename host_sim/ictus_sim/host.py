@@ -9,20 +9,25 @@ from contextlib import suppress
 from pathlib import Path
 
 from ictus_sim.machine import CALL_TIMEOUT_S, CrashError
+from ictus_sim.toolchain import IS_WINDOWS
 from ictus_trainer.base.errors import IctusError
 
 
 class Host:
     def __init__(self, library: bytes, origin: str) -> None:
         self._folder = tempfile.TemporaryDirectory(prefix="ictus-")
-        path = Path(self._folder.name, "detector.so")
+        path = Path(self._folder.name, "detector.dll" if IS_WINDOWS else "detector.so")
         path.write_bytes(library)
         self._process = subprocess.Popen(
             [sys.executable, "-P", Path(__file__).with_name("host_worker.py"), path],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
         )
-        if refusal := self._reply():
+        try:
+            refusal = self._reply()
+        except CrashError as crash:
+            refusal = str(crash).encode()
+        if refusal:
             self.close()
             raise IctusError(
                 f"{origin}: was built but cannot be loaded ({refusal.decode()}). "

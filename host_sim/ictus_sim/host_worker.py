@@ -14,6 +14,11 @@ def serve(path: str) -> None:
     # Edited C may print. That goes to stderr, clear of the replies.
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
+    if sys.platform == "win32":
+        import msvcrt
+
+        for pipe in (sys.stdin, replies):
+            msvcrt.setmode(pipe.fileno(), os.O_BINARY)
 
     def reply(content: bytes) -> None:
         pickle.dump(content, replies)

@@ -24,6 +24,15 @@ def usual_noise(model: Model, frames: int) -> Counts:
     return _at_levels(counts, front_end, usual)
 
 
+def usual_features(model: Model) -> Ints:
+    """Of a healthy background, as the front end gives them."""
+    if model.background:
+        return model.background.usual
+    front_end = model.detector.front_end
+    features = front_end.extract([usual_noise(model, 4 * front_end.epoch_frames)])
+    return np.asarray(np.concatenate(list(features))[-1], np.int64)
+
+
 def _at_levels(counts: Floats, bank: BandEnergies, levels: Ints) -> Counts:
     """Bands overlap, so each round corrects what the last one left."""
     spectrum, frames = np.fft.rfft(counts), counts.shape[1]

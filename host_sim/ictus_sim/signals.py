@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ictus_trainer.base.schema import INT16_MAX, Counts, Floats, Ints
+from ictus_trainer.base.schema import INT16_MAX, Counts, Floats, Frames, Ints, Words
+from ictus_trainer.features.adc import PROBE_FRAMES
 from ictus_trainer.model.model import Model
 
 TOP, BOTTOM = INT16_MAX, -INT16_MAX - 1
@@ -43,16 +44,50 @@ def hard_signals(model: Model, rng: np.random.Generator) -> Iterator[tuple[str, 
     yield "channels that fail and recover", failing
 
 
-def costly_signals(model: Model, frames: int) -> Iterator[Counts]:
+def hard_words(model: Model, rng: np.random.Generator) -> Iterator[tuple[str, Words]]:
+    if not (adc := model.sampling.adc):
+        return
+    front_end, (low, high) = model.detector.front_end, adc.converter.rails
+    shape = len(adc.inputs), front_end.epoch_frames + 12 * front_end.hop_frames
+    widest = np.iinfo(adc.converter.word_type)
+    offsets = rng.uniform(-0.7, 0.7, (shape[0], 1)) * np.linspace(0.99, 1, shape[1])
+    usual = adc.digitise(30 * pink_noise(*shape, rng) + adc.converter.range_uv * offsets)
+    yield "words on offsets that drift", usual
+    for level in sorted({low, low + 1, high - 1, high, widest.min, widest.max}):
+        for wire in sorted({adc.wiring[0, 0], adc.wiring[-1, 1]}):
+            touched = usual[:, : front_end.epoch_frames + 2 * front_end.hop_frames].copy()
+            # Alone, so that it is the rail that shows, and not the step to it.
+            touched[wire] += min(max(level, low + 300), high - 300) - np.median(
+                touched[wire]
+            ).astype(np.int32)
+            touched[wire] = np.clip(touched[wire], low + 2, high - 2)
+            touched[wire, front_end.epoch_frames + PROBE_FRAMES % front_end.hop_frames] = level
+            yield f"input {wire} touching {level}", touched
+    yield "words from rail to rail", rng.choice(np.array([low, high], np.int32), shape)
+    yield "any words at all", rng.integers(widest.min, widest.max + 1, shape).astype(np.int32)
+
+
+def as_input(model: Model, counts: Counts) -> Frames:
+    """What the device takes, such that its front end gets about these counts."""
+    if not (adc := model.sampling.adc):
+        return counts
+    wires = np.zeros((len(counts), len(adc.inputs)))
+    wires[np.arange(len(counts)), adc.wiring[:, 1]] = -1
+    wires[np.arange(len(counts)), adc.wiring[:, 0]] = 1
+    return adc.digitise(np.linalg.pinv(wires) @ counts * model.sampling.nanovolts_per_count / 1000)
+
+
+def costly_signals(model: Model, frames: int) -> Iterator[Frames]:
     """Between them, they take the long way at each branch that depends on the samples."""
     shape, rng = (len(model.sampling.channels), frames), np.random.default_rng(0)
-    yield np.zeros(shape, np.int16)
-    yield rng.integers(-1, 1, shape, np.int16)
-    yield rng.integers(BOTTOM, TOP + 1, shape, np.int16)
+    for low, high in ((0, 0), (-1, 0), (BOTTOM, TOP)):
+        yield as_input(model, rng.integers(low, high + 1, shape, np.int16))
+    if adc := model.sampling.adc:
+        yield rng.choice(np.array(adc.converter.rails, np.int32), (len(adc.inputs), frames))
     # At the top of the finest band, every coefficient has the same sign.
     half_period = 1 << (getattr(model.detector.front_end, "first_level", 1) - 1)
     for wave in (np.repeat([-99, 99], half_period), np.repeat([99, -99], half_period)):
-        yield np.tile(np.resize(wave, frames), (shape[0], 1)).astype(np.int16)
+        yield as_input(model, np.tile(np.resize(wave, frames), (shape[0], 1)).astype(np.int16))
 
 
 def pink_noise(channels: int, frames: int, rng: np.random.Generator) -> Floats:

@@ -21,6 +21,8 @@ from ictus_trainer.base.files import write_files
 
 SUPPORT = Path(__file__).with_name("c")
 INSTALL_MCU = "Install the mcu extra: pip install 'ictus[mcu]'"
+IS_WINDOWS = os.name == "nt"
+_BUILT = "built.out"  # on Windows, a compiler would add .exe to a bare name
 CACHED_BUILDS = 256
 _ZIG = (sys.executable, "-m", "ziglang", "cc")
 
@@ -34,22 +36,23 @@ class Toolchain:
 
     @property
     def description(self) -> str:
-        name = "zig cc" if self.command == _ZIG else Path(self.command[0]).name
+        name = "zig cc" if self.command == _ZIG else Path(self.command[0]).name.removesuffix(".exe")
         return f"{name} {_version(self.command)} {' '.join(self.flags)}"
 
     def build(self, files: Mapping[str, bytes], origin: str, roots: Sequence[str] = ()) -> bytes:
         """Links the `.c` among `files`: a shared library, or an image of all that `roots` need."""
         if self.target.is_host:
-            linking = ["-shared", "-fPIC"]
+            linking = ["-shared", *["-fPIC"] * (not IS_WINDOWS)]
         else:
             script = (SUPPORT / "image.ld").read_text() + f"EXTERN({' '.join(roots)})\n"
             runtime = (SUPPORT / "runtime.c").read_bytes()
             files = {**files, "image.ld": script.encode(), "_runtime.c": runtime}
-            linking = [*self._machine_flags(), "-g", "-ffreestanding", "-ffunction-sections"]
+            linking = ["-g", "-ffreestanding", "-ffunction-sections"]
             linking += ["-fdata-sections", "-Wl,--gc-sections", f"-Wl,-e,{roots[0]}", "-Timage.ld"]
-            linking += [] if self.command == _ZIG else ["-nostdlib", "-lgcc"]
+            linking += self._libraries()
         sources = sorted(name for name in files if name.endswith(".c"))
-        words = [*self.command, "-std=c99", *self.flags, *sources, *linking, "-o", "built"]
+        machine = [] if self.target.is_host else self._machine_flags()
+        words = [*self.command, "-std=c99", *machine, *self.flags, *sources, *linking, "-o", _BUILT]
         key = hashlib.sha256(repr((words, _version(self.command), sorted(files.items()))).encode())
         cached = _cache_folder() / key.hexdigest()[:32]
         with suppress(OSError):
@@ -64,8 +67,28 @@ class Toolchain:
     def _machine_flags(self) -> list[str]:
         # Unlike other compilers, zig keeps a frame pointer and unwind tables unless told not to.
         lean = "-fomit-frame-pointer -fno-unwind-tables -fno-sanitize=undefined"
-        is_zig = self.command == _ZIG
-        return (f"{self.target.zig_flags} {lean}" if is_zig else self.target.gcc_flags).split()
+        if self.command == _ZIG:
+            return f"{self.target.zig_flags} {lean}".split()
+        triple = f"--target={self.target.clang_triple} {lean}" * _is_clang(self.command)
+        return f"{triple} {self.target.gcc_flags}".split()
+
+    def _libraries(self) -> list[str]:
+        """A system's clang has no helper routines for these targets, so it borrows GCC's."""
+        if self.command == _ZIG:
+            return []
+        if not _is_clang(self.command):
+            return ["-nostdlib", "-lgcc"]
+        gcc = next(filter(None, map(shutil.which, self.target.gcc)), None)
+        if not gcc:
+            return ["-nostdlib"]
+        asked = ("-print-libgcc-file-name", "-print-prog-name=ld")
+        libgcc, ld = (_run([gcc, *self.target.gcc_flags.split(), a]).stdout.strip() for a in asked)
+        return [
+            "-nostdlib",
+            libgcc,
+            f"--ld-path={ld}",
+            *["-Wl,-melf32lriscv"] * (not self.target.is_arm),
+        ]
 
 
 def find_toolchain(target: Target, compiler: str | None = None, cflags: str = "") -> Toolchain:
@@ -77,6 +100,7 @@ def find_toolchain(target: Target, compiler: str | None = None, cflags: str = ""
         choices = list(target.gcc) if compiler == "gcc" else [compiler]
     elif target.is_host:
         choices = [os.environ["CC"]] if os.environ.get("CC") else ["cc", "gcc", "clang"]
+        choices *= bool(os.environ.get("CC")) or not (IS_WINDOWS and has_zig)
     else:
         choices = [] if has_zig else list(target.gcc)
     flags = ("-O2", *_split(cflags))
@@ -96,7 +120,7 @@ def find_toolchain(target: Target, compiler: str | None = None, cflags: str = ""
 
 def _split(text: str) -> list[str]:
     try:
-        return shlex.split(text)
+        return shlex.split(text.replace("\\", "\\\\") if IS_WINDOWS else text)
     except ValueError as error:
         raise IctusError(
             f"{text}: cannot be split into words ({error}). Check its quotes."
@@ -110,6 +134,11 @@ def _run(words: Sequence[str], folder: str | None = None) -> subprocess.Complete
         raise IctusError(
             f"{words[0]}: cannot be run ({error.strerror}). Name another with --compiler."
         ) from error
+
+
+@functools.cache
+def _is_clang(command: tuple[str, ...]) -> bool:
+    return "clang" in _run([*command, "--version"]).stdout
 
 
 @functools.cache
@@ -128,14 +157,14 @@ def _compile(words: Sequence[str], files: Mapping[str, bytes], origin: str) -> b
         for name, content in files.items():
             Path(folder, name).write_bytes(content)
         done = _run(words, folder)
-        if done.returncode or not Path(folder, "built").is_file():
+        if done.returncode or not Path(folder, _BUILT).is_file():
             lines = done.stderr.splitlines() or [f"exit status {done.returncode}"]
             causes = (line for line in lines if re.search("error|undefined", line))
             raise IctusError(
                 f"{origin}: does not build ({next(causes, lines[-1]).strip()}). "
                 "Mend or regenerate the C, or check --compiler and --cflags."
             )
-        return Path(folder, "built").read_bytes()
+        return Path(folder, _BUILT).read_bytes()
 
 
 def _cache_folder() -> Path:

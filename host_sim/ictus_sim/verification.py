@@ -1,28 +1,20 @@
 """Proves generated C equal to the Python reference."""
 
-import functools
-import zlib
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
-import numpy as np
-
-from ictus_sim.comparison import Mismatch, first_hidden_mismatch, first_mismatch
-from ictus_sim.device import Device, start_machine
-from ictus_sim.machine import CrashError
-from ictus_sim.signals import hard_signals
-from ictus_sim.source import Source
+from ictus_codegen.library import Library
+from ictus_sim.checks import calls, classifier, constants, images, rules, samples, streams
+from ictus_sim.comparison import Mismatch
+from ictus_sim.machine import CrashError, Machine
+from ictus_sim.script import MOST_FRAMES, Op, Script, Subject
+from ictus_sim.source import Edit, Source
 from ictus_sim.toolchain import Toolchain
-from ictus_trainer.base.schema import Counts
-from ictus_trainer.features.front_end import whole_hops
-from ictus_trainer.model.model import Model
-from ictus_trainer.model.reference import decide_counts
+from ictus_trainer.base.errors import IctusError
+from ictus_trainer.model.image import pack
 from ictus_trainer.recordings.recording import Recording
-
-Stream = tuple[str, Callable[[], Iterable[Counts]]]
-"""A name, and a way to read the signal. Each side reads it anew, so days of EEG fit in memory."""
 
 
 @dataclass(frozen=True)
@@ -33,6 +25,10 @@ class Verification:
     decisions: int
     """How many were found equal."""
     mismatch: Mismatch | None
+    passed: dict[str, int] = field(default_factory=dict, kw_only=True)
+    """The decisions of each signal or sequence of calls that was found equal."""
+    edits: tuple[Edit, ...] | None = field(default=None, kw_only=True)
+    """Where kept C differs from what ictus generates. None if it was generated afresh."""
 
     @property
     def ok(self) -> bool:
@@ -45,72 +41,86 @@ class Verification:
         return {"ok": self.ok, **asdict(self)}
 
 
-def streams(
-    model: Model, recordings: Sequence[Recording], rng: np.random.Generator
-) -> Iterator[Stream]:
-    model.sampling.check(recordings)
-    for recording in recordings:
-        for stretch in recording.stretches:
-            name = f"{recording.path}" + (f" from {stretch.start_s:g} s" if stretch.start_s else "")
-            yield name, functools.partial(model.sampling.counts, recording, stretch)
-    for name, counts in hard_signals(model, rng):
-        yield name, functools.partial(list, [counts])
+def all_scripts(
+    subject: Subject, library: Library, recordings: Sequence[Recording], can_spoil: bool
+) -> Iterator[Script]:
+    """From the whole to the parts, so that a mismatch names a signal where one shows it."""
+    yield constants.shape(subject)
+    if subject.is_loaded:
+        yield images.loading(subject)
+    for signal in streams.recorded(subject.model, recordings):
+        yield from streams.played(subject, *signal)
+    yield from streams.hard(subject)
+    yield from calls.scripts(subject)
+    yield from samples.scripts(subject)
+    if subject.has_controls:
+        yield from rules.scripts(subject)
+        yield classifier.script_for(subject)
+    yield constants.constants(subject, library)
+    yield constants.self_test(subject, can_spoil and subject.has_controls)
+    if library.is_loadable:
+        yield from images.scripts(library.model)
+
+
+def driver_settings(subject: Subject, library: Library) -> str:
+    """What c/script.c needs defined."""
+    images_bytes = [len(pack(m)) for m in (subject.model, library.model) if library.is_loadable]
+    # There is room for the made-up models that the loader's own checks use.
+    words = max(images_bytes, default=0) // 4 + 3 * len(subject.feature_stages()) + 200
+    return f"#define SCRIPT_FRAMES {MOST_FRAMES}\n#define SCRIPT_IMAGE_WORDS {words}\n"
+
+
+def start_machine(
+    subject: Subject, library: Library, source: Source, toolchain: Toolchain
+) -> Machine:
+    settings = driver_settings(subject, library)
+    if subject.has_controls:
+        source, settings = (
+            source.with_answers_in_ram(),
+            f"{settings}#define SCRIPT_SPOILS_ANSWERS\n",
+        )
+    files = source.with_driver("harness.c", settings)
+    if toolchain.target.is_host:
+        from ictus_sim.host import Host
+
+        return Host(toolchain.build(files, source.origin), source.origin)
+    from ictus_sim.emulator import Emulator
+
+    return Emulator(toolchain.target, toolchain.build(files, source.origin, ["sim_play"]))
+
+
+def play(machine: Machine, scripts: Iterable[Script]) -> tuple[dict[str, int], Mismatch | None]:
+    passed: dict[str, int] = {}
+    for number, script in enumerate(scripts):
+        room_bytes = len(script.answer) + 4
+        words = (room_bytes // 4).to_bytes(4, "little") + script.words + bytes([Op.END] * 4)
+        try:
+            mismatch = script.first_mismatch(machine.call("sim_play", words, room_bytes))
+        except CrashError as crash:
+            if number == 0:  # which runs none of the detector
+                raise IctusError(
+                    f"What the compiler built does not run on this target: {crash}. "
+                    "Check --compiler and --cflags."
+                ) from crash
+            mismatch = Mismatch(script.name, None, "running", "an answer", f"none: {crash}")
+        if mismatch:
+            passed.pop(script.name or "", None)
+            return passed, mismatch
+        name = script.name or "the constants and the self-test"
+        passed[name] = passed.get(name, 0) + script.decisions
+    return passed, None
 
 
 def verify_source(
-    model: Model,
+    subject: Subject,
+    library: Library,
     recordings: Sequence[Recording],
     source: Source,
-    tables_crc: int,
     toolchain: Toolchain,
-    seed: int,
 ) -> Verification:
-    rng = np.random.default_rng(seed)
-    name, signals, decisions = None, 0, 0
-    files = source.with_driver("harness.c")
-    with closing(start_machine(toolchain, files, source.origin)) as machine:
-        device = Device(machine, model)
-        try:
-            constants = list(_differing_constants(model, tables_crc, device.constants()))
-            # With frames of another shape there is nothing to stream.
-            mismatch = next((m for m in constants if m.stage.startswith("number of")), None)
-            for name, read in [] if mismatch else streams(model, recordings, rng):
-                wanted = decide_counts(model, read())
-                mismatch = first_mismatch(model, name, wanted, device.stream(read(), rng))
-                if not mismatch and wanted.faults.any():
-                    start = next(iter(whole_hops(read(), model.detector.front_end.epoch_frames)))
-                    got = device.unguarded_features(start)
-                    mismatch = first_hidden_mismatch(model, name, start, got)
-                if mismatch:
-                    break
-                signals, decisions = signals + 1, decisions + len(wanted.scores)
-            # These catch an edit that none of the signals happened to show.
-            mismatch = mismatch or next(iter(constants), None)
-            name = None
-            if not mismatch and not device.passes_self_test():
-                mismatch = Mismatch(None, None, "self-test", "a pass", "a failure")
-        except CrashError as crash:
-            mismatch = Mismatch(name, None, "running", "an answer", f"none: {crash}")
-    return Verification(toolchain.target.name, toolchain.description, signals, decisions, mismatch)
-
-
-def _differing_constants(model: Model, tables_crc: int, found: list[int]) -> Iterator[Mismatch]:
-    sampling, rule = model.sampling, model.alarm
-    names = model.detector.front_end.feature_names(sampling.rate_hz)
-    wanted = {
-        "number of channels": len(sampling.channels),
-        "number of features": len(sampling.channels) * len(names),
-        "sample rate in mHz": sampling.rate_millihz,
-        "nanovolts per count": sampling.nanovolts_per_count,
-        "CRC of the channel names": zlib.crc32(sampling.channel_list.encode(errors="replace")),
-        "score of 1.0": model.detector.score_one,
-        "threshold": rule.threshold,
-        "run": rule.run,
-        "least hold": rule.min_hold,
-        "hold": rule.hold,
-        "model id": model.id,
-        "CRC of the tables": tables_crc,
-    }
-    for (stage, python), c in zip(wanted.items(), found, strict=True):
-        if (python - c) % 2**32:
-            yield Mismatch(None, None, stage, python, c if stage == "threshold" else c % 2**32)
+    with closing(start_machine(subject, library, source, toolchain)) as machine:
+        passed, mismatch = play(machine, all_scripts(subject, library, recordings, True))
+    extent = len(passed), sum(passed.values())
+    return Verification(
+        toolchain.target.name, toolchain.description, *extent, mismatch, passed=passed
+    )

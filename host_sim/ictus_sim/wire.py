@@ -12,6 +12,7 @@ ANSWER = 0x80
 TRIES = 8
 PATIENCE_S = 0.5
 """For each try, on top of the time that the bytes spend on the line."""
+WRITE_TIMEOUT_S = 5
 _LONG_ANSWER_BYTES = 128
 _BITS_PER_BYTE = 10
 
@@ -22,6 +23,8 @@ class Kind(IntEnum):
     SAMPLES = 3
     FLOOD = 4
     FINISH = 5
+    IMAGE_PART = 6
+    IMAGE_END = 7
 
 
 def framed(body: bytes) -> bytes:
@@ -46,7 +49,9 @@ class Wire:
         self._sequence = 0
         self.resent = 0
         try:
-            self._line = serial.serial_for_url(port, baud, timeout=0.05, exclusive=True)
+            self._line = serial.serial_for_url(
+                port, baud, timeout=0.05, exclusive=True, write_timeout=WRITE_TIMEOUT_S
+            )
         except (OSError, ValueError, OverflowError, TypeError, KeyError) as error:
             raise IctusError(
                 f"{port}: cannot be opened ({error}). Name a serial port that nothing else is "

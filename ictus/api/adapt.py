@@ -7,22 +7,21 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
-from ictus.api.inputs import check_output, read_recordings
+from ictus.api.inputs import check_output, read_recordings, reading_for
 from ictus.review import Review
 from ictus_trainer.adaptation.episodes import Episode, find_episodes
 from ictus_trainer.adaptation.ladder import Ladder
 from ictus_trainer.adaptation.tree import climb
 from ictus_trainer.base.errors import IctusError, warn
 from ictus_trainer.base.files import StrPath
-from ictus_trainer.base.options import parse_options
 from ictus_trainer.base.parallel import workers
 from ictus_trainer.base.phrases import and_more
 from ictus_trainer.learning.examples import require_annotations
 from ictus_trainer.model.detection import tracks_for
-from ictus_trainer.model.model import Model, load_model
+from ictus_trainer.model.loading import load_model
+from ictus_trainer.model.model import Model
 from ictus_trainer.recordings.finding import walk
 from ictus_trainer.recordings.opening import Inputs, fit_to_learn_from, open_recordings, with_eeg
-from ictus_trainer.recordings.reading import Reading
 from ictus_trainer.recordings.recording import Recording
 
 Answers = StrPath | Callable[[Episode], bool] | None
@@ -85,7 +84,7 @@ def adapt(
             "between people. Train it on two or more patients who have both seizures and "
             "background, each in a folder."
         )
-    opened = _open(recordings, answers, reading)
+    opened = _open(model, recordings, answers, reading)
     with workers():
         tracks = tracks_for(model, opened)
     if not any(len(track.times_s) for track in tracks):
@@ -119,13 +118,15 @@ def _with_threshold(model: Model, threshold: int) -> Model:
     return model.model_copy(update={"alarm": model.alarm.at(threshold)})
 
 
-def _open(inputs: Inputs, answers: Answers, options: dict[str, Any]) -> list[Recording]:
+def _open(
+    model: Model, inputs: Inputs, answers: Answers, options: dict[str, Any]
+) -> list[Recording]:
     if answers is None:
-        opened = read_recordings(inputs, options)
+        opened = read_recordings(inputs, options, model)
     elif callable(answers):
-        opened = with_eeg(open_recordings(inputs, Reading(**parse_options(Reading, options))))
+        opened = with_eeg(open_recordings(inputs, reading_for(model, options)))
     elif isinstance(answers, str | os.PathLike):
-        opened = _annotated(inputs, Path(answers), options)
+        opened = _annotated(model, inputs, Path(answers), options)
     else:
         raise IctusError("Give `answers` as a path of annotations, or a function of an episode.")
     if not opened:
@@ -137,11 +138,13 @@ def _open(inputs: Inputs, answers: Answers, options: dict[str, Any]) -> list[Rec
     return opened
 
 
-def _annotated(inputs: Inputs, answers: Path, options: dict[str, Any]) -> list[Recording]:
+def _annotated(
+    model: Model, inputs: Inputs, answers: Path, options: dict[str, Any]
+) -> list[Recording]:
     """Only what is in `answers` may answer, not whatever lies beside a recording."""
     if options.get("annotations"):
         raise IctusError("--answers names the annotations here. Drop --annotations.")
-    reading = Reading(**parse_options(Reading, options | {"annotations": answers}))
+    reading = reading_for(model, options | {"annotations": answers})
     named = set(map(str, walk(answers) if answers.is_dir() else [answers]))
     opened = [
         each if each.annotated_by in named else replace(each, seizures=None)

@@ -3,15 +3,16 @@
 from pathlib import Path
 from typing import Any
 
-from ictus.api.inputs import read_recordings
-from ictus_trainer.base.errors import IctusError
+from ictus.api.inputs import read_recordings, reading_for
+from ictus_trainer.base.errors import IctusError, warn
 from ictus_trainer.base.files import StrPath, read_bytes, write_files
 from ictus_trainer.base.parallel import workers
 from ictus_trainer.model import detection
 from ictus_trainer.model.detection import Detection
-from ictus_trainer.model.model import Model, load_model
+from ictus_trainer.model.loading import load_model
+from ictus_trainer.model.model import Model
 from ictus_trainer.recordings.formats.szcore import could_be_alarms, events_name, format_events
-from ictus_trainer.recordings.opening import Inputs
+from ictus_trainer.recordings.opening import Inputs, as_list, open_recordings, with_eeg
 from ictus_trainer.recordings.recording import Recording
 
 
@@ -19,8 +20,13 @@ def detect(
     model: Model | StrPath, recordings: Inputs, output: StrPath | None = None, **reading: Any
 ) -> list[Detection]:
     """The alarms that a device would raise in each recording. `output` gets SzCORE events files."""
-    model = load_model(model)
-    opened = read_recordings(recordings, reading)
+    model, recordings = load_model(model), as_list(recordings)
+    opened = read_recordings(recordings, reading, model)
+    if model.triggers:  # to tell how many fall in seizures
+        try:
+            opened = with_eeg(open_recordings(recordings, reading_for(model, reading)))
+        except IctusError as error:
+            warn(f"Triggers are not counted against seizures. {error}")
     paths = {} if output is None else _events_paths(opened, Path(output))
     with workers():
         detections = detection.detect(model, opened)

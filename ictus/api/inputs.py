@@ -1,5 +1,6 @@
 """What every command does with its arguments."""
 
+import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,6 +13,8 @@ from ictus_trainer.base.files import StrPath, read_bytes
 from ictus_trainer.base.options import options_of, parse_options
 from ictus_trainer.base.parallel import workers
 from ictus_trainer.evaluation.options import Workers
+from ictus_trainer.model.image import MAGIC
+from ictus_trainer.model.model import Model
 from ictus_trainer.recordings.opening import Inputs, fit_to_learn_from, open_recordings, with_eeg
 from ictus_trainer.recordings.reading import Reading
 from ictus_trainer.recordings.recording import Recording
@@ -20,6 +23,8 @@ from ictus_trainer.settings import Settings
 Options = TypeVar("Options")
 _OUTPUTS = {
     "model": (b'"ictus-model"', "no model"),
+    "image": (b"\\AICTM", "no model image"),
+    "JUnit file": (rb"<testsuite", "no JUnit XML"),
     "report": (rb"\A(\xef\xbb\xbf)?\s*<(!doctype )?html", "not HTML"),
 }
 
@@ -32,10 +37,20 @@ def take(cls: type[Options], options: dict[str, Any]) -> Options:
     return cls(**parse_options(cls, own))
 
 
-def read_recordings(inputs: Inputs, options: dict[str, Any]) -> list[Recording]:
+def read_recordings(
+    inputs: Inputs, options: dict[str, Any], model: Model | None = None
+) -> list[Recording]:
     """For a model to run on. A slip in an annotation is no reason to stop, so none is read."""
+    return with_eeg(open_recordings(inputs, reading_for(model, options), with_seizures=False))
+
+
+def reading_for(model: Model | None, options: dict[str, Any]) -> Reading:
+    """A raw dump holds the words of the model's converter, unless the options say otherwise."""
     reading = Reading(**parse_options(Reading, options))
-    return with_eeg(open_recordings(inputs, reading, with_seizures=False))
+    if not model or not model.sampling.adc or reading.adc:
+        return reading
+    converter = replace(model.sampling.adc.converter, rates_hz=(model.sampling.rate_hz,))
+    return replace(reading, adc=converter)
 
 
 @contextmanager
@@ -68,7 +83,24 @@ def _other_people(inputs: Inputs, reading: Reading, patient: list[Recording]) ->
     return others
 
 
-def check_output(output: StrPath | None, kind: Literal["model", "report"]) -> None:
+def is_file(item: Any) -> bool:
+    return isinstance(item, str | os.PathLike) and os.path.isfile(item)  # noqa: PTH113
+
+
+def is_image(item: Any) -> bool:
+    return is_file(item) and read_bytes(Path(item), size=len(MAGIC)) == MAGIC
+
+
+def is_model(item: Any) -> bool:
+    if is_file(item):
+        start = read_bytes(path := Path(item), size=64)
+        return is_image(path) or path.suffix.lower() == ".json" or b'"ictus-model"' in start
+    return isinstance(item, Model)
+
+
+def check_output(
+    output: StrPath | None, kind: Literal["model", "image", "JUnit file", "report"]
+) -> None:
     """Before the work: a slip such as `-o *.edf` must cost neither a recording nor a wait."""
     if output is None:
         return

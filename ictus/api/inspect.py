@@ -4,9 +4,10 @@ import os
 from pathlib import Path
 from typing import Any
 
-from ictus_trainer.base.files import read_bytes
+from ictus.api.inputs import is_file, is_image, is_model
 from ictus_trainer.base.options import parse_options
-from ictus_trainer.model.model import Model, load_model
+from ictus_trainer.model.loading import load_model
+from ictus_trainer.model.model import Model
 from ictus_trainer.recordings.annotations.sources import is_annotation_file, read_listing
 from ictus_trainer.recordings.description import describe_recording
 from ictus_trainer.recordings.finding import annotations_alone
@@ -19,8 +20,8 @@ def inspect(inputs: Inputs | Model, **reading: Any) -> dict[str, list[dict[str, 
     """What was understood of recordings and models, as `ictus inspect --json` prints it."""
     options = Reading(**parse_options(Reading, reading))
     items = as_list([inputs] if isinstance(inputs, Model) else inputs)
-    models = [item for item in items if _is_model(item)]
-    others = [item for item in items if not _is_model(item)]
+    models = [item for item in items if is_model(item)]
+    others = [item for item in items if not is_model(item)]
     found = [_lists_at(item) for item in others]
     lists = [path for paths in found for path in paths] if all(found) else []
     recordings = [] if lists else open_recordings(others, options)
@@ -37,7 +38,7 @@ def _lists_at(item: Any) -> list[Path]:
         return []
     if os.path.isdir(item):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
         return annotations_alone(Path(item))
-    return [Path(item)] if _is_file(item) and is_annotation_file(Path(item)) else []
+    return [Path(item)] if is_file(item) and is_annotation_file(Path(item)) else []
 
 
 def _describe_list(path: Path, reading: Reading) -> dict[str, Any]:
@@ -60,10 +61,14 @@ def describe_model(model: Model, path: object) -> dict[str, Any]:
         "format_version": model.format_version,
         "detector": model.detector.name,
         "summary": model.detector.summary(),
-        "caveat": model.detector.traits.caveat or None,
+        "caveat": f"{model.detector.traits.caveat} {model.training.caveat or ''}".strip() or None,
         "channels": list(sampling.channels),
         "rate_hz": sampling.rate_hz,
         "uv_per_count": sampling.nanovolts_per_count / 1000,
+        "adc": sampling.adc
+        and sampling.adc.model_dump(include={"bits", "signed", "nanovolts_per_count", "inputs"}),
+        "triggers": model.triggers and model.triggers.model_dump(exclude={"day_frames"}),
+        "image_bytes": Path(str(path)).stat().st_size if is_image(path) else None,
         "features": front_end.feature_names(sampling.rate_hz),
         "epoch_s": front_end.epoch_frames / sampling.rate_hz,
         "hop_s": model.hop_s,
@@ -77,14 +82,3 @@ def describe_model(model: Model, path: object) -> dict[str, Any]:
         "max_ram_bytes": None if on_host else model.footprint.ram_bytes,
         "training": model.training.model_dump(mode="json"),
     }
-
-
-def _is_file(item: Any) -> bool:
-    return isinstance(item, str | os.PathLike) and os.path.isfile(item)  # noqa: PTH113
-
-
-def _is_model(item: Any) -> bool:
-    if _is_file(item):
-        path = Path(item)
-        return path.suffix.lower() == ".json" or b'"ictus-model"' in read_bytes(path, size=64)
-    return isinstance(item, Model)

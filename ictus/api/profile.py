@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ictus.api.inputs import read_recordings, take
+from ictus.api.inputs import is_image, read_recordings, take
 from ictus.cost_options import ProfileOptions
 from ictus_codegen.library import render_library
 from ictus_sim.cost import Cost, measure_cost
@@ -16,7 +16,8 @@ from ictus_sim.toolchain import find_toolchain
 from ictus_trainer.base.errors import IctusError
 from ictus_trainer.base.files import StrPath
 from ictus_trainer.base.options import flag
-from ictus_trainer.model.model import Model, load_model
+from ictus_trainer.model.loading import load_model
+from ictus_trainer.model.model import Model
 from ictus_trainer.recordings.opening import Inputs
 
 
@@ -66,12 +67,12 @@ def profile(
         raise IctusError("--multiply-cycles describes a Cortex-M0+. Add --target cortex-m0plus.")
     core = replace(core, timing=replace(core.timing, multiply_cycles=chosen.multiply_cycles))
     chips = [*_own_chip(chosen), *CHIPS.get(target, ())]
-    model = load_model(model)
-    library = render_library(model, prefix or "ictus")
+    model, is_loadable = load_model(model), is_image(model)
+    library = render_library(model, prefix or "ictus", is_loadable)
     code = generated_source(library) if source is None else kept_source(Path(source), prefix)
-    code.require_model(model.id)
+    code.require_model(model)
     toolchain = find_toolchain(core, compiler, cflags)
-    opened = read_recordings(recordings, options)
+    opened = read_recordings(recordings, options, model)
     cost = measure_cost(model, code, toolchain, chosen.push_frames, opened)
 
     cycles_per_s = cost.estimated_cycles_per_s

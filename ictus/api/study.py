@@ -13,6 +13,7 @@ from ictus_trainer.base.errors import IctusError
 from ictus_trainer.base.files import StrPath, write_files
 from ictus_trainer.detectors import resolve_settings, warn_of_unused
 from ictus_trainer.evaluation.options import Protocol
+from ictus_trainer.recordings.channels.offsets import with_reading_caveat
 from ictus_trainer.recordings.opening import Inputs
 
 
@@ -28,6 +29,7 @@ def study(name: str, recordings: Inputs, output: StrPath | None = None, **option
         settings = resolve_settings(options)
         warn_of_unused(options, [settings])
         result: Study = module.run(Request(opened, settings, protocol, cost))
+    result.notes.extend(filter(None, [with_reading_caveat("", opened)]))
     if output is not None:
         from ictus.studies.plots import draw
 

@@ -1,21 +1,26 @@
 """`ictus.verify`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ictus.api.inputs import read_recordings
+from ictus.api.inputs import check_output, is_image, read_recordings
+from ictus.evidence import Evidence
 from ictus_codegen.library import render_library
+from ictus_sim.board import DEFAULT_BAUD
 from ictus_sim.board_verification import verify_board
+from ictus_sim.script import Subject
 from ictus_sim.source import generated_source, kept_source
 from ictus_sim.targets import target_named
 from ictus_sim.toolchain import find_toolchain
+from ictus_sim.vectors import write_vectors
 from ictus_sim.verification import Verification, verify_source
 from ictus_trainer.base.errors import IctusError
-from ictus_trainer.base.files import StrPath
-from ictus_trainer.model.model import Model, load_model
+from ictus_trainer.base.files import StrPath, write_files
+from ictus_trainer.model.image import as_packed, require_fit
+from ictus_trainer.model.loading import load_model
+from ictus_trainer.model.model import Model
 from ictus_trainer.recordings.opening import Inputs
-
-DEFAULT_BAUD = 115200
 
 
 def verify(
@@ -30,27 +35,58 @@ def verify(
     port: str | None = None,
     baud: int | None = None,
     seed: int = 0,
+    image: Model | StrPath | None = None,
+    junit: StrPath | None = None,
+    report: StrPath | None = None,
+    vectors: StrPath | None = None,
     **reading: Any,
 ) -> Verification:
-    """Compares every feature, score and alarm of the C with Python's. The result is true if equal.
+    """Compares all that the C reports with the Python reference. The result is true if equal.
 
     The C is generated afresh, unless `source` names a folder of it, or `port` the serial
-    line of a board that runs it.
+    line of a board that runs it. An `image`, or a `model` that is one, is loaded into it first.
+    `junit` and `report` name files for the evidence, and `vectors` a folder for golden vectors.
+    `seed` has no effect: a verdict must not depend on chance.
     """
-    model = load_model(model)
-    library = render_library(model, prefix or "ictus")
+    check_output(junit, "JUnit file")
+    check_output(report, "report")
+    given = [model, *filter(None, [image])]
+    built_in, is_loaded = load_model(model), image is not None or is_image(model)
+    tested = as_packed(load_model(given[-1])) if is_loaded else built_in
+    opened, files = read_recordings(recordings, reading, tested), dict[str, bytes]()
     if port is not None:
-        if target != "host" or source is not None or compiler or cflags:
+        if target != "host" or source is not None or compiler or cflags or vectors is not None:
             raise IctusError(
                 "--port checks the image that the board already runs. "
-                "Leave out --target, --source, --compiler and --cflags."
+                "Leave out --target, --source, --compiler, --cflags and --vectors."
             )
-        opened = read_recordings(recordings, reading)
-        baud = DEFAULT_BAUD if baud is None else baud
-        return verify_board(model, opened, library.tables_crc, port, baud, seed)
-    if baud is not None:
+        result: Verification = verify_board(
+            tested, opened, port, DEFAULT_BAUD if baud is None else baud
+        )
+    elif baud is not None:
         raise IctusError("--baud is the speed of a serial line. Name the line with --port.")
-    toolchain = find_toolchain(target_named(target), compiler, cflags)
-    code = generated_source(library) if source is None else kept_source(Path(source), prefix)
-    opened = read_recordings(recordings, reading)
-    return verify_source(model, opened, code, library.tables_crc, toolchain, seed)
+    else:
+        toolchain = find_toolchain(target_named(target), compiler, cflags)
+        kept = None if source is None else kept_source(Path(source), prefix)
+        if kept and is_loaded and (tested.id == as_packed(built_in).id or not kept.is_loadable):
+            built_in = kept.built_in_model()
+        if is_loaded:
+            require_fit(tested, built_in, kept.origin if kept else "The firmware")
+        is_loadable = is_loaded or bool(
+            kept and kept.is_loadable and built_in.detector.name == "svm"
+        )
+        library = render_library(built_in, kept.prefix if kept else prefix or "ictus", is_loadable)
+        code = kept or generated_source(library)
+        subject = Subject(
+            tested if is_loaded else library.model, is_loaded, not code.is_first_release
+        )
+        result, files = verify_source(subject, library, opened, code, toolchain), code.files
+        if kept and not kept.is_first_release:
+            result = replace(result, edits=kept.edits_of(library))
+        if vectors is not None:
+            write_vectors(Path(vectors), subject, library, code)
+    if junit is not None or report is not None:
+        evidence = Evidence.of(result, tested, given, files, opened)
+        pages = {junit: evidence.junit, report: evidence.page}
+        write_files({Path(path): page() for path, page in pages.items() if path is not None})
+    return result

@@ -14,7 +14,7 @@ from ictus.cli.progress import showing_progress
 from ictus.terminal import tell
 from ictus_trainer.base.errors import IctusError
 
-COMMANDS = "demo inspect train detect generate verify profile evaluate study adapt"
+COMMANDS = "demo inspect train detect generate pack verify profile evaluate study adapt"
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for name in COMMANDS.split():

@@ -9,6 +9,7 @@ import typer
 import ictus
 from ictus.cli.flags import Json, ModelPath, Paths, with_options
 from ictus.cli.output import Result, finish
+from ictus.summaries import triggers_text
 from ictus_trainer.recordings.reading import Reading
 
 
@@ -23,7 +24,11 @@ def command(
     **reading: Any,
 ) -> None:
     """List the alarms that a device would raise."""
+    from ictus_trainer.learning.scoring import trigger_figures
+    from ictus_trainer.recordings.channels.offsets import with_reading_caveat
+
     loaded = ictus.load_model(model)
+    detections = ictus.detect(loaded, paths, output, **reading)
     recordings = [
         {
             "path": str(found.recording.path),
@@ -32,13 +37,15 @@ def command(
             "faulty_s": found.faulty_s,
             "blind_s": found.blind_s,
             "unmonitored_s": round(found.unmonitored_s, 3),
+            "triggers_s": found.triggers_s,
         }
         | ({} if found.candidates is None else {"candidates": list(map(vars, found.candidates))})
-        for found in ictus.detect(loaded, paths, output, **reading)
+        for found in detections
     ]
-    finish(
-        {"recordings": recordings, "caveat": loaded.detector.traits.caveat or None}, as_json, _text
-    )
+    fired = [(each.recording, each.triggers_s, each.recording.duration_s) for each in detections]
+    caveat = with_reading_caveat(loaded.detector.traits.caveat, (d.recording for d in detections))
+    result = {"recordings": recordings, "triggers": trigger_figures(fired), "caveat": caveat}
+    finish(result, as_json, _text)
 
 
 def _text(result: Result) -> Iterator[str]:
@@ -54,6 +61,8 @@ def _text(result: Result) -> Iterator[str]:
         extent = "{unmonitored_s:.0f} of {duration_s:.0f} s".format_map(recording)
         blind = f", {recording['blind_s']:.0f} s of it blind" if recording["blind_s"] else ""
         yield f"{recording['path']}: not monitored for {extent}{blind}"
+    if result["triggers"]:
+        yield f"Triggers: {triggers_text(result['triggers'])}"
     if result["caveat"]:
         yield result["caveat"]
 

@@ -2,12 +2,10 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Any
-
-import typer
+from typing import Any
 
 import ictus
-from ictus.cli.flags import Json, Paths, with_options
+from ictus.cli.flags import Json, Paths, Report, with_options
 from ictus.cli.output import Result, finish, table
 from ictus.cost_options import CostOptions
 from ictus.summaries import (
@@ -29,9 +27,7 @@ from ictus_trainer.settings import Settings
 @with_options(Protocol, Settings, Reading, CostOptions, Workers)
 def command(
     paths: Paths,
-    report: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write a self-contained HTML page.")
-    ] = None,
+    report: Report = None,
     as_json: Json = False,
     **options: Any,
 ) -> None:

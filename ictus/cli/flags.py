@@ -23,7 +23,10 @@ OptionalPaths = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 Target = Annotated[
-    str, typer.Option(metavar="NAME", help="host, or emulated: cortex-m0plus, cortex-m4, rv32imc.")
+    str,
+    typer.Option(
+        metavar="NAME", help="host, or emulated: cortex-m0plus, cortex-m4, cortex-m33, rv32imc."
+    ),
 ]
 Source = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Use this folder of C, not freshly generated C.")
@@ -33,6 +36,9 @@ SourcePrefix = Annotated[
 ]
 Compiler = Annotated[
     str | None, typer.Option(metavar="NAME", help="zig, gcc (the target's own) or a command.")
+]
+Report = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Write a self-contained HTML page.")
 ]
 Cflags = Annotated[str, typer.Option(metavar="FLAGS", help="More compiler flags, such as -Os.")]
 

@@ -27,18 +27,24 @@ def command(
         str | None,
         typer.Option(metavar="NAME", help="Lay it out for cmake, zephyr, arduino or platformio."),
     ] = None,
+    loadable: Annotated[
+        bool, typer.Option("--loadable", help="Let the firmware load images from `ictus pack`.")
+    ] = False,
     force: Annotated[
         bool, typer.Option("--force", help="Replace files that you edited, keeping backups.")
     ] = False,
     as_json: Json = False,
 ) -> None:
     """Write a model as a folder of C."""
-    files = ictus.generate(model, output, prefix=prefix, board=board, package=package, force=force)
+    files = ictus.generate(
+        model, output, prefix=prefix, board=board, package=package, force=force, loadable=loadable
+    )
     result = {
         "folder": str(output),
         "prefix": prefix,
         "board": board,
         "package": package,
+        "loadable": loadable,
         "files": [str(file) for file in files],
     }
     finish(result, as_json, _text)

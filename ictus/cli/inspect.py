@@ -15,6 +15,11 @@ _SHOWN_MARKS = 8
 @with_options(Reading)
 def command(paths: Paths, as_json: Json = False, **reading: Any) -> None:
     """Show what was read from recordings, annotation files or a model."""
+    from ictus_trainer.recordings.converter import read_converter
+
+    inputs = reading.pop("inputs")  # the function has a parameter of that name
+    if reading["adc"]:
+        reading["adc"] = read_converter(reading["adc"], inputs and inputs.split(","))
     finish(ictus.inspect(paths, **reading), as_json, _text)
 
 
@@ -85,7 +90,11 @@ def model_text(model: Result) -> Iterator[str]:
         f"{count(training['recordings'], 'recording')}, {training['hours'] * 60:.0f} min"
     )
     yield f"  channels    {', '.join(model['channels'])}"
-    yield f"  input       {model['rate_hz']:g} Hz, {model['uv_per_count']:g} uV a count"
+    scale = f"{model['uv_per_count']:g} uV a count"
+    if adc := model["adc"]:
+        scale = f"{adc['bits']}-bit words of {adc['nanovolts_per_count']:g} nV"
+        scale += f" from {', '.join(adc['inputs'])}"
+    yield f"  input       {model['rate_hz']:g} Hz, {scale}"
     relative = ", against their background" * model["follows_background"]
     yield f"  features    {', '.join(model['features'])}{relative}"
     yield f"  decisions   every {model['hop_s']:.4g} s, on {model['epoch_s']:.4g} s"
@@ -95,7 +104,13 @@ def model_text(model: Result) -> Iterator[str]:
             "when scores above {threshold:.3g} add up to {evidence:.3g}, in {run_s:.4g} s or more"
         )
     yield f"  alarm       {rule.format_map(model)}"
-    if model["max_flash_bytes"]:
+    if limits := model["triggers"]:
+        apart_s = limits["refractory_frames"] / model["rate_hz"]
+        most = (limits[name] or "any number" for name in ("per_alarm", "per_day"))
+        yield "  triggers    at least {:.4g} s apart, {} an alarm, {} a day".format(apart_s, *most)
+    if model["image_bytes"]:
+        yield f"  image       {model['image_bytes']:,} bytes, with a sound checksum"
+    elif model["max_flash_bytes"]:
         flash, ram = model["max_flash_bytes"], model["max_ram_bytes"]
         yield f"  size        at most {flash:,} bytes of flash and {ram:,} of RAM (an estimate)"
     if model["caveat"]:

@@ -17,7 +17,7 @@ def command(
     model: flags.ModelPath,
     paths: flags.OptionalPaths = None,
     target: Annotated[
-        str, typer.Option(metavar="NAME", help="cortex-m0plus, cortex-m4 or rv32imc.")
+        str, typer.Option(metavar="NAME", help="cortex-m0plus, cortex-m4, cortex-m33 or rv32imc.")
     ] = "cortex-m4",
     source: flags.Source = None,
     prefix: flags.SourcePrefix = None,

@@ -1,6 +1,7 @@
 """`ictus verify`."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -29,13 +30,24 @@ def command(
     baud: Annotated[
         int | None, typer.Option(metavar="N", help="The speed of --port. Default: 115200.")
     ] = None,
-    seed: Annotated[int, typer.Option(min=0, help="Seeds the noise and the push sizes.")] = 0,
+    image: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Load this image from `ictus pack` first.")
+    ] = None,
+    junit: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the result as JUnit XML.")
+    ] = None,
+    report: flags.Report = None,
+    vectors: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write golden vectors with a C runner.")
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, metavar="N", help="Has no effect.")] = 0,
     as_json: flags.Json = False,
     **reading: Any,
 ) -> None:
     """Prove the C equal to Python, bit for bit, on hard signals and on your recordings."""
     build = {"target": target, "source": source, "prefix": prefix, "compiler": compiler}
     options: dict[str, Any] = {**build, "cflags": cflags, "port": port, "baud": baud, **reading}
+    options |= {"image": image, "junit": junit, "report": report, "vectors": vectors}
     result = ictus.verify(model, paths or (), seed=seed, **options)
     finish(result.to_dict(), as_json, verification_text, result.ok)
 
@@ -53,5 +65,15 @@ def verification_text(result: Result) -> Iterator[str]:
     else:
         yield f"MISMATCH on {where}"
         yield f"  {Mismatch(**result['mismatch'])}"
+    if edits := result["edits"]:
+        places = [_place(**edit) for edit in edits]
+        more = f", and {len(places) - 8} more" * (len(places) > 8)
+        yield f"The C differs from what ictus generates at {', '.join(places[:8])}{more}."
+    elif edits is not None:
+        yield "The C is what ictus generates."
     if "port" in result:
         yield f"Requests sent again: {result['resent']}. Overruns since boot: {result['overruns']}."
+
+
+def _place(file: str, first_line: int, last_line: int) -> str:
+    return f"{file}:{first_line}" + f"-{last_line}" * (last_line > first_line)

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from ictus.report.drawing import AMBER, BLUE, GREY, INK, RED, new_figure, png
 from ictus_trainer.base.schema import Floats
+from ictus_trainer.features.footprint import BLOCK_FRAMES
 from ictus_trainer.learning.alarms import Alarm
 from ictus_trainer.model.model import Model
 from ictus_trainer.recordings.recording import Recording, Seizure, Stretch
@@ -76,7 +77,7 @@ def _read(
     for whole in recording.stretches:
         from_s, to_s = max(start_s, whole.start_s), min(end_s, whole.start_s + whole.duration_s)
         part = Stretch(from_s, to_s - from_s, whole.stored_s + from_s - whole.start_s)
-        if part.samples(sampling.rate_hz):
+        if len(part.samples(sampling.rate_hz)) > BLOCK_FRAMES:
             counts = np.hstack([piece[channels] for piece in sampling.counts(recording, part)])
             times_s = from_s + np.arange(counts.shape[1]) / sampling.rate_hz
             centred = counts - np.median(counts, axis=1, keepdims=True)

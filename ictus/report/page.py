@@ -1,15 +1,14 @@
 """Fills in the page."""
 
-import base64
 from collections.abc import Mapping, Sequence
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from ictus.device_cost import largest_model
 from ictus.evaluation import Evaluation
 from ictus.report.events import events_of, worth_a_picture
 from ictus.report.importance import Explained, Importance
+from ictus.report.rendering import render_page, render_part
 from ictus.report.trade_off import sweep, trade_off_picture
 from ictus.summaries import (
     DETECTOR_HEADER,
@@ -24,31 +23,28 @@ from ictus.summaries import (
     patient_row,
     summary_lines,
 )
-from ictus_trainer.base.phrases import count
 from ictus_trainer.base.progress import with_progress
 from ictus_trainer.learning.scoring import EARLY_S, LATE_S
 
 
 def render(explained: Sequence[Explained], notice: str = "") -> bytes:
     """The same evaluations give the same bytes. A `notice` stands above all else."""
-    environment = Environment(
-        loader=PackageLoader("ictus", "report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {"data_uri": _data_uri, "counted": count}
     results = [evaluation.to_dict() for evaluation, _ in explained]
-    part = environment.get_template("evaluation.html.j2")
-    own_part = environment.get_template("own_figures.html.j2")
     parts = [
-        Markup(part.render(result=result, is_alone=len(results) == 1, **_contents(result, *each)))
-        if result["marks_onsets"]
-        else Markup(own_part.render(_own_contents(result)))
+        Markup(
+            render_part(
+                "evaluation.html.j2",
+                result=result,
+                is_alone=len(results) == 1,
+                **_contents(result, *each),
+            )
+            if result["marks_onsets"]
+            else render_part("own_figures.html.j2", **_own_contents(result))
+        )
         for result, each in zip(results, explained, strict=True)
     ]
-    page = environment.get_template("page.html.j2").render(
+    return render_page(
+        "page.html.j2",
         notice=notice,
         results=results,
         parts=parts,
@@ -56,7 +52,6 @@ def render(explained: Sequence[Explained], notice: str = "") -> bytes:
         detector_rows=[detector_row(result) for result in results if result["marks_onsets"]],
         comparison_notes=comparison_notes(results),
     )
-    return page.encode(errors="replace")  # a file's name need not be valid Unicode
 
 
 def _contents(
@@ -88,7 +83,3 @@ def _own_contents(result: Summary) -> dict[str, object]:
         "outcome_header": OUTCOME_HEADER,
         "patients": [(n, own_lines(result, own), outcome_rows(own)) for n, own in figures.items()],
     }
-
-
-def _data_uri(png: bytes) -> str:
-    return "data:image/png;base64," + base64.b64encode(png).decode()

@@ -9,11 +9,12 @@ import pytest
 
 import ictus
 from board_support import booted, build, configure, connected
-from c_support import STAND_INS, damage_table, edit, run, shaped
+from c_support import STAND_INS, damage_table, edit, run, shaped, small_model
 from ictus.api.inputs import read_recordings
 from ictus_codegen.boards import BOARDS
-from ictus_sim.board import COLUMNS
+from ictus_sim.board import COLUMNS, STATUSES
 from ictus_sim.board_verification import reference_rows
+from ictus_sim.wire import Kind
 from support import CHECKOUT, shared, tool
 
 # The register that shows the status, its size, and the bits for an alarm and a broken detector.
@@ -129,3 +130,42 @@ def test_the_overrun_count_stops_at_its_top(tmp_path):
 def test_bad_options_write_nothing(options, advice, cli, model_file, tmp_path):
     assert advice in cli("generate", model_file, "-o", tmp_path / "out", *options).refusal()
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("name", BOARDS)
+def test_a_board_takes_a_second_model_and_keeps_it_when_a_transfer_breaks(name, tmp_path):
+    options = {"count": 1, "rate_hz": 64, "high_hz": 16, "epoch_s": 1}
+    first, second, third = (small_model(**options, threshold=t) for t in (0, 0.1, 0.2))
+    configure(first, tmp_path, name, loadable=True)
+    with booted(build(tmp_path), name) as qemu:
+        assert ictus.verify(second, port=qemu.url).mismatch.stage == "model id"
+        ictus.pack(second, port=qemu.url)
+        with connected(qemu.url) as board:
+            assert STATUSES[board.load(ictus.pack(third)[:-8])] == "has the wrong length"
+            board._ask(Kind.IMAGE_PART, bytes(4) + ictus.pack(third)[:128])
+        with pytest.raises(ictus.IctusError, match=r"keeps its model.* another input"):
+            ictus.pack(shaped("rbf"), port=qemu.url)
+        if name == "microbit":  # the others have no flash that outlasts a reset
+            print("system_reset", file=qemu.process.stdin, flush=True)
+            status(qemu, name)
+            assert ictus.verify(second, port=qemu.url)
+        for model in (second, third):
+            ictus.pack(model, port=qemu.url)
+            with connected(qemu.url) as board:
+                assert board.identity.model_id == model.id
+        assert ictus.verify(third, port=qemu.url)
+
+
+@pytest.mark.filterwarnings("ignore:.*is yours")
+def test_a_hard_float_board_takes_a_converters_words(tmp_path):
+    model = small_model(1, 64, ["F7-T7"], high_hz=16, adc="ads1299", inputs="F7,T7")
+    ictus.generate(model, tmp_path, board="mps2-an386")
+    edit(tmp_path / "mps2-an386" / "toolchain.cmake", "-mfloat-abi=(soft)", lambda _: "hard")
+    edit(
+        tmp_path / "app" / "main.c",
+        r"(port_start\(\);)",
+        lambda call: f'__asm__("vmov s0, r0"); {call}',
+    )
+    configure(model, tmp_path, "mps2-an386")
+    with booted(build(tmp_path), "mps2-an386") as qemu:
+        assert "any words at all" in ictus.verify(model, port=qemu.url).passed

@@ -5,6 +5,7 @@ import pytest
 import ictus
 from c_support import SHAPES, cppcheck_findings, edit, shaped
 from ictus_codegen.boards import BOARDS
+from product import product
 
 BOARD_CORES = {"microbit": "cortex-m0", "mps2-an386": "cortex-m4", "riscv-virt": "rv32"}
 FLAW = "int flaw(void) { int pair[2] = {0, 0}; return pair[2]; }\n"
@@ -18,7 +19,7 @@ def test_the_library_is_clean(shape, tmp_path):
 
 @pytest.mark.parametrize("board", BOARDS)
 def test_each_board_is_clean(board, tmp_path):
-    ictus.generate(shaped("rbf"), tmp_path, board=board)
+    ictus.generate(product("ads1299"), tmp_path, board=board, loadable=board == "microbit")
     assert cppcheck_findings(tmp_path, [BOARD_CORES[board]]) == []
 
 

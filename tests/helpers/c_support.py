@@ -40,8 +40,13 @@ def small_model(count=3, rate_hz=256, names=None, **options):
     time_s = np.arange(60 * rate_hz) / rate_hz
     rhythm = 90 * np.sin(2 * np.pi * 5 * time_s) * ((time_s >= 40) & (time_s < 56))
     microvolts = 30 * pink_noise(count, time_s.size, np.random.default_rng(count)) + rhythm
-    recording = ictus.from_array(microvolts, rate_hz, names, [(40, 56)])
-    return ictus.train([recording], channels=names, **options)
+    labels = names
+    if "adc" in options:  # each of its inputs is recorded
+        labels = [name for name in options["inputs"].split(",") if name != "-"]
+        noise = 30 * pink_noise(len(labels), time_s.size, np.random.default_rng(count))
+        microvolts = noise + np.arange(1, 1 + len(labels))[:, None] * rhythm
+    recording = ictus.from_array(microvolts, rate_hz, labels, [(40, 56)])
+    return ictus.train([recording], **{"channels": names, "rate": rate_hz} | options)
 
 
 @functools.cache
@@ -130,7 +135,14 @@ def cppcheck_findings(folder, cores=tuple(CORES)):
     # `information` tells when cppcheck could not follow the code, which must not pass for clean.
     words = [tool("cppcheck"), "--enable=warning,style,performance,portability,information"]
     words += ["--suppress=missingIncludeSystem", "--suppress=unmatchedSuppression", "--quiet"]
-    words += ["--std=c99", "--template={file}:{line}: {id}: {message}", "-I", include, folder]
+    words += [
+        "--inline-suppr",
+        "--std=c99",
+        "--template={file}:{line}: {id}: {message}",
+        "-I",
+        include,
+        folder,
+    ]
     findings = set()
     for core in cores:
         done = subprocess.run([*words, *CORES[core]], capture_output=True, text=True, check=True)

@@ -7,7 +7,7 @@ import ictus
 from c_support import scores_under_sanitizers, shaped, small_model
 from support import shared, tool
 
-EMULATED = ["cortex-m0plus", "cortex-m4", "rv32imc"]
+EMULATED = ["cortex-m0plus", "cortex-m4", "cortex-m33", "rv32imc"]
 GCC = dict.fromkeys(EMULATED, "arm-none-eabi-gcc") | {"rv32imc": "riscv64-unknown-elf-gcc"}
 pytestmark = pytest.mark.filterwarnings("ignore:.*(flat or at a rail|clips)")
 FIRST_LEVELS = {64: 2, 128: 2, 250: 3, 500: 4, 1024: 5, 2000: 6}

@@ -175,7 +175,10 @@ def test_the_slow_multiplier_costs_cycles_but_no_instructions(small_model):
 def test_no_hard_signal_exceeds_the_forced_worst_push(target, push_frames):
     model = shaped("rbf")
     source, toolchain = generated_source(render_library(model)), find_toolchain(TARGETS[target])
-    bench, signals = Bench(source, toolchain, push_frames), hard_signals(model, default_rng(1))
+    bench, signals = (
+        Bench(model, source, toolchain, push_frames),
+        hard_signals(model, default_rng(1)),
+    )
     pushes = [work for _, counts in signals for work in bench.run(counts, 0)[1]]
     seen = max(work.instructions.total() for work in pushes)
     forced = ictus.profile(model, target=target, push_frames=push_frames).worst_push_instructions

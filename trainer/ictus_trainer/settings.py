@@ -1,5 +1,6 @@
 """Everything that a user can choose about training, in groups. Tuning never changes it."""
 
+import os
 from dataclasses import dataclass, is_dataclass, replace
 from typing import Any, Self
 
@@ -16,6 +17,7 @@ from ictus_trainer.base.options import (
 
 _METHOD, _INPUT, _FEATURES = "Method", "The device's input", "Features"
 _BUDGET, _ALARM, _WIDTHS = "Budget", "Alarm", "Bit widths"
+_TRIGGERS = "Triggers for a stimulator (any of these turns them on)"
 _ROBUST = "Everyday life (for the svm)"
 _FORECAST = "Forecasting (defaults of ictus's own, unless the paper is named)"
 
@@ -43,6 +45,15 @@ class InputOptions:
     )
     uv_per_count: float = option(
         0.25, _INPUT, "Microvolts for one count of an int16 sample.", number(0.001, 1000)
+    )
+    adc: str | None = option(
+        None,
+        _INPUT,
+        "The converter: a TOML file, or ads1299, rhd2000 or adc12.",
+        ("FILE", os.fspath),
+    )
+    inputs: tuple[str, ...] | None = option(
+        None, _INPUT, "The converter's inputs, in the order of a frame; - skips one.", NAMES
     )
     adc_bits: int = option(16, _WIDTHS, "ADC bits, left-justified in int16.", integer(4, 16))
 
@@ -156,6 +167,17 @@ class AlarmOptions:
 
 
 @dataclass(frozen=True)
+class TriggerOptions:
+    trigger_refractory_s: float | None = option(
+        None, _TRIGGERS, "The least time from one trigger to the next.", number(0, 86400)
+    )
+    triggers_per_alarm: int | None = option(None, _TRIGGERS, "At most.", integer(1, 65535))
+    triggers_per_day: int | None = option(
+        None, _TRIGGERS, "At most, in any 24 hours.", integer(1, 65535)
+    )
+
+
+@dataclass(frozen=True)
 class WidthOptions:
     tap_bits: int = option(16, _WIDTHS, "Filter taps.", integer(4, 16))
     feature_bits: int | None = option(
@@ -232,6 +254,7 @@ class Settings:
     robust: RobustOptions = RobustOptions()
     budget: BudgetOptions = BudgetOptions()
     alarm: AlarmOptions = AlarmOptions()
+    triggers: TriggerOptions = TriggerOptions()
     widths: WidthOptions = WidthOptions()
     forecast: ForecastOptions = ForecastOptions()
 

@@ -2,6 +2,7 @@
 
 #include "monitor.h"
 #include "port.h"
+#include "store.h"
 #include "wire.h"
 
 #define WIRE_VERSION 1
@@ -9,23 +10,39 @@
 #define MOST_DECISIONS (2 * INBOX_HALF_FRAMES / ICTUS_HOP_FRAMES + 1)
 #define FLOOD_HALVES 3 /* one more than the inbox holds */
 
-enum { HELLO = 1, BEGIN, SAMPLES, FLOOD, FINISH, REFUSED = 0x7F, ANSWER = 0x80 };
+enum { HELLO = 1, BEGIN, SAMPLES, FLOOD, FINISH, IMAGE_PART, IMAGE_END,
+       REFUSED = 0x7F, ANSWER = 0x80 };
 
 /* The interrupt writes these only while there is no request. */
 static volatile bool has_request, is_repeat;
 static volatile uint8_t kind, sequence;
 
 /* The last answer stays here, in case the host asks for it again. */
-static uint32_t reply[7 + MOST_DECISIONS * DECISION_WORDS];
+static uint32_t reply[10 + MOST_DECISIONS * DECISION_WORDS];
 static size_t noted_words;
+
+#ifdef ICTUS_MAX_VECTORS
+static uint32_t part[WIRE_PART_BYTES / 4];
+static size_t part_words;
+#endif
+
+static uint32_t number_at(const uint8_t *bytes, size_t size)
+{
+    uint32_t number = 0;
+
+    while (size-- > 0) {
+        number = number << 8 | bytes[size];
+    }
+    return number;
+}
 
 static void put_frames(const uint8_t *bytes)
 {
     for (size_t i = 0; i < INBOX_HALF_FRAMES; i++) {
-        int16_t frame[ICTUS_CHANNELS];
+        app_word frame[APP_FRAME_WORDS];
 
-        for (size_t channel = 0; channel < ICTUS_CHANNELS; channel++, bytes += 2) {
-            frame[channel] = (int16_t)((int32_t)(bytes[1] ^ 0x80) * 256 + bytes[0] - 32768);
+        for (size_t place = 0; place < APP_FRAME_WORDS; place++, bytes += sizeof *frame) {
+            frame[place] = (app_word)number_at(bytes, sizeof *frame); /* GCC and Clang wrap */
         }
         inbox_put(frame);
     }
@@ -34,6 +51,17 @@ static void put_frames(const uint8_t *bytes)
 /* Frames enter the inbox here, in the interrupt, as an ADC's do. */
 static uint8_t take_request(const wire_packet *packet)
 {
+#ifdef ICTUS_MAX_VECTORS
+    if (packet->kind == IMAGE_PART || packet->kind == IMAGE_END) {
+        part_words = packet->payload_bytes / 4;
+        if (part_words == 0 || packet->payload_bytes > sizeof part) {
+            return REFUSED;
+        }
+        for (size_t i = 0; i < part_words; i++) {
+            part[i] = number_at(&packet->payload[4 * i], 4);
+        }
+    }
+#endif
     if (packet->kind != SAMPLES && packet->kind != FLOOD) {
         return packet->kind;
     }
@@ -90,12 +118,23 @@ static size_t carry_out_request(void)
     switch (kind) {
     case HELLO:
         reply[count++] = WIRE_VERSION;
-        reply[count++] = ICTUS_MODEL_ID;
-        reply[count++] = ictus_tables_crc();
+        reply[count++] = store_running().id;
+        reply[count++] = store_running().checksum;
         reply[count++] = monitor_listens_to() != FROM_NOWHERE;
         reply[count++] = ICTUS_CHANNELS;
         reply[count++] = INBOX_HALF_FRAMES;
+        reply[count++] = APP_FRAME_WORDS;
+        reply[count++] = sizeof(app_word);
+        reply[count++] = store_running().is_loadable;
         break;
+#ifdef ICTUS_MAX_VECTORS
+    case IMAGE_PART:
+        reply[count++] = store_part(part[0], &part[1], part_words - 1);
+        break;
+    case IMAGE_END:
+        reply[count++] = store_end(monitor_state(), part[0]);
+        break;
+#endif
     case BEGIN:
     case FINISH:
         monitor_listen(kind == BEGIN ? note_decision : NULL);

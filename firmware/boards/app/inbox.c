@@ -20,7 +20,7 @@ void inbox_note_gap(void)
     filled_frames = 0; /* so that a gap never lies inside a half */
 }
 
-void inbox_put(const int16_t *frame)
+void inbox_put(const app_word *frame)
 {
     inbox_half *const half = &halves[filling];
 
@@ -32,8 +32,8 @@ void inbox_put(const int16_t *frame)
         half->follows_gap = is_in_gap;
         is_in_gap = false;
     }
-    for (size_t channel = 0; channel < ICTUS_CHANNELS; channel++) {
-        half->samples[filled_frames * ICTUS_CHANNELS + channel] = frame[channel];
+    for (size_t i = 0; i < APP_FRAME_WORDS; i++) {
+        half->samples[filled_frames * APP_FRAME_WORDS + i] = frame[i];
     }
     if (++filled_frames == INBOX_HALF_FRAMES) {
         filled_frames = 0;

@@ -2,7 +2,7 @@
 #ifndef INBOX_INCLUDED
 #define INBOX_INCLUDED
 
-#include "../ictus.h"
+#include "port.h"
 
 /* The detector has the time of one half to deal with the other, a decision included. */
 #ifndef INBOX_HALF_FRAMES
@@ -10,12 +10,12 @@
 #endif
 
 typedef struct {
-    int16_t samples[INBOX_HALF_FRAMES * ICTUS_CHANNELS];
+    app_word samples[INBOX_HALF_FRAMES * APP_FRAME_WORDS];
     bool follows_gap;
 } inbox_half;
 
 /* For the interrupt. A frame that finds both halves full is lost. */
-void inbox_put(const int16_t *frame);
+void inbox_put(const app_word *frame);
 void inbox_note_gap(void);
 
 /* For the main loop: the oldest full half, or NULL. It is safe to read until it is released. */

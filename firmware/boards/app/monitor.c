@@ -3,6 +3,7 @@
 #include "cpu.h"
 #include "inbox.h"
 #include "port.h"
+#include "store.h"
 
 static ictus_state state;
 static volatile monitor_source source;
@@ -12,6 +13,7 @@ static uint32_t stream_frames; /* only reported to the host, modulo 2^32 */
 void monitor_start(void)
 {
     if (ictus_self_test_in(&state)) {
+        store_start(&state);
         source = FROM_ADC;
     }
     port_signal(source == FROM_ADC ? SIGNAL_QUIET : SIGNAL_BROKEN);
@@ -22,7 +24,7 @@ void monitor_listen(monitor_host *host)
     if (source == FROM_NOWHERE) {
         return;
     }
-    ictus_init(&state);
+    store_start(&state);
     stream_frames = 0;
     port_signal(SIGNAL_QUIET);
     cpu_mask_interrupts();
@@ -32,12 +34,17 @@ void monitor_listen(monitor_host *host)
     cpu_unmask_interrupts();
 }
 
+ictus_state *monitor_state(void)
+{
+    return &state;
+}
+
 monitor_source monitor_listens_to(void)
 {
     return source;
 }
 
-void app_on_frame(const int16_t *frame)
+void app_on_frame(const app_word *frame)
 {
     if (source == FROM_ADC) {
         inbox_put(frame);
@@ -51,14 +58,6 @@ void app_on_lost_frames(void)
     }
 }
 
-static void on_decision(const ictus_decision *decision)
-{
-    port_signal(decision->alarm ? SIGNAL_ALARM : SIGNAL_QUIET);
-    if (listener != NULL) {
-        listener(stream_frames, decision, ictus_features(&state));
-    }
-}
-
 void monitor_run(void)
 {
     const inbox_half *half;
@@ -68,14 +67,19 @@ void monitor_run(void)
             ictus_resume(&state);
         }
         for (size_t done = 0; done < INBOX_HALF_FRAMES;) {
-            const int16_t *const frames = &half->samples[done * ICTUS_CHANNELS];
+            const app_word *const frames = &half->samples[done * APP_FRAME_WORDS];
             ictus_decision decision;
+#ifdef ICTUS_ADC_INPUTS
+            const size_t used = ictus_push_adc(&state, frames, INBOX_HALF_FRAMES - done, &decision);
+#else
             const size_t used = ictus_push(&state, frames, INBOX_HALF_FRAMES - done, &decision);
+#endif
 
             done += used;
             stream_frames += (uint32_t)used;
-            if (decision.ready) {
-                on_decision(&decision);
+            port_signal(decision.alarm ? SIGNAL_ALARM : SIGNAL_QUIET);
+            if (decision.ready && listener != NULL) {
+                listener(stream_frames, &decision, ictus_features(&state));
             }
         }
         inbox_release();

@@ -16,6 +16,9 @@ typedef void monitor_host(uint32_t frames, const ictus_decision *decision, const
 void monitor_listen(monitor_host *host);
 monitor_source monitor_listens_to(void);
 
+/* For the controls. Use it only from the main loop. */
+ictus_state *monitor_state(void);
+
 /* Empties the inbox. */
 void monitor_run(void);
 

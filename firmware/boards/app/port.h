@@ -3,7 +3,16 @@
 #ifndef PORT_INCLUDED
 #define PORT_INCLUDED
 
-#include <stdint.h>
+#include "../ictus.h"
+
+/* A frame holds the converter's own words if the model was trained with --adc, and else counts. */
+#ifdef ICTUS_ADC_INPUTS
+typedef ictus_adc_word app_word;
+#define APP_FRAME_WORDS ICTUS_ADC_INPUTS
+#else
+typedef int16_t app_word;
+#define APP_FRAME_WORDS ICTUS_CHANNELS
+#endif
 
 typedef enum {
     SIGNAL_QUIET,
@@ -23,11 +32,15 @@ void port_signal(port_status status);
 /* Sleeps until an interrupt is pending. Interrupts are masked, and must stay so. */
 void port_sleep(void);
 
-/* Sends a byte to `ictus verify --port`. It may wait. With no serial line, leave it empty. */
+/* Sends a byte to `ictus verify --port`. It may wait, but not for ever. With no serial line, leave it empty. */
 void port_send(uint8_t byte);
 
-/* Takes a frame from the ADC: a sample for each channel, in the order and scale of ictus.h. */
-void app_on_frame(const int16_t *frame);
+/* For loadable firmware: erase a page of the flash, and write a word to an erased one. */
+void port_erase(uintptr_t address);
+void port_write(uintptr_t address, uint32_t word);
+
+/* Takes a frame from the ADC, in the order and scale of ictus.h. */
+void app_on_frame(const app_word *frame);
 
 /* Says that the ADC or its DMA lost samples. */
 void app_on_lost_frames(void);

@@ -29,7 +29,12 @@ SECTIONS
     } > RAM AT > RAM
 }
 
-ASSERT(image_data_in_flash + SIZEOF(.data) <= ORIGIN(FLASH) + LENGTH(FLASH),
+/* Loadable firmware keeps two model images at the end of the flash. memory.ld may set their size. */
+PROVIDE(STORE_SLOT_BYTES = 32K);
+image_store_end = ORIGIN(FLASH) + LENGTH(FLASH);
+image_store = image_store_end - (DEFINED(store_part) ? 2 * STORE_SLOT_BYTES : 0);
+
+ASSERT(image_data_in_flash + SIZEOF(.data) <= image_store,
     "The model is too big for this board's flash. Train a smaller one with --flash.")
 ASSERT(image_bss_end <= ORIGIN(RAM) + LENGTH(RAM),
     "The model is too big for this board's RAM, with the stack reserved. Train on fewer channels.")

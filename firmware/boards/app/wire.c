@@ -5,19 +5,16 @@
 
 enum { END = 0xC0, ESCAPE = 0xDB, ESCAPED_END = 0xDC, ESCAPED_ESCAPE = 0xDD };
 
-/* The CRC-32 of any bytes followed by their own CRC-32. */
-#define INTACT_CRC UINT32_C(0x2144DF1C)
-
 bool wire_receive(uint8_t byte, wire_packet *packet)
 {
-    static uint8_t bytes[WIRE_HEADER_BYTES + WIRE_SAMPLE_BYTES + WIRE_CRC_BYTES];
+    static uint8_t bytes[WIRE_HEADER_BYTES + WIRE_MOST_BYTES + WIRE_CRC_BYTES];
     static size_t size;
     static uint32_t crc;
     static bool is_escaped, is_too_long;
 
     if (byte == END) {
         const size_t overhead = WIRE_HEADER_BYTES + WIRE_CRC_BYTES;
-        const bool is_intact = !is_too_long && size >= overhead && crc == INTACT_CRC;
+        const bool is_intact = !is_too_long && size >= overhead && crc == ICTUS_INTACT_CRC;
 
         if (is_intact) {
             *packet = (wire_packet){bytes[0], bytes[1], &bytes[WIRE_HEADER_BYTES], size - overhead};

@@ -22,6 +22,10 @@ void cpu_unmask_interrupts(void)
 void cpu_reset(void)
 {
     cpu_mask_interrupts();
+#ifdef __ARM_FP /* compilers then use its registers, even for integers */
+    *(volatile uint32_t *)0xE000ED88u |= 0xFu << 20; /* CPACR: full access to the FPU */
+    __asm__ volatile("dsb\n isb" ::: "memory");
+#endif
     runtime_start();
 }
 

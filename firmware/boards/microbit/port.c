@@ -1,5 +1,5 @@
 /* The BBC micro:bit v1 (nRF51822). The serial line is the one on its USB socket.
- * An alarm lights LEDs in the first row of its matrix, and a broken detector in the second. */
+ * An alarm lights most of its LEDs, and a broken detector only the one in the middle. */
 #include "../app/port.h"
 
 #define REGISTER(address) (*(volatile uint32_t *)(address))
@@ -16,6 +16,9 @@
 #define UART_RXD REGISTER(0x40002518u)
 #define UART_TXD REGISTER(0x4000251Cu)
 #define UART_BAUDRATE REGISTER(0x40002524u)
+#define NVMC_READY REGISTER(0x4001E400u)
+#define NVMC_CONFIG REGISTER(0x4001E504u)
+#define NVMC_ERASEPAGE_ADDRESS 0x4001E508u
 #define GPIO_OUTSET REGISTER(0x50000508u)
 #define GPIO_OUTCLR REGISTER(0x5000050Cu)
 #define GPIO_DIRSET REGISTER(0x50000518u)
@@ -25,7 +28,10 @@
 enum { TX_PIN = 24, RX_PIN = 25, UART_IRQ = 2 };
 enum { UART_ON = 4, ON_RXDRDY = 1 << 2, BAUD_115200 = 0x01D7E000, PIN_IS_INPUT = 0 };
 /* An LED lights when its row is high and its column low. */
-enum { ALARM_ROW = 1 << 13, BROKEN_ROW = 1 << 14, LED_COLUMNS = 1 << 4 | 1 << 7 };
+enum { ALARM_ROWS = 1 << 13 | 1 << 15, MIDDLE_ROW = 1 << 14 };
+enum { COLUMNS = 0x1FF << 4, MIDDLE_COLUMN = 1 << 6, LEDS = ALARM_ROWS | MIDDLE_ROW | COLUMNS };
+enum { FLASH_READS, FLASH_WRITES, FLASH_ERASES };
+enum { SEND_POLLS = 100000 }; /* far longer than a byte takes */
 
 void port_start(void)
 {
@@ -33,7 +39,7 @@ void port_start(void)
     while (!CLOCK_CRYSTAL_STARTED) {
     }
     GPIO_OUTSET = 1u << TX_PIN;
-    GPIO_DIRSET = 1u << TX_PIN | ALARM_ROW | BROKEN_ROW | LED_COLUMNS;
+    GPIO_DIRSET = 1u << TX_PIN | LEDS;
     GPIO_PIN_CNF(RX_PIN) = PIN_IS_INPUT;
     UART_PSELTXD = TX_PIN;
     UART_PSELRXD = RX_PIN;
@@ -55,12 +61,12 @@ void port_interrupt(void)
 
 void port_signal(port_status status)
 {
-    const uint32_t lit = status == SIGNAL_ALARM    ? ALARM_ROW
-                         : status == SIGNAL_BROKEN ? BROKEN_ROW
-                                                   : 0;
+    const uint32_t high = status == SIGNAL_ALARM    ? ALARM_ROWS
+                          : status == SIGNAL_BROKEN ? MIDDLE_ROW | (COLUMNS & ~MIDDLE_COLUMN)
+                                                    : 0;
 
-    GPIO_OUTCLR = (ALARM_ROW | BROKEN_ROW) & ~lit;
-    GPIO_OUTSET = lit;
+    GPIO_OUTCLR = LEDS & ~high;
+    GPIO_OUTSET = high;
 }
 
 void port_sleep(void)
@@ -72,6 +78,25 @@ void port_send(uint8_t byte)
 {
     UART_TXDRDY = 0;
     UART_TXD = byte;
-    while (!UART_TXDRDY) {
+    for (int polls = 0; polls < SEND_POLLS && !UART_TXDRDY; polls++) {
     }
+}
+
+static void change_flash(uint32_t mode, uintptr_t address, uint32_t word)
+{
+    NVMC_CONFIG = mode;
+    REGISTER(address) = word;
+    while (!NVMC_READY) {
+    }
+    NVMC_CONFIG = FLASH_READS;
+}
+
+void port_erase(uintptr_t address)
+{
+    change_flash(FLASH_ERASES, NVMC_ERASEPAGE_ADDRESS, address);
+}
+
+void port_write(uintptr_t address, uint32_t word)
+{
+    change_flash(FLASH_WRITES, address, word);
 }

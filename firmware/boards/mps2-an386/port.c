@@ -13,6 +13,7 @@
 
 enum { CLOCK_HZ = 25000000, BAUD = 115200, UART_RX_IRQ = 0 };
 enum { TX_FULL = 1, RX_FULL = 2, RX_INTERRUPT = 2, TX_ON = 1, RX_ON = 2, RX_INTERRUPT_ON = 8 };
+enum { SEND_POLLS = 1000000 }; /* far longer than a byte takes */
 enum { ALARM_LED = 1, BROKEN_LED = 2 };
 
 void port_start(void)
@@ -42,7 +43,18 @@ void port_sleep(void)
 
 void port_send(uint8_t byte)
 {
-    while (UART_STATE & TX_FULL) {
+    for (int polls = 0; polls < SEND_POLLS && UART_STATE & TX_FULL; polls++) {
     }
     UART_DATA = byte;
+}
+
+/* What stands for flash on this board is RAM, so only a slot's first word needs erasing. */
+void port_erase(uintptr_t address)
+{
+    port_write(address, UINT32_MAX);
+}
+
+void port_write(uintptr_t address, uint32_t word)
+{
+    *(volatile uint32_t *)address = word;
 }

@@ -17,6 +17,7 @@
 
 enum { UART_IRQ = 10, EXTERNAL_INTERRUPTS = 1 << 11 };
 enum { EIGHT_BITS = 3, FIFO_OF_14 = 0xC1, ON_RECEIVE = 1, RX_READY = 1, TX_EMPTY = 0x20 };
+enum { SEND_POLLS = 1000000 }; /* far longer than a byte takes */
 enum { DTR = 1, RTS = 2 };
 
 void port_start(void)
@@ -52,7 +53,18 @@ void port_sleep(void)
 
 void port_send(uint8_t byte)
 {
-    while (!(UART_LINE_STATUS & TX_EMPTY)) {
+    for (int polls = 0; polls < SEND_POLLS && !(UART_LINE_STATUS & TX_EMPTY); polls++) {
     }
     UART_DATA = byte;
+}
+
+/* What stands for flash on this board is RAM, so only a slot's first word needs erasing. */
+void port_erase(uintptr_t address)
+{
+    port_write(address, UINT32_MAX);
+}
+
+void port_write(uintptr_t address, uint32_t word)
+{
+    *(volatile uint32_t *)address = word;
 }

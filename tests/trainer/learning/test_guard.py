@@ -142,7 +142,7 @@ int main(void)
     /* An alarm that outlasts its 16-bit counters is announced once, and still ends on time. */
     ictus_init(&state);
     for (i = 0; i < 200000; i++) {
-        ictus_judge(&state.alarm, ICTUS_THRESHOLD + 1, &decision);
+        ictus_judge(&state, ICTUS_THRESHOLD + 1, &decision);
         onsets += decision.onset;
         if (i == 1000) {
             ictus_resume(&state);
@@ -150,15 +150,16 @@ int main(void)
     }
     assert(onsets == 1);
     for (i = 1; i < 200000; i++) {
-        ictus_judge(&state.alarm, ICTUS_THRESHOLD, &decision);
+        ictus_judge(&state, ICTUS_THRESHOLD, &decision);
         assert(decision.alarm == (i < ICTUS_HOLD_DECISIONS));
     }
 
     /* With no alarm on, resuming forgets everything: the run so far, and a block cut short. */
-    ictus_judge(&state.alarm, ICTUS_THRESHOLD + 1, &decision);
+    ictus_judge(&state, ICTUS_THRESHOLD + 1, &decision);
     ictus_push(&state, hop, 11, &decision);
     ictus_resume(&state);
     ictus_init(&earlier);
+    earlier.idle_frames = 11; /* but not the time that they took */
     return memcmp(&earlier, &state, sizeof state);
 }
 """

@@ -3,6 +3,7 @@
 import errno
 import json
 import os
+import re
 import shutil
 from functools import reduce
 from operator import getitem
@@ -13,7 +14,7 @@ import pytest
 from ictus_trainer.base.errors import IctusError
 from ictus_trainer.base.files import write_files
 from ictus_trainer.model.detection import detect
-from ictus_trainer.model.model import load_model
+from ictus_trainer.model.loading import load_model
 from ictus_trainer.recordings.opening import open_recordings
 from ictus_trainer.settings import Settings
 from ictus_trainer.training.fitting import train
@@ -74,7 +75,13 @@ def test_no_name_from_a_header_or_path_reaches_the_file(patient_folder, tmp_path
     content[168:176] = b"02.03.02"
     named.write_bytes(content)
     shutil.copy(patient_folder / "synthetic_1_events.tsv", tmp_path / "Surname_events.tsv")
-    assert trained_bytes(named, tmp_path / "a.json") == trained_bytes(plain, tmp_path / "b.json")
+    first, second = (
+        trained_bytes(named, tmp_path / "a.json"),
+        trained_bytes(plain, tmp_path / "b.json"),
+    )
+    assert re.sub(b"[0-9a-f]{64}", b"", first) == re.sub(
+        b"[0-9a-f]{64}", b"", second
+    )  # the files' hashes
 
 
 @pytest.mark.parametrize(

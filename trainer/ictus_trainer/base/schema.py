@@ -11,7 +11,11 @@ Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Bools = NDArray[np.bool_]
 Counts = NDArray[np.int16]
-"""ADC counts, shaped (channels, frames)."""
+"""Centred samples, shaped (channels, frames)."""
+Words = NDArray[np.int32]
+"""A converter's own words, shaped (inputs, frames)."""
+Frames = NDArray[Any]
+"""Counts or words, whichever a device takes. The dtype tells which."""
 Features = NDArray[Any]
 """Shaped (decisions, channels, features of a channel). int16 for whatever runs on a device."""
 

@@ -26,7 +26,8 @@ class QuantisedSvm(Part):
     classifier: Rbf | Linear = Field(discriminator="kernel")
     screen: Linear | None = None
     """Where this is negative the score is -1.0, and the RBF does not run."""
-    original: FloatSvm
+    original: FloatSvm | None
+    """None if the model came from an image."""
 
     @classmethod
     def fit(cls, labelled: Labelled, settings: Settings) -> Self:
@@ -70,7 +71,8 @@ class QuantisedSvm(Part):
         if self.screen:
             require(isinstance(self.classifier, Rbf), "only an RBF has a screen")
             self.screen.check(self.dimensions, self.standardiser.bits)
-        require(len(self.original.scaler.mean) == self.dimensions, "the original has another size")
+        fits = not self.original or len(self.original.scaler.mean) == self.dimensions
+        require(fits, "the original has another size")
         return self
 
     @property

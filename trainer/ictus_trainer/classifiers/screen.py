@@ -29,7 +29,8 @@ def fit_screen(rbf: Rbf, bits: int, background: Ints, others: Ints) -> Linear | 
     weights = {0: 1, 1: DOUBTFUL_WEIGHT * is_plain.sum() / is_doubtful.sum()}
     svm = LinearSVC(C=PENALTY, class_weight=weights, dual=False)
     svm.fit(sigmas, is_doubtful[used].astype(int))
-    return Linear.quantise(svm.coef_[0], points[used], svm.decision_function(sigmas), 16, top)
+    screen = Linear.quantise(svm.coef_[0], points[used], svm.decision_function(sigmas), 16, top)
+    return screen.model_copy(update={"score_one": 1})  # only its sign counts
 
 
 def screen_footprint(dimensions: int) -> Footprint:

@@ -20,7 +20,8 @@ from ictus_trainer.settings import PLAIN, PRESETS, Settings
 
 _USED_BY_ALL = (
     "detector preset onset_s onset_share background seed channels rate uv_per_count adc_bits "
-    "max_channels flash ram epoch_s max_false_alarms threshold run_s min_hold_s hold_s guard"
+    "max_channels flash ram epoch_s max_false_alarms threshold run_s min_hold_s hold_s guard "
+    "adc inputs trigger_refractory_s triggers_per_alarm triggers_per_day"
 )
 
 
@@ -65,6 +66,12 @@ def resolve_settings(options: Mapping[str, Any]) -> Settings:
                 "--threshold and --run-s leave --max-false-alarms nothing to tune. Drop one."
             )
         inherited.pop("run_s" if "threshold" in given else "threshold", None)
+    if "adc" in given and "adc_bits" in given:
+        raise IctusError("--adc already says how many bits there are. Leave out --adc-bits.")
+    if "inputs" in given and "adc" not in given:
+        raise IctusError("--inputs names a converter's inputs. Name the converter with --adc.")
+    if any(name.startswith("trigger") or name == "adc" for name in given):
+        device_class(name)
     if "epoch_s" in given:  # epochs that did not overlap still do not, and none skips EEG
         usual = Settings().but(**inherited).features
         follows = usual.hop_s == usual.epoch_s or given["epoch_s"] < usual.hop_s

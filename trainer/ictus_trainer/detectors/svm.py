@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Literal, Self
 
-from ictus_trainer.base.schema import Features, Floats, Ints
+from ictus_trainer.base.schema import Features, Ints
 from ictus_trainer.classifiers.linear import Linear, linear_footprint
 from ictus_trainer.classifiers.quantised_svm import QuantisedSvm
 from ictus_trainer.classifiers.rbf import rbf_footprint
@@ -83,9 +83,6 @@ class Svm(OnBands):
 
     def scores(self, features: Features) -> Ints:
         return self.svm.scores(flat(features))
-
-    def float_scores(self, features: Features) -> Floats:
-        return self.svm.original.scores(flat(features))
 
     def footprint(self) -> Footprint:
         return self.svm.footprint()

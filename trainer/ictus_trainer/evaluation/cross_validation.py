@@ -11,7 +11,7 @@ from ictus_trainer.evaluation.options import Protocol
 from ictus_trainer.learning.examples import Examples
 from ictus_trainer.learning.folds import Fold, chronological, hold_out, patient_of, record_of
 from ictus_trainer.learning.scoring import ScoredTrack
-from ictus_trainer.model.detection import alarms_of, decide_tracks, monitored
+from ictus_trainer.model.detection import alarms_of, decide_tracks, monitored, triggers_of
 from ictus_trainer.model.model import Model
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.settings import Settings
@@ -108,6 +108,7 @@ def run_on(model: Model, examples: Examples) -> list[ScoredTrack]:
                 alarms=alarms,
                 is_alarm=decisions.alarm,
                 monitored=monitored(track, decisions.monitoring),
+                triggers_s=triggers_of(model, [(track, decisions)]),
             )
         )
     return scored

@@ -82,7 +82,9 @@ def has_float_pipeline(detector: type[Detector]) -> bool:
 def float_examples(recordings: Sequence[Recording], like: Examples, settings: Settings) -> Examples:
     """The epochs of `like`, with float features."""
     bank = FloatBank(**dict(like.front_end), wavelet=settings.features.wavelet)
-    return Examples.compute(recordings, ExactSampling(**dict(like.sampling)), bank)
+    return Examples.compute(
+        recordings, ExactSampling(**like.sampling.model_dump(exclude={"adc"})), bank
+    )
 
 
 def fit_float_svm(examples: Examples, settings: Settings) -> FloatSvm:

@@ -11,7 +11,7 @@ BLOCK_FRAMES = 8
 
 @dataclass(frozen=True)
 class Footprint:
-    """Tables and state are exact. Code and stack are bounds, which tests hold to real builds."""
+    """Tables are exact. State, code and stack are bounds, which tests hold to real builds."""
 
     table_bytes: int = 0
     code_bytes: int = 0
@@ -32,7 +32,7 @@ class Footprint:
 
     @property
     def state_bytes(self) -> int:
-        """The size of `ictus_state` where int32 is aligned to four bytes. Elsewhere it is less."""
+        """The most that `ictus_state` takes."""
         return self.kept_bytes + max(self.scratch_bytes, self.staging_bytes)
 
     @property
@@ -43,7 +43,7 @@ class Footprint:
 def stream_footprint(channels: int) -> Footprint:
     """What every detector needs: pushes, blocks and the alarm."""
     return Footprint(
-        code_bytes=600, kept_bytes=12, staging_bytes=2 * BLOCK_FRAMES * channels, stack_bytes=256
+        code_bytes=760, kept_bytes=28, staging_bytes=2 * BLOCK_FRAMES * channels, stack_bytes=256
     )
 
 

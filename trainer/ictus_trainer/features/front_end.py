@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ictus_trainer.base.schema import Counts, Features, Part, require
+from ictus_trainer.base.schema import Counts, Features, Frames, Part, require
 from ictus_trainer.features.footprint import Footprint
 from ictus_trainer.recordings.recording import Recording, Stretch
 
@@ -64,9 +64,9 @@ class FrontEnd(Part):
         return {}
 
 
-def whole_hops(pieces: Iterable[Counts], hop_frames: int) -> Iterator[Counts]:
+def whole_hops(pieces: Iterable[Frames], hop_frames: int) -> Iterator[Frames]:
     """Cuts a stream again at hop boundaries. What is left of the last hop is dropped."""
-    rest: Counts | None = None
+    rest: Frames | None = None
     for piece in pieces:
         if rest is not None and rest.size:
             piece = np.concatenate([rest, piece], axis=1)

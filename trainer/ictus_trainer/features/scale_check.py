@@ -9,7 +9,7 @@ from ictus_trainer.base.errors import IctusError, warn
 from ictus_trainer.base.phrases import and_more
 from ictus_trainer.features.sampling import Sampling
 from ictus_trainer.features.tracks import Track
-from ictus_trainer.features.vitals import SWING
+from ictus_trainer.features.vitals import RAILED, SWING
 
 FAR_FACTOR = 30
 """Seizures and sleep change the size of EEG up to tenfold, and a wrong unit a thousandfold."""
@@ -17,6 +17,8 @@ CLIPPED_FRACTION = 0.001
 DEAD_COUNTS = 2
 """A channel that swings no more in a hop is flat or at a rail."""
 WARNED_SHARE, REFUSED_SHARE = 0.05, 0.9
+FEWEST_STEPS = 16
+"""Of the converter, in a usual swing. With fewer, its rounding shows in the finest band."""
 _SAMPLED_ROWS = 1000
 
 
@@ -50,14 +52,30 @@ def check_signal(tracks: Sequence[Track], sampling: Sampling) -> None:
         )
 
 
+def check_step(tracks: Sequence[Track], sampling: Sampling) -> None:
+    step_uv = sampling.adc.nanovolts_per_count / 1000 if sampling.adc else 0
+    if tracks and FEWEST_STEPS * step_uv > (usual_uv := swing_uv(tracks, sampling)):
+        warn(
+            f"{tracks[0].recording.path}: the converter's step of {step_uv:.3g} uV is coarse for "
+            f"EEG that swings by {usual_uv:.3g} uV. Give it more gain or more bits."
+        )
+
+
 def check_scale(tracks: Sequence[Track], sampling: Sampling, usual_uv: float) -> None:
     full_scale_uv = 32.768 * sampling.nanovolts_per_count
     causes: dict[str, dict[Path, None]] = {}
     for track in tracks:
         own_uv = swing_uv([track], sampling)
-        if track.clipped_fraction > CLIPPED_FRACTION:
+        railed = track.vitals[:, :, RAILED]
+        if sampling.adc and np.count_nonzero(railed) > CLIPPED_FRACTION * railed.size:
             cause = (
-                f"clips at the model's +-{full_scale_uv:g} uV. Check --unit, try --offset remove, "
+                f"clips at the converter's range of +-{sampling.adc.converter.range_uv:.5g} uV, "
+                "which makes its channels faulty. Check --unit, or give the converter less gain."
+            )
+        elif track.clipped_fraction > CLIPPED_FRACTION:
+            offsets = "" if sampling.adc else " describe a DC-coupled converter with --adc,"
+            cause = (
+                f"clips at the model's +-{full_scale_uv:g} uV. Check --unit,{offsets} "
                 "or train with a larger --uv-per-count."
             )
         elif not len(track.times_s):

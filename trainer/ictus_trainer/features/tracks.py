@@ -1,16 +1,17 @@
 """The features of recordings, computed once."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 
 from ictus_trainer.base.parallel import parallel_map
-from ictus_trainer.base.schema import Bools, Counts, Features, Floats
+from ictus_trainer.base.schema import Bools, Counts, Features, Floats, Frames
+from ictus_trainer.features.adc import Stage
 from ictus_trainer.features.front_end import FrontEnd, whole_hops
 from ictus_trainer.features.sampling import Sampling
-from ictus_trainer.features.vitals import Probes, Vitals, by_decision
+from ictus_trainer.features.vitals import RAILED, Probes, Vitals, by_decision
 from ictus_trainer.recordings.recording import Recording, Seizure, Stretch
 
 
@@ -62,24 +63,32 @@ def all_faulty(faults: Bools) -> Bools:
     return np.asarray(faults.all(axis=1))
 
 
+def probed(
+    pieces: Iterable[Frames], sampling: Sampling, hop_frames: int, by_hop: list[Vitals]
+) -> Iterator[Counts]:
+    """Whole hops of counts. Their vitals are added to `by_hop` on the way."""
+    probes = Probes.design(sampling.rate_millihz, hop_frames)
+    stage = sampling.adc and Stage(sampling.adc)
+    for piece in whole_hops(pieces, hop_frames):
+        if stage and piece.dtype == np.int32:
+            railed, piece = stage.adc.railed(piece, hop_frames), stage.counts(piece)
+            by_hop.append(vitals := probes.measure(piece))
+            vitals[:, :, RAILED] = railed.T
+        else:
+            by_hop.append(probes.measure(piece))
+        yield piece
+
+
 def stream_features(
-    pieces: Iterable[Counts],
+    pieces: Iterable[Frames],
     sampling: Sampling,
     front_end: FrontEnd,
-    origin: tuple[Recording, Stretch] | None = None,
+    extract: Callable[[Iterable[Counts]], Iterable[Features]] | None = None,
 ) -> tuple[Features, Vitals]:
-    channels = len(sampling.channels)
-    probes = Probes.design(sampling.rate_millihz, front_end.hop_frames)
-    by_hop = []
-
-    def probed() -> Iterator[Counts]:
-        for piece in whole_hops(pieces, front_end.hop_frames):
-            by_hop.append(probes.measure(piece))
-            yield piece
-
+    channels, by_hop = len(sampling.channels), list[Vitals]()
+    counts = probed(pieces, sampling, front_end.hop_frames, by_hop)
     nothing = np.empty((0, channels, front_end.feature_count), np.int16)
-    extracted = front_end.extract_from(probed(), *origin) if origin else front_end.extract(probed())
-    features = np.concatenate([nothing, *extracted])
+    features = np.concatenate([nothing, *(extract or front_end.extract)(counts)])
     return features, by_decision(by_hop, channels, front_end.epoch_hops)
 
 
@@ -109,13 +118,17 @@ def _features(
     np.empty(16 << 20, np.uint8)
     top, clipped, total = 32768 - (1 << (16 - sampling.adc_bits)), 0, 0
 
-    def counted() -> Iterator[Counts]:
+    def counted(pieces: Iterable[Counts]) -> Iterator[Counts]:
         nonlocal clipped, total
-        for piece in sampling.counts(recording, stretch):
+        for piece in pieces:
             if piece.max() >= top or piece.min() == -32768:
                 clipped += int(np.count_nonzero((piece >= top) | (piece == -32768)))
             total += piece.size
             yield piece
 
-    features, vitals = stream_features(counted(), sampling, front_end, (recording, stretch))
+    def extract(pieces: Iterable[Counts]) -> Iterable[Features]:
+        return front_end.extract_from(counted(pieces), recording, stretch)
+
+    frames = sampling.frames(recording, stretch)
+    features, vitals = stream_features(frames, sampling, front_end, extract)
     return features, vitals, clipped / max(total, 1)

@@ -1,4 +1,4 @@
-"""Two cheap signs of whether a channel carries EEG at all, from a few probes in each hop."""
+"""Cheap signs of whether a channel carries EEG at all, from a few probes in each hop."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,8 +11,8 @@ from ictus_trainer.base.schema import Counts, Ints
 from ictus_trainer.features.footprint import BLOCK_FRAMES
 
 Vitals = NDArray[np.uint16]
-"""Shaped (hops or decisions, channels, 2), with these two in the last place."""
-SWING, NOISE = 0, 1
+"""Shaped (hops or decisions, channels, 3), with these in the last place."""
+SWING, NOISE, RAILED = 0, 1, 2
 
 PROBES = 16
 GOLDEN_Q16 = 40503
@@ -42,7 +42,10 @@ class Probes:
         return cls(hop_frames, cut, frames, lag, min(max(1, ratio), 65535))
 
     def measure(self, whole_hops: Counts) -> Vitals:
-        """For each hop: the swing, and the roughness where the signal is mostly fast, or else 0."""
+        """For each hop: the swing, and the roughness where the signal is mostly fast, or else 0.
+
+        Only a converter's words can tell of its rails, so that is left at 0.
+        """
         hops = whole_hops.reshape(len(whole_hops), -1, self.hop_frames)
         before, middle, after = (
             hops[:, :, self.frames + step * self.lag].astype(np.int64) for step in range(3)
@@ -50,14 +53,14 @@ class Probes:
         swing = np.ptp(middle, axis=2)
         roughness = (np.abs(before - 2 * middle + after) >> ROUGHNESS_SHIFT).sum(axis=2)
         noise = np.where(roughness * self.swing_per_roughness > swing, roughness, 0)
-        return np.stack([swing.T, noise.T], axis=2).astype(np.uint16)
+        return np.stack([swing.T, noise.T, 0 * swing.T], axis=2).astype(np.uint16)
 
 
 def by_decision(by_hop: Sequence[Vitals], channels: int, epoch_hops: int) -> Vitals:
     """The first decision answers for every hop of its epoch, and each later one for its last."""
-    hops = np.concatenate([np.empty((0, channels, 2), np.uint16), *by_hop])
+    hops = np.concatenate([np.empty((0, channels, 3), np.uint16), *by_hop])
     vitals = hops[epoch_hops - 1 :]
     if len(vitals):
         vitals[0, :, SWING] = hops[:epoch_hops, :, SWING].min(axis=0)
-        vitals[0, :, NOISE] = hops[:epoch_hops, :, NOISE].max(axis=0)
+        vitals[0, :, NOISE:] = hops[:epoch_hops, :, NOISE:].max(axis=0)
     return vitals

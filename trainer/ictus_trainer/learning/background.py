@@ -11,6 +11,7 @@ from ictus_trainer.base.schema import Bools, Features, Int16s, Ints, Part, int_t
 from ictus_trainer.features.footprint import Footprint, in_words
 from ictus_trainer.features.log2 import LOG2_MAX, LOG2_ONE
 from ictus_trainer.features.tracks import Track
+from ictus_trainer.features.vitals import RAILED, Vitals
 from ictus_trainer.learning.alarms import decisions_in
 from ictus_trainer.learning.examples import Examples
 from ictus_trainer.settings import Settings
@@ -108,12 +109,13 @@ class Background(Part):
             lead = int(np.argmax(np.append(in_seizure, True)))
             if self.step_q10 and lead >= self.calm:
                 first = slice(decisions_in(SWITCH_ON_S, examples.hop_s))
-                switched_on = Levels.at(self, start).follow(features[first], in_seizure[first])[0]
+                early = features[first], track.vitals[first], in_seizure[first]
+                switched_on = Levels.at(self, start).follow(*early)[0]
                 own = np.median(
                     features[:lead][: decisions_in(OWN_LEVEL_S, examples.hop_s)], axis=0
                 )
                 start = np.where(self.suspects(own[None]).T, start, own.astype(np.int64))
-            relative, faults = Levels.at(self, start).follow(features, in_seizure)
+            relative, faults = Levels.at(self, start).follow(features, track.vitals, in_seizure)
             return replace(track, features=relative, faults=faults, switched_on=switched_on)
 
         tracks, others = ([*map(seen, each)] for each in (examples.tracks, examples.others))
@@ -136,17 +138,18 @@ class Levels:
     def at(cls, background: Background, start: Ints) -> Self:
         return cls(background, 4 * start, np.zeros(len(start), np.int64))
 
-    def follow(self, features: Features, is_held: Bools) -> tuple[Features, Bools]:
+    def follow(self, features: Features, vitals: Vitals, is_held: Bools) -> tuple[Features, Bools]:
         """Gives the features less their levels, and the faulty channels, whose features are 0."""
         background, levels_q10 = self.background, self.levels_q10.copy()
         relative, faults = np.empty_like(features), np.zeros(features.shape[:2], bool)
         steps = np.where(is_held, 0, background.step_q10).tolist()
-        suspects, is_wary = np.asarray(background.suspects(features).any(axis=1)).tolist(), True
+        railed, is_wary = vitals[:, :, RAILED] > 0, True
+        suspects = np.asarray((background.suspects(features) | railed).any(axis=1)).tolist()
         for at, (row, step, is_suspect) in enumerate(zip(features, steps, suspects, strict=True)):
             above = row - (levels_q10 >> 2)
             if (is_wary or is_suspect) and (guard := background.guard):
                 risen = np.maximum((levels_q10[:, 0] >> 2) - background.usual[:, 0], 0)
-                is_seen = guard.sees(row, risen)
+                is_seen = guard.sees(row, risen) | railed[at]
                 self.distrust = np.where(is_seen, guard.settle, np.maximum(self.distrust - 1, 0))
                 faults[at] = self.distrust > 0
                 above[faults[at]], is_wary = 0, bool(faults[at].any())
@@ -154,6 +157,25 @@ class Levels:
             levels_q10 += step * np.sign(above).astype(np.int64, copy=False)
         self.levels_q10 = levels_q10
         return relative, faults
+
+
+@dataclass
+class Hold:
+    """Whether an alarm may hold the levels still."""
+
+    background: Background
+    calm: int = 0
+    left: int = 0
+
+    def holds(self, is_on: bool) -> bool:
+        return is_on and self.left > 0
+
+    def step(self, was_on: bool, is_blind: bool) -> None:
+        enough = self.background.calm
+        self.calm = 0 if was_on else min(self.calm + (not is_blind), enough)
+        self.left = (
+            self.background.longest_hold if self.calm == enough else self.left - self.holds(was_on)
+        )
 
 
 def background_footprint(channels: int, features: int) -> Footprint:

@@ -70,10 +70,9 @@ class Examples:
     def with_channels(self, indices: Sequence[int]) -> Self:
         if list(indices) == list(range(len(self.sampling.channels))):
             return self
-        names = tuple(self.sampling.channels[index] for index in indices)
         return replace(
             self,
-            sampling=self.sampling.model_copy(update={"channels": names}),
+            sampling=self.sampling.with_channels(indices),
             tracks=[track.with_channels(indices) for track in self.tracks],
             others=[track.with_channels(indices) for track in self.others],
             subtracted=None if self.subtracted is None else self.subtracted[list(indices)],

@@ -18,7 +18,7 @@ from ictus_trainer.base.schema import (
     whole,
 )
 from ictus_trainer.features.footprint import Footprint, in_words
-from ictus_trainer.features.vitals import NOISE, PROBES, ROUGHNESS_SHIFT, SWING, Vitals
+from ictus_trainer.features.vitals import NOISE, PROBES, RAILED, ROUGHNESS_SHIFT, SWING, Vitals
 from ictus_trainer.learning.examples import Examples
 from ictus_trainer.settings import Settings
 
@@ -76,9 +76,13 @@ class Guard(Part):
         tables = {name: getattr(self, name) for name in ("flat_limits", "noise_limits", "typical")}
         return type(self)(settle=self.settle, **{n: t[list(indices)] for n, t in tables.items()})
 
+    def sees(self, vitals: Vitals) -> Bools:
+        is_flat, is_railed = vitals[..., SWING] <= self.flat_limits, vitals[..., RAILED] > 0
+        return np.asarray(is_flat | is_railed | (vitals[..., NOISE] > self.noise_limits))
+
     def faults(self, vitals: Vitals) -> Bools:
         """For each decision of an unbroken stream, and each channel."""
-        seen = (vitals[:, :, SWING] <= self.flat_limits) | (vitals[:, :, NOISE] > self.noise_limits)
+        seen = self.sees(vitals)
         faults = seen.copy()
         for age in range(1, self.settle if seen.any() else 0):
             faults[age:] |= seen[:-age]

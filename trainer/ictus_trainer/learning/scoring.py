@@ -37,6 +37,7 @@ class ScoredTrack:
     """At each decision, as the model raised it. `alarms` cannot tell of one on the very end."""
     monitored: Sequence[Interval] | None = None
     """When an alarm was possible. None for all the time."""
+    triggers_s: Sequence[float] | None = None
 
     @classmethod
     def of(cls, track: Track, margins: Floats | None = None) -> Self:
@@ -135,6 +136,26 @@ class Tally:
             "latency_mean_s": round(float(np.mean(found_s)), 2) if found_s else None,
             "latency_median_s": round(float(np.median(found_s)), 2) if found_s else None,
         }
+
+
+def trigger_figures(
+    fired: Sequence[tuple[Recording, Sequence[float] | None, float]],
+) -> dict[str, Any] | None:
+    """From the times of the triggers in each recording, and how long a part of it was run."""
+    if not fired or fired[0][1] is None:
+        return None
+    times_s = [(recording, at_s) for recording, own, _ in fired for at_s in own or ()]
+    in_seizures = sum(
+        any(s.onset_s - EARLY_S <= at_s <= s.end_s for s in recording.seizures or ())
+        for recording, at_s in times_s
+    )
+    hours = sum(duration_s for *_, duration_s in fired) / 3600
+    return {
+        "count": len(times_s),
+        "in_seizures": None if any(each[0].seizures is None for each in fired) else in_seizures,
+        "hours": round(hours, 4),
+        "per_day": round(24 * len(times_s) / hours, 2),
+    }
 
 
 def szcore_scores(scored: Sequence[ScoredTrack]) -> dict[str, Any]:

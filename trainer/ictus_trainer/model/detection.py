@@ -38,6 +38,8 @@ class Detection:
     """When a seizure would have been noticed: not in a start-up or a gap, and not while blind."""
     blind_s: float = 0.0
     """For how long every channel was faulty."""
+    triggers_s: tuple[float, ...] | None = None
+    """When a stimulator would fire. None if the model has no triggers."""
 
     @property
     def unmonitored_s(self) -> float:
@@ -115,9 +117,15 @@ def detect_tracks(model: Model, tracks: Sequence[Track]) -> list[Detection]:
             _candidates(model, [track for track, _ in parts]),
             tuple(each for track, d in parts for each in monitored(track, d.monitoring)),
             model.hop_s * sum(int(all_faulty(d.faults).sum()) for _, d in parts),
+            triggers_of(model, parts),
         )
         for recording, parts in by_recording.items()
     ]
+
+
+def triggers_of(model: Model, parts: Sequence[tuple[Track, Decisions]]) -> tuple[float, ...] | None:
+    times_s = (at_s for track, made in parts for at_s in track.times_s[made.trigger].tolist())
+    return tuple(times_s) if model.triggers else None
 
 
 def _candidates(model: Model, tracks: Sequence[Track]) -> tuple[Any, ...] | None:

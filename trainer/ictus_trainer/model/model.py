@@ -8,10 +8,10 @@ from typing import Any, Literal, Self
 
 from pydantic import SerializeAsAny, ValidationError, field_validator, model_validator
 
-from ictus_trainer.base.errors import IctusError
-from ictus_trainer.base.files import StrPath, read_bytes, write_files
+from ictus_trainer.base.files import StrPath, write_files
 from ictus_trainer.base.schema import Part, require, whole
 from ictus_trainer.detectors import Detector, DeviceDetector, detector_class, detector_names
+from ictus_trainer.features.adc import adc_footprint
 from ictus_trainer.features.band_energies import BandEnergies
 from ictus_trainer.features.footprint import Footprint, stream_footprint
 from ictus_trainer.features.front_end import FrontEnd
@@ -21,11 +21,22 @@ from ictus_trainer.learning.alarms import AlarmRule
 from ictus_trainer.learning.background import Background, background_footprint
 from ictus_trainer.learning.examples import Examples
 from ictus_trainer.learning.guard import Guard, guard_footprint
+from ictus_trainer.learning.triggers import Triggers, trigger_footprint
 from ictus_trainer.model.provenance import Training
 
 FORMAT_VERSION = 2
-_SINCE_FORMAT_2 = ("background", "evidence", "decimator", "screen")
-MAX_FILE_BYTES = 256 << 20
+_SINCE_FORMAT_2 = (
+    "background",
+    "evidence",
+    "decimator",
+    "screen",
+    "adc",
+    "triggers",
+    "caveat",
+    "version",
+    "recordings_sha256",
+    "seizures_sha256",
+)
 
 
 class Model(Part):
@@ -37,6 +48,7 @@ class Model(Part):
     alarm: AlarmRule
     guard: Guard | None
     background: Background | None = None
+    triggers: Triggers | None = None
     training: Training
     detector: SerializeAsAny[Detector]
 
@@ -81,6 +93,8 @@ class Model(Part):
         front_end, channels = self.detector.front_end, len(self.sampling.channels)
         mender = type(self.background or self.guard)
         shared = shared_footprint(front_end, channels, mender, self.alarm.evidence is not None)
+        shared += adc_footprint(channels) if self.sampling.adc else Footprint()
+        shared += trigger_footprint(self.triggers.slots) if self.triggers else Footprint()
         own = (
             self.detector.footprint() if isinstance(self.detector, DeviceDetector) else Footprint()
         )
@@ -90,14 +104,20 @@ class Model(Part):
     def id(self) -> int:
         """32 bits that tell this model from another. Generated C carries them too."""
         # Leaving out nulls keeps the id when a later release adds an optional field.
-        content = self.model_dump(exclude={"training", "format_version"}, exclude_none=True)
+        left_out: dict[str, Any] = {"training": True, "format_version": True}
+        if self.format_version > 1:  # an image lacks it, and has the same id
+            left_out["detector"] = {"svm": {"original"}}
+        content = self.model_dump(exclude=left_out, exclude_none=True)
         return int(hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:8], 16)
 
     def save(self, path: StrPath) -> None:
+        write_files({Path(path): self.to_text()})
+
+    def to_text(self) -> str:
         fields = self.model_dump(mode="json")
         if self.format_version == 1:  # as after `adapt`: the release that made it can still read it
             fields = _in_format_1(fields)
-        write_files({Path(path): _layout(fields) + "\n"})
+        return _layout(fields) + "\n"
 
 
 def shared_footprint(
@@ -111,40 +131,6 @@ def shared_footprint(
     mending = own[mender](channels, front_end.feature_count) if mender in own else Footprint()
     evidence = Footprint(code_bytes=100, kept_bytes=4) if adds_evidence else Footprint()
     return stream_footprint(channels) + front_end.footprint(channels) + mending + evidence
-
-
-def load_model(source: StrPath | Model) -> Model:
-    """Reads and validates a model file. A model is passed through."""
-    if isinstance(source, Model):
-        return source
-    path, remedy = Path(source), "Restore it from a copy, or train again."
-    content = read_bytes(path, size=MAX_FILE_BYTES + 1)
-    if len(content) > MAX_FILE_BYTES:
-        raise IctusError(
-            f"{path}: is over 256 MiB, so it is no model. Name one from `ictus train`."
-        )
-    if content.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n")[:1] not in (b"{", b""):
-        raise IctusError(
-            f"{path}: is not an ictus model. Name a file from `ictus train`, before any recording."
-        )
-    try:
-        fields = json.loads(content)
-    except (ValueError, RecursionError) as error:
-        raise IctusError(f"{path}: is not a model, or is damaged ({error}). {remedy}") from error
-    if not isinstance(fields, dict) or fields.get("format") != "ictus-model":
-        raise IctusError(f"{path}: is not an ictus model. Name a file from `ictus train`.")
-    version = fields.get("format_version")
-    if isinstance(version, int) and version > FORMAT_VERSION:
-        raise IctusError(
-            f"{path}: has format version {version}, newer than the {FORMAT_VERSION} that this "
-            "release reads. Upgrade ictus."
-        )
-    try:
-        return Model.model_validate(fields)
-    except ValidationError as error:
-        raise IctusError(
-            f"{path}: the model is damaged ({first_cause(error)}). {remedy}"
-        ) from error
 
 
 def _in_format_1(value: Any) -> Any:

@@ -8,6 +8,7 @@ from ictus_trainer.base.schema import INT32_MAX, Int32, Ints, Part, int_table, r
 
 COHORT_STEPS = 100
 """Between a cohort's lowest and highest score."""
+Sha256 = Annotated[str, Field(pattern="^[0-9a-f]{64}$")]
 
 
 class Cohort(Part):
@@ -37,4 +38,11 @@ class Training(Part):
     """The usual size of the signal, against which a wrong unit shows."""
     cohort: Cohort | None = None
     """What `adapt` needs. None if it learnt from one patient."""
+    caveat: str | None = None
+    """Where the way that the recordings were read is not the device's."""
+    version: str | None = None
+    """Of the ictus that trained it."""
+    recordings_sha256: tuple[Sha256, ...] | None = None
+    seizures_sha256: Sha256 | None = None
+    """Of the onsets and ends that it was given for those recordings."""
     settings: dict[str, JsonValue]

@@ -1,15 +1,15 @@
-"""Runs a model the way the device does: the reference for every decision."""
+"""Runs a model over unbroken streams as the device does: the reference for every decision."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ictus_trainer.base.schema import Bools, Counts, Features, Ints
+from ictus_trainer.base.schema import Bools, Features, Frames, Ints
 from ictus_trainer.features.tracks import all_faulty, stream_features
 from ictus_trainer.features.vitals import Vitals
 from ictus_trainer.learning.alarms import AlarmState
-from ictus_trainer.learning.background import Background, Levels
+from ictus_trainer.learning.background import Background, Hold, Levels
 from ictus_trainer.model.model import Model
 
 _FIRST_BATCH, _LONGEST_BATCH = 64, 4096
@@ -27,6 +27,7 @@ class Decisions:
     onset: Bools
     monitoring: Bools
     """False during the start-up, until an alarm is possible, and while every channel is faulty."""
+    trigger: Bools
 
 
 def decide(
@@ -38,7 +39,7 @@ def decide(
     """`classify` stands in for the model's classifier."""
     classify, faults = classify or model.detector.scores, np.zeros(features.shape[:2], bool)
     if model.background:
-        features, faults, scores = _follow(model, model.background, features, classify)
+        features, faults, scores = _follow(model, model.background, features, vitals, classify)
     else:
         if model.guard:
             faults = model.guard.faults(vitals)
@@ -47,16 +48,22 @@ def decide(
         scores = np.where(all_faulty(faults), np.minimum(scores, model.alarm.threshold), scores)
     unscored = model.detector.scale.window if model.detector.traits.forecasts else 0
     monitoring = ~all_faulty(faults) & (np.arange(len(scores)) >= max(model.alarm.run, unscored))
-    return Decisions(features, faults, scores, *model.alarm.apply(scores), monitoring)
+    (alarm, onset), hop_frames = model.alarm.apply(scores), model.detector.front_end.hop_frames
+    trigger = model.triggers.apply(alarm, onset, hop_frames) if model.triggers else alarm & False
+    return Decisions(features, faults, scores, alarm, onset, monitoring, trigger)
 
 
-def decide_counts(model: Model, pieces: Iterable[Counts]) -> Decisions:
-    """The reference for one stream of ADC counts."""
+def decide_counts(model: Model, pieces: Iterable[Frames]) -> Decisions:
+    """The reference for one stream of counts, or of a converter's words."""
     return decide(model, *stream_features(pieces, model.sampling, model.detector.front_end))
 
 
 def _follow(
-    model: Model, background: Background, features: Features, classify: Callable[[Features], Ints]
+    model: Model,
+    background: Background,
+    features: Features,
+    vitals: Vitals,
+    classify: Callable[[Features], Ints],
 ) -> tuple[Features, Bools, Ints]:
     """The alarm holds the levels, and they shape the scores that make the alarm.
 
@@ -65,22 +72,21 @@ def _follow(
     relative, faults = np.empty_like(features), np.zeros(features.shape[:2], bool)
     scores = np.empty(len(features), np.int64)
     levels, alarm = Levels.at(background, background.usual), AlarmState(model.alarm)
-    done, batch, is_on, calm, hold_left = 0, _FIRST_BATCH, False, 0, 0
+    done, batch, is_on, hold = 0, _FIRST_BATCH, False, Hold(background)
     while done < len(features):
         rows, before = slice(done, done + batch), replace(levels)
-        is_held = is_on and hold_left > 0
+        is_held = hold.holds(is_on)
         holds = np.full(len(features[rows]), is_held)
-        relative[rows], faults[rows] = levels.follow(features[rows], holds)
+        relative[rows], faults[rows] = levels.follow(features[rows], vitals[rows], holds)
         is_blind = all_faulty(faults[rows])
         # A score at the threshold is not positive, and leaves the evidence as it is.
         scores[rows] = np.where(is_blind, model.alarm.threshold, classify(relative[rows]))
         batch = min(2 * batch, _LONGEST_BATCH)
         for score, blind in zip(scores[rows].tolist(), is_blind.tolist(), strict=True):
-            if is_held != (is_on and hold_left > 0):
-                levels, batch = before, _FIRST_BATCH
-                levels.follow(features[rows.start : done], holds[: done - rows.start])
+            if is_held != hold.holds(is_on):
+                levels, batch, kept = before, _FIRST_BATCH, slice(rows.start, done)
+                levels.follow(features[kept], vitals[kept], holds[: done - rows.start])
                 break
-            calm = 0 if is_on else min(calm + (not blind), background.calm)
-            hold_left = background.longest_hold if calm == background.calm else hold_left - is_held
+            hold.step(is_on, blind)
             is_on, done = alarm.step(score), done + 1
     return relative, faults, scores

@@ -9,7 +9,7 @@ from ictus_trainer.base.errors import IctusError, warn
 from ictus_trainer.base.files import read_bytes
 from ictus_trainer.base.phrases import and_more
 from ictus_trainer.recordings.annotations.sources import is_annotation_file
-from ictus_trainer.recordings.formats.arrays import read_dump
+from ictus_trainer.recordings.formats.dumps import read_dump
 from ictus_trainer.recordings.formats.edf import read_edf
 from ictus_trainer.recordings.formats.edf_header import is_edf
 from ictus_trainer.recordings.formats.numpy_files import read_numpy
@@ -19,7 +19,7 @@ from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.recordings.text import decode
 
 _EDF = (".edf", ".bdf")
-_DUMPS = (".bin", ".raw", ".dat", ".i16", ".int16")
+_DUMPS = (".bin", ".raw", ".dat", ".i16", ".int16", ".i32", ".u16")
 _TEXT = (".csv", ".tsv", ".txt")
 _OTHERS = (*_TEXT, ".npy", ".npz", *_DUMPS)
 _NO_SAMPLES = re.compile(

@@ -14,7 +14,7 @@ from ictus_trainer.base.files import StrPath
 from ictus_trainer.base.phrases import and_more
 from ictus_trainer.recordings.annotations.matching import annotated
 from ictus_trainer.recordings.annotations.sources import is_annotation_file
-from ictus_trainer.recordings.channels.offsets import without_offsets
+from ictus_trainer.recordings.channels.offsets import NOT_ON_THE_DEVICE, without_offsets
 from ictus_trainer.recordings.finding import reader_for, recording_files, walk
 from ictus_trainer.recordings.formats.arrays import from_unnamed
 from ictus_trainer.recordings.formats.mne_raw import Raw, from_raw
@@ -47,13 +47,15 @@ def open_recordings(
         file for path in named for file in (recording_files(path) if path.is_dir() else [path])
     )
     files = {file.resolve(): file for file in found}
-    opened = [reader_for(files[key])(files[key], reading) for key in sorted(files)]
+    read = (reader_for(files[key])(files[key], reading) for key in sorted(files))
+    opened = [replace(recording, is_from_file=True) for recording in read]
     recordings = [
         _in_memory(item, place, reading)
         for place, item in enumerate(items, start=1)
         if not isinstance(item, str | os.PathLike)
     ] + grouped(opened, reading)
     if reading.offset == "remove":
+        warn(NOT_ON_THE_DEVICE)
         recordings = [without_offsets(recording) for recording in recordings]
     if not with_seizures:
         return recordings

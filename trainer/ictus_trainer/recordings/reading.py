@@ -1,7 +1,9 @@
 """What a user can say about how to read recordings. Only the standard library is imported."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from ictus_trainer.base.options import NAMES, PATHS, PATTERN, choice, number, option
 from ictus_trainer.recordings.channels.units import parse_unit
@@ -26,11 +28,21 @@ class Reading:
     columns: tuple[str, ...] | None = option(
         None, _SAMPLES, "Channel names, or their number, where a file gives none.", NAMES
     )
+    adc: Any = option(
+        None,
+        _SAMPLES,
+        "The converter whose words a raw dump holds. Default: the model's.",
+        ("FILE", lambda value: os.fspath(value) if isinstance(value, os.PathLike) else value),
+    )
+    inputs: tuple[str, ...] | None = option(None, _SAMPLES, "That converter's inputs.", NAMES)
     decimal: str | None = option(
         None, _SAMPLES, "The decimal mark, where a table leaves it open.", choice("point", "comma")
     )
     offset: str = option(
-        "keep", _SAMPLES, "remove subtracts each channel's first level.", choice("keep", "remove")
+        "keep",
+        _SAMPLES,
+        "remove subtracts each channel's first level, which only an --adc does on a device.",
+        choice("keep", "remove"),
     )
 
     annotations: tuple[Path, ...] | None = option(

@@ -86,6 +86,8 @@ class Recording:
     patient: str = "patient"
     record: str = ""
     """Recordings that share this were cut from one record, and are held out together."""
+    is_from_file: bool = False
+    """If not, its path is only a name."""
 
     def __post_init__(self) -> None:
         if not self.duration_s <= MAX_DURATION_S:

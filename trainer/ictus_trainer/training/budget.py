@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from ictus_trainer.base.errors import BudgetError
 from ictus_trainer.base.phrases import count
 from ictus_trainer.detectors import detector_class, device_class
+from ictus_trainer.features.adc import adc_footprint
 from ictus_trainer.features.footprint import Footprint
 from ictus_trainer.features.front_end import FrontEnd
 from ictus_trainer.learning.background import Background
 from ictus_trainer.learning.guard import Guard
+from ictus_trainer.learning.triggers import design_triggers, trigger_footprint
 from ictus_trainer.model.model import shared_footprint
 from ictus_trainer.settings import Settings
 
@@ -36,6 +38,9 @@ def plan_within_budget(settings: Settings, front_end: FrontEnd, available_channe
         shared = shared_footprint(
             front_end, channels, mender_for(settings, front_end), adds_evidence
         )
+        shared += adc_footprint(channels) if settings.input.adc else Footprint()
+        triggers = design_triggers(settings.triggers, rate_hz=1)
+        shared += trigger_footprint(triggers.slots) if triggers else Footprint()
         sizes = detector.sizes(settings, front_end, channels)
         return [(shared + size.footprint, size.is_ample, size.settings) for size in sizes]
 

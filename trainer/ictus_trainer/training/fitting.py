@@ -1,25 +1,30 @@
 """From annotated recordings to a model."""
 
-import dataclasses
+import hashlib
 import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import astuple, replace
+from importlib.metadata import version
 
 from pydantic import ValidationError
 
 from ictus_trainer.base.errors import IctusError, warn
-from ictus_trainer.base.parallel import one_blas_thread
+from ictus_trainer.base.parallel import one_blas_thread, parallel_map
 from ictus_trainer.base.phrases import and_more
 from ictus_trainer.detectors import detector_class
 from ictus_trainer.features.sampling import Sampling
-from ictus_trainer.features.scale_check import check_scale, check_signal, swing_uv
+from ictus_trainer.features.scale_check import check_scale, check_signal, check_step, swing_uv
 from ictus_trainer.features.tracks import compute_tracks
 from ictus_trainer.learning.background import Background
 from ictus_trainer.learning.examples import Examples, require_annotations
 from ictus_trainer.learning.folds import patient_of
 from ictus_trainer.learning.guard import Guard
+from ictus_trainer.learning.triggers import design_triggers
 from ictus_trainer.model.model import FORMAT_VERSION, Model, first_cause
 from ictus_trainer.model.provenance import Cohort, Training
+from ictus_trainer.recordings.channels.offsets import with_reading_caveat
+from ictus_trainer.recordings.fingerprint import sha256_of
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.settings import Settings
 from ictus_trainer.training.budget import mender_for, plan_within_budget
@@ -35,7 +40,17 @@ def train(recordings: Sequence[Recording], settings: Settings) -> Model:
             f"{and_more(patients)}: one model is learnt from all {len(patients)} patients' folders."
         )
     examples = prepare_examples(recordings, settings, traits.needs_seizures(settings))
-    return fit_model(examples, settings)
+    model = fit_model(examples, settings)
+    used = [*recordings, *(settings.examples.background or ())]
+    hashes = parallel_map(sha256_of, [(recording,) for recording in used], "Hashing")
+    marks = ([astuple(seizure) for seizure in recording.seizures or ()] for recording in used)
+    data = sorted(zip(hashes, marks, strict=True))
+    origin = {
+        "version": version("ictus"),
+        "recordings_sha256": tuple(digest for digest, _ in data),
+        "seizures_sha256": hashlib.sha256(json.dumps(data).encode()).hexdigest(),
+    }
+    return model.model_copy(update={"training": model.training.model_copy(update=origin)})
 
 
 def prepare_examples(
@@ -45,16 +60,17 @@ def prepare_examples(
     cls = detector_class(settings.detector)
     with _explaining_limits():
         channels = settings.input.channels or cls.traits.montage(recordings)
-        sampling = Sampling.choose(
-            recordings, dataclasses.replace(settings.input, channels=channels)
-        )
+        sampling = Sampling.choose(recordings, replace(settings.input, channels=channels))
         front_end = cls.design_front_end(settings, sampling.rate_hz)
+        sampling = sampling.suited(front_end, settings.features.low_hz)
+        design_triggers(settings.triggers, sampling.rate_hz)
     plan_within_budget(settings, front_end, len(sampling.channels))  # fails before the long part
     if needs_annotations:
         require_annotations(recordings)
     tracks = compute_tracks(recordings, sampling, front_end)
     others = compute_tracks(settings.examples.background or (), sampling, front_end)
     examples = Examples(sampling, front_end, tracks, others, recordings)
+    check_step(tracks, sampling)
     check_signal(tracks, sampling)
     check_scale([*examples.tracks, *others], sampling, swing_uv(examples.tracks, sampling))
     check_background(examples, settings)
@@ -92,21 +108,22 @@ def fit_model(examples: Examples, settings: Settings) -> Model:
             alarm=alarm,
             guard=mender if isinstance(mender, Guard) else None,
             background=mender if isinstance(mender, Background) else None,
+            triggers=design_triggers(settings.triggers, examples.sampling.rate_hz),
             training=_provenance(examples, settings, cohort),
         )
 
 
 def _provenance(examples: Examples, settings: Settings, cohort: Cohort | None) -> Training:
-    tracks = examples.tracks
+    tracks, others = examples.tracks, settings.examples.background or ()
+    without_paths = {"background": len(others), "adc": settings.input.adc is not None}
     return Training(
         recordings=len({track.recording for track in tracks}),
         seizures=sum(len(track.seizures) for track in tracks),
         hours=round(sum(track.end_s - track.start_s for track in tracks) / 3600, 4),
         swing_uv=round(swing_uv(tracks, examples.sampling), 3),
         cohort=cohort,
-        settings=json.loads(
-            json.dumps(settings.flat | {"background": len(settings.examples.background or ())})
-        ),
+        caveat=with_reading_caveat("", (track.recording for track in tracks)),
+        settings=json.loads(json.dumps(settings.flat | without_paths)),
     )
 
 

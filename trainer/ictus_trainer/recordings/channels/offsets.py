@@ -1,11 +1,17 @@
 """DC-coupled amplifiers record offsets of many millivolts, which would clip at a model's scale."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ictus_trainer.recordings.recording import Microvolts, Recording, Source
+
+NOT_ON_THE_DEVICE = (
+    "Offsets were removed as the files were read (--offset remove), which the generated C does not "
+    "do. These figures hold only for a device whose amplifiers remove them. If its converter "
+    "delivers them, describe it with --adc instead."
+)
 
 
 @dataclass(frozen=True)
@@ -24,3 +30,8 @@ def without_offsets(recording: Recording) -> Recording:
         if stop := min(round(channel.rate_hz), recording.stored_samples(channel.rate_hz)):
             offsets_uv[index] = np.median(recording.source.read([index], 0, stop))
     return replace(recording, source=LevelledSource(recording.source, offsets_uv))
+
+
+def with_reading_caveat(caveat: str, recordings: Iterable[Recording]) -> str | None:
+    is_levelled = any(isinstance(recording.source, LevelledSource) for recording in recordings)
+    return f"{caveat} {NOT_ON_THE_DEVICE * is_levelled}".strip() or None

@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ictus_trainer.base.errors import IctusError, warn
-from ictus_trainer.base.files import read_exactly
+from ictus_trainer.base.errors import IctusError
 from ictus_trainer.recordings.channels.units import given_uv_per_unit, is_no_voltage, uv_per_unit
 from ictus_trainer.recordings.marks import checked
 from ictus_trainer.recordings.reading import Reading
@@ -38,20 +37,6 @@ class ArraySource:
     def read(self, channels: Sequence[int], start: int, stop: int) -> Microvolts:
         rows = list(channels)
         return np.asarray(self.samples[rows, start:stop] * self.uv_per_unit[rows, None])
-
-
-@dataclass(frozen=True)
-class DumpSource:
-    """Interleaved little-endian int16."""
-
-    path: Path
-    width: int
-    uv_per_count: float
-
-    def read(self, channels: Sequence[int], start: int, stop: int) -> Microvolts:
-        content = read_exactly(self.path, 2 * self.width * start, 2 * self.width * (stop - start))
-        frames = np.frombuffer(content, "<i2").reshape(-1, self.width)
-        return np.asarray(frames.T[list(channels)] * self.uv_per_count, np.float64)
 
 
 def scaled_channel(
@@ -97,10 +82,10 @@ def from_samples(
     units: Sequence[str],
     reading: Reading,
 ) -> Recording:
-    rate_hz = _rate_hz(path, rate_hz, reading)
+    rate_hz = usable_rate_hz(path, rate_hz, reading)
     scaled = [scaled_channel(a, rate_hz, b, reading) for a, b in zip(labels, units, strict=True)]
     source = ArraySource(samples, np.array([scale for _, scale in scaled]))
-    return _gapless(path, [channel for channel, _ in scaled], samples.shape[1], source)
+    return gapless(path, [channel for channel, _ in scaled], samples.shape[1], source)
 
 
 def from_unnamed(
@@ -133,21 +118,6 @@ def _texts(path: Path, arrays: dict[str, Any], keys: Sequence[str], count: int) 
     return []
 
 
-def read_dump(path: Path, reading: Reading) -> Recording:
-    if reading.columns is None:
-        raise IctusError(
-            f"{path}: is no EDF, BDF, table or numpy file. If it holds raw int16 frames, "
-            "give --columns, --rate and --unit."
-        )
-    labels, rate_hz = column_names(path, reading), _rate_hz(path, None, reading)
-    frames, rest_bytes = divmod(path.stat().st_size, 2 * len(labels))
-    if rest_bytes:
-        warn(f"{path}: ends in part of a frame, which was left out. Is --columns right?")
-    scaled = [scaled_channel(label, rate_hz, "", reading) for label in labels]
-    source = DumpSource(path.absolute(), len(labels), scaled[0][1])
-    return _gapless(path, [channel for channel, _ in scaled], frames, source)
-
-
 def column_names(path: Path, reading: Reading, count: int | None = None) -> list[str]:
     names = list(reading.columns or [str(count)])
     if len(names) == 1 and names[0].isdecimal() and 0 < int(names[0][:9]) <= MAX_CHANNELS:
@@ -173,14 +143,14 @@ def _numbers(path: Path, values: ArrayLike) -> NDArray[Any]:
     return samples
 
 
-def _rate_hz(path: Path, own_hz: float | None, reading: Reading) -> float:
+def usable_rate_hz(path: Path, own_hz: float | None, reading: Reading) -> float:
     rate_hz = reading.rate_of_files_hz if own_hz is None else own_hz
     if rate_hz is None or not 0 < rate_hz < math.inf:
         raise IctusError(f"{path}: has no usable sample rate. Give it with --rate.")
     return float(rate_hz)
 
 
-def _gapless(path: Path, channels: list[Channel], samples: int, source: Source) -> Recording:
+def gapless(path: Path, channels: list[Channel], samples: int, source: Source) -> Recording:
     if not channels or not samples:
         raise IctusError(f"{path}: has no channel or no sample. Name another recording.")
     return Recording(path, tuple(channels), (Stretch(0.0, samples / channels[0].rate_hz),), source)

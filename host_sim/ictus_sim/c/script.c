@@ -1,0 +1,346 @@
+/* Plays a script of calls against a generated library. The file that includes this defines `take`,
+ * which reads the script's next word, and `give`, which takes the next word of the answer. */
+#include "ictus.h"
+#ifndef ICTUS_VERSION /* the first release had no controls, and kept its private names elsewhere */
+#include "ictus_self_test.h"
+#endif
+
+enum {
+    END, SHAPE, CONSTANTS, SELF_TEST, INIT, ZERO, PUSH, FRONT_HOP, RESUME,
+    BLANK, THRESHOLD, SKIP, CLASSIFY, JUDGE, DECIDE, SHOW_BLOCK, LOAD, RELOAD
+};
+enum { ONLY_DECISIONS = 1, WORDS = 2 };
+
+static struct {
+    ictus_state state;
+    uint32_t fence;
+} held;
+static int16_t counts[SCRIPT_FRAMES * ICTUS_CHANNELS];
+static ictus_decision decision;
+static uint32_t taken;
+
+static int32_t take_signed(void)
+{
+    const uint32_t word = take();
+    return word >> 31 ? -(int32_t)~word - 1 : (int32_t)word;
+}
+
+static void take_counts(int16_t *to, size_t count)
+{
+    while (count-- > 0) {
+        *to++ = (int16_t)take_signed();
+    }
+}
+
+static void give_counts(const int16_t *from, size_t count)
+{
+    while (count-- > 0) {
+        give((uint32_t)*from++);
+    }
+}
+
+static void fill(unsigned char byte)
+{
+    volatile unsigned char *const bytes = (unsigned char *)&held;
+    size_t i;
+
+    for (i = 0; i < sizeof held; i++) {
+        bytes[i] = byte;
+    }
+    held.fence = 1;
+    taken = 0;
+}
+
+/* So that a field that a push leaves alone shows. */
+static void spoil_decision(void)
+{
+    size_t i;
+
+    decision.score = ~decision.score;
+    decision.ready = !decision.ready;
+    decision.alarm = !decision.alarm;
+    decision.onset = !decision.onset;
+    decision.faulty_channels = (uint16_t)~decision.faulty_channels;
+    for (i = 0; i < sizeof decision.faults; i++) {
+        decision.faults[i] = (uint8_t)~decision.faults[i];
+    }
+#ifdef ICTUS_VERSION
+    decision.trigger = !decision.trigger;
+    decision.monitoring = !decision.monitoring;
+#endif
+}
+
+static void give_decision(void)
+{
+    size_t i;
+
+    give(taken);
+    give(decision.ready);
+    if (decision.ready) {
+        for (i = 0; i < 8 * sizeof decision.faults; i++) {
+            give(ictus_is_faulty(&decision, i));
+        }
+        give_counts(ictus_features(&held.state), ICTUS_FEATURES);
+    }
+    give(decision.faulty_channels);
+    give((uint32_t)decision.score);
+    give(decision.alarm);
+    give(decision.onset);
+    give(held.fence);
+#ifdef ICTUS_VERSION
+    give(decision.trigger);
+    give(decision.monitoring);
+#endif
+}
+
+static size_t push_once(uint32_t flags, size_t first, size_t count)
+{
+#ifdef ICTUS_ADC_INPUTS
+    static ictus_adc_word words[SCRIPT_FRAMES * ICTUS_ADC_INPUTS];
+    size_t i;
+
+    if (flags & WORDS) {
+        for (i = 0; first == 0 && i < count * ICTUS_ADC_INPUTS; i++) {
+            words[i] = (ictus_adc_word)take_signed();
+        }
+        return ictus_push_adc(&held.state, &words[first * ICTUS_ADC_INPUTS], count, &decision);
+    }
+#endif
+    (void)flags;
+    return ictus_push(&held.state, &counts[first * ICTUS_CHANNELS], count, &decision);
+}
+
+static void push(void)
+{
+    const uint32_t flags = take();
+    const size_t count = (size_t)take();
+    uint32_t repeats = take();
+
+    take_counts(counts, flags & WORDS ? 0 : count * ICTUS_CHANNELS);
+    while (repeats-- > 0) {
+        size_t done = 0, used;
+
+        do {
+            spoil_decision();
+            used = push_once(flags, done, count - done);
+            done += used;
+            taken += (uint32_t)used;
+            if (decision.ready || !(flags & ONLY_DECISIONS)) {
+                give_decision();
+            }
+        } while (used > 0 && done < count);
+    }
+}
+
+/* The front end alone, whose features the guard may hide from a push. */
+static void front_hop(void)
+{
+    const uint32_t is_first = take();
+    uint32_t block;
+
+    for (block = 0; block < ICTUS_HOP_FRAMES / ICTUS_BLOCK_FRAMES; block++) {
+        take_counts(counts, ICTUS_BLOCK_FRAMES * ICTUS_CHANNELS);
+        if (is_first && block == 0) {
+            ictus_front_prime(&held.state.front, counts);
+        }
+        ictus_front_block(&held.state.front, counts, block);
+    }
+    ictus_front_hop(&held.state.front, held.state.buffer.epoch.features);
+    give_counts(held.state.buffer.epoch.features, take() ? ICTUS_FEATURES : 0);
+}
+
+static void give_shape(void)
+{
+    give(ICTUS_CHANNELS);
+    give(ICTUS_FEATURES);
+    give(ICTUS_HOP_FRAMES);
+    give(ICTUS_BLOCK_FRAMES);
+#ifdef ICTUS_ADC_INPUTS
+    give(ICTUS_ADC_INPUTS);
+#else
+    give(0);
+#endif
+}
+
+static void give_constants(void)
+{
+    static const char names[] = ICTUS_CHANNEL_NAMES;
+
+    give(ICTUS_SAMPLE_RATE_MILLIHZ);
+    give(ICTUS_NANOVOLTS_PER_COUNT);
+    give(ictus_crc_8(0, names, sizeof names - 1));
+    give(ICTUS_EPOCH_HOPS);
+    give(ICTUS_CHANNEL_FEATURES);
+    give((uint32_t)ICTUS_SCORE_ONE);
+    give((uint32_t)ICTUS_THRESHOLD);
+    give(ICTUS_RUN_DECISIONS);
+    give(ICTUS_MIN_HOLD_DECISIONS);
+    give(ICTUS_HOLD_DECISIONS);
+    give(ICTUS_MODEL_ID);
+    give(ictus_tables_crc());
+    give(sizeof(ictus_state) <= ICTUS_STATE_BYTES);
+#ifdef ICTUS_VERSION
+    give(ICTUS_STATE_BYTES);
+#endif
+#ifdef ICTUS_EVIDENCE_ENOUGH
+    give(ICTUS_EVIDENCE_ENOUGH);
+    give(ICTUS_EVIDENCE_RISE);
+    give(ICTUS_EVIDENCE_FALL);
+#endif
+#ifdef ICTUS_TRIGGERS_PER_DAY
+    give(ICTUS_REFRACTORY_FRAMES);
+    give(ICTUS_TRIGGERS_PER_ALARM);
+    give(ICTUS_TRIGGERS_PER_DAY);
+#endif
+#ifdef ICTUS_ADC_INPUTS
+    give(ICTUS_ADC_BITS);
+    give((uint32_t)ICTUS_ADC_ZERO);
+    give((uint32_t)ICTUS_ADC_LOWEST);
+    give((uint32_t)ICTUS_ADC_HIGHEST);
+    give((uint32_t)(ictus_adc_word)-1);
+    give(sizeof(ictus_adc_word));
+#endif
+#ifdef ICTUS_MAX_VECTORS
+    give(ICTUS_MAX_VECTORS);
+#endif
+}
+
+/* A simulator's build has its answers in RAM, so that each can be made wrong in turn. */
+static void self_test(void)
+{
+    const uint32_t wrong = take();
+#ifdef SCRIPT_SPOILS_ANSWERS
+    const ictus_test_answers right = ictus_answers;
+
+    ictus_answers.tables_crc ^= wrong == 1;
+    ictus_answers.signal_crc ^= wrong == 2;
+    ictus_answers.script_crc ^= wrong == 3;
+#endif
+    (void)wrong;
+    fill(0xA5);
+    give(ictus_self_test());
+    give(ictus_self_test_in(&held.state));
+#ifdef SCRIPT_SPOILS_ANSWERS
+    ictus_answers = right;
+#endif
+}
+
+#ifdef ICTUS_MAX_VECTORS
+static uint32_t images[2][SCRIPT_IMAGE_WORDS + 1], running_bytes;
+static unsigned running;
+
+static void give_status(ictus_status status)
+{
+    static const ictus_status all[] = {
+        ICTUS_OK,            ICTUS_MISALIGNED,     ICTUS_WRONG_LENGTH, ICTUS_NOT_AN_IMAGE,
+        ICTUS_WRONG_VERSION, ICTUS_WRONG_CHECKSUM, ICTUS_WRONG_SHAPE,  ICTUS_OUT_OF_BOUNDS};
+    const ictus_model_info info = ictus_running_model(&held.state);
+
+    give((unsigned)status < 8 && all[status] == status ? (uint32_t)status : UINT32_MAX);
+    give(info.id);
+    give((uint32_t)info.threshold);
+    give((uint32_t)info.score_one);
+}
+
+/* An offset of 4 stands for a null pointer. */
+static void load(void)
+{
+    const uint32_t offset = take(), bytes = take();
+    uint32_t *const spare = images[!running];
+    ictus_status status;
+    uint32_t i, words;
+
+    for (i = 0, words = take(); i < words; i++) {
+        spare[i] = take();
+    }
+    status = ictus_load(&held.state, offset < 4 ? (char *)spare + offset : NULL, (size_t)bytes);
+    if (status == ICTUS_OK) {
+        running = !running;
+        running_bytes = bytes;
+    }
+    give_status(status);
+}
+#endif
+
+#ifdef ICTUS_VERSION
+/* A push of blanked frames, which are not read. */
+static void skip(void)
+{
+    const uint32_t frames = take();
+
+    spoil_decision();
+    taken += (uint32_t)ictus_push(&held.state, counts, (size_t)frames, &decision);
+    give_decision();
+}
+
+static void judge(void)
+{
+    const int32_t score = take_signed();
+    uint32_t repeats = take(), alarms = 0, onsets = 0;
+
+    while (repeats-- > 0) {
+        spoil_decision();
+        ictus_judge(&held.state, score, &decision);
+        alarms += decision.alarm;
+        onsets += decision.onset;
+    }
+    give(alarms);
+    give(onsets);
+}
+
+/* Decides on features as if the front end had made them, after so many frames. */
+static void decide(void)
+{
+    const uint32_t frames = take();
+    uint32_t repeats = take();
+    static int16_t features[ICTUS_FEATURES];
+    size_t i;
+
+    take_counts(features, ICTUS_FEATURES);
+    while (repeats-- > 0) {
+        for (i = 0; i < ICTUS_FEATURES; i++) {
+            held.state.buffer.epoch.features[i] = features[i];
+        }
+        spoil_decision();
+        ictus_conclude(&held.state, (size_t)frames, true, &decision);
+    }
+    give_decision();
+}
+#endif
+
+static void play(void)
+{
+    for (;;) {
+        switch (take()) {
+        case SHAPE: give_shape(); break;
+        case CONSTANTS: give_constants(); break;
+        case SELF_TEST: self_test(); break;
+        case INIT: fill(0xA5); ictus_init(&held.state); break;
+        case ZERO: fill(0); break;
+        case PUSH: push(); break;
+        case FRONT_HOP: front_hop(); break;
+        case RESUME: ictus_resume(&held.state); break;
+#ifdef ICTUS_VERSION
+        case BLANK: ictus_blank(&held.state, take()); break;
+        case THRESHOLD: ictus_set_threshold(&held.state, take_signed()); break;
+        case SKIP: skip(); break;
+        case CLASSIFY:
+            take_counts(held.state.buffer.epoch.features, ICTUS_FEATURES);
+            give((uint32_t)ictus_classify(&held.state));
+            break;
+        case JUDGE: judge(); break;
+        case DECIDE: decide(); break;
+        case SHOW_BLOCK:
+            give_counts(held.state.buffer.frames, ICTUS_BLOCK_FRAMES * ICTUS_CHANNELS);
+            break;
+#endif
+#ifdef ICTUS_MAX_VECTORS
+        case LOAD: load(); break;
+        case RELOAD:
+            give_status(ictus_load(&held.state, images[running], (size_t)running_bytes));
+            break;
+#endif
+        default: return;
+        }
+    }
+}

@@ -1,0 +1,1 @@
+"""What `verify` plays against the C. Each module makes scripts from the model, without chance."""
