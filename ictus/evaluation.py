@@ -7,7 +7,8 @@ from typing import Any
 
 from ictus_trainer.detectors import detector_class
 from ictus_trainer.evaluation.cross_validation import Trial, scored_tracks
-from ictus_trainer.learning.scoring import ScoredTrack, Tally, szcore_scores, trigger_figures
+from ictus_trainer.evaluation.szcore import szcore_scores
+from ictus_trainer.learning.scoring import ScoredTrack, Tally, trigger_figures
 from ictus_trainer.recordings.channels.offsets import with_reading_caveat
 from ictus_trainer.settings import Settings
 
@@ -22,6 +23,8 @@ class Evaluation:
     untested_seizures: int
     """Those that the protocol could only train on."""
     cost: dict[str, Any] | None
+    taken: dict[str, Any] | None = None
+    """The channels, and the seizures by label and by file."""
 
     @property
     def scored(self) -> list[ScoredTrack]:
@@ -53,6 +56,7 @@ class Evaluation:
             "own_figures": own_figures(self.scored, self.options),
             "untested_seizures": self.untested_seizures,
             "cost": self.cost,
+            "taken": self.taken,
             "patients": [
                 {"patient": name, **_summary(scored), **_events(scored)}
                 if not traits.forecasts

@@ -34,6 +34,7 @@ def comparison_notes(results: Sequence[Summary]) -> list[str]:
     costs = dict.fromkeys(cost_note(result["cost"]) for result in results if result["cost"])
     return [
         f"The same folds for all: {_PROTOCOLS[results[0]['protocol']]}.",
+        *(f"{name}: {text}." for name, text in taken_lines(results[0]["taken"]).items()),
         *costs,
         *(f"{result['detector']}: {result['caveat']}" for result in results if result["caveat"]),
         *(
@@ -76,12 +77,32 @@ def own_lines(result: Summary, figures: Summary) -> dict[str, str]:
 
 def summary_lines(result: Summary) -> dict[str, str]:
     lines = {"Protocol": f"{_PROTOCOLS[result['protocol']]}, in {count(result['folds'], 'fold')}"}
+    lines |= taken_lines(result["taken"])
     if result["marks_onsets"]:
         lines |= _onset_lines(result)
     elif result["untested_seizures"]:
         lines["Protocol"] += f"; {count(result['untested_seizures'], 'seizure')} not tested"
     lines |= own_lines(result, result["own_figures"]) | {"Cost": _cost(result["cost"])}
     return lines | ({"Caveat": result["caveat"]} if result["caveat"] else {})
+
+
+def taken_lines(taken: Summary | None) -> dict[str, str]:
+    if taken is None:
+        return {}
+    return {"Channels": ", ".join(taken["channels"]), "Seizures": seizures_taken(taken)}
+
+
+def seizures_taken(taken: Summary) -> str:
+    labels = [
+        f"{number} labelled {label[:40]!r}" if label else f"{number} without a label"
+        for label, number in taken["seizures_by_label"].items()
+    ]
+    files = [f"{Path(path).name} ({number})" for path, number in taken["seizures_by_file"].items()]
+    return f"{_first_few(labels, 6)}; from {_first_few(files, 3)}" if labels else "none"
+
+
+def _first_few(texts: Sequence[str], most: int) -> str:
+    return ", ".join(texts[:most]) + f" and {len(texts) - most} more" * (len(texts) > most)
 
 
 def _onset_lines(result: Summary) -> dict[str, str]:
@@ -95,6 +116,10 @@ def _onset_lines(result: Summary) -> dict[str, str]:
         "SzCORE": f"{szcore['true_positives']} of {count(szcore['events'], 'event')}, "
         + count(szcore["false_positives"], "false positive"),
     }
+    if szcore["subjects"] > 1 and szcore["events"]:
+        lines["SzCORE"] += "; sensitivity {sensitivity:.0%} pooled, ".format_map(
+            szcore
+        ) + "{sensitivity:.0%} as a mean over subjects".format_map(szcore["mean_over_subjects"])
     if not result["found"]:
         del lines["Latency"]
     return lines | ({"Triggers": triggers_text(result["triggers"])} if result["triggers"] else {})

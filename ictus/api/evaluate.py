@@ -21,6 +21,7 @@ from ictus_trainer.evaluation.cross_validation import (
     splits,
 )
 from ictus_trainer.evaluation.options import Protocol
+from ictus_trainer.recordings.description import describe_seizures
 from ictus_trainer.recordings.opening import Inputs
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.settings import Settings
@@ -123,4 +124,6 @@ def _evaluate(
     if cls.traits.forecasts:
         tested = own_figures(scored_tracks(trials), settings)["seizures"]
     measured = device_cost(largest_model(trials), cost.target, cost.compiler)
-    return Evaluation(settings, name, trials, marked - tested, measured), importance
+    channels = dict.fromkeys(name for trial in trials for name in trial.model.sampling.channels)
+    taken = {"channels": list(channels), **describe_seizures(recordings)}
+    return Evaluation(settings, name, trials, marked - tested, measured, taken), importance

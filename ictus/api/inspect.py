@@ -9,9 +9,9 @@ from ictus_trainer.base.options import parse_options
 from ictus_trainer.model.loading import load_model
 from ictus_trainer.model.model import Model
 from ictus_trainer.recordings.annotations.sources import is_annotation_file, read_listing
+from ictus_trainer.recordings.checking import require_sound
 from ictus_trainer.recordings.description import describe_recording
 from ictus_trainer.recordings.finding import annotations_alone
-from ictus_trainer.recordings.marks import require_sound
 from ictus_trainer.recordings.opening import Inputs, as_list, open_recordings
 from ictus_trainer.recordings.reading import Reading
 

@@ -6,6 +6,7 @@ from typing import Any
 import ictus
 from ictus.cli.flags import Json, Paths, with_options
 from ictus.cli.output import Result, finish, table
+from ictus.summaries import seizures_taken
 from ictus_trainer.base.phrases import count
 from ictus_trainer.recordings.reading import Reading
 
@@ -89,6 +90,8 @@ def model_text(model: Result) -> Iterator[str]:
         f"  trained on  {count(training['seizures'], 'seizure')} in "
         f"{count(training['recordings'], 'recording')}, {training['hours'] * 60:.0f} min"
     )
+    if "taken" in model:
+        yield f"  seizures    {seizures_taken(model['taken'])}"
     yield f"  channels    {', '.join(model['channels'])}"
     scale = f"{model['uv_per_count']:g} uV a count"
     if adc := model["adc"]:

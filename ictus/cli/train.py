@@ -5,7 +5,6 @@ from typing import Annotated, Any
 
 import typer
 
-import ictus
 from ictus.cli.flags import Json, Paths, with_options
 from ictus.cli.inspect import model_text
 from ictus.cli.output import finish
@@ -23,5 +22,7 @@ def command(
 ) -> None:
     """Fit a detector to annotated recordings, quantise it and write the model."""
     from ictus.api.inspect import describe_model
+    from ictus.api.train import train_and_describe
 
-    finish(describe_model(ictus.train(paths, output, **options), output), as_json, model_text)
+    model, taken = train_and_describe(paths, output, options)
+    finish(describe_model(model, output) | {"taken": taken}, as_json, model_text)

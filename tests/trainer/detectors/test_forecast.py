@@ -210,3 +210,9 @@ def test_eeg_too_short_for_a_score_does_not_pass_for_calm(recordings, model_path
     short = replace(recordings[0], stretches=(Stretch(0, 300),))
     with pytest.warns(IctusWarning, match="too short for any score.* 15 min"):
         ictus.detect(model_path, short)
+
+
+def test_a_warning_is_not_written_as_a_seizure(recordings, model_path, tmp_path):
+    ictus.detect(model_path, recordings[3:5], tmp_path)
+    rows = [line.split("\t") for f in tmp_path.iterdir() for line in f.read_text().splitlines()[1:]]
+    assert {row[2] for row in rows} - {"bckg"} == {"warning"}

@@ -8,9 +8,10 @@ from timescoring.scoring import EventScoring
 
 import ictus
 from ictus.summaries import summary_lines
+from ictus_trainer.evaluation.szcore import szcore_scores
 from ictus_trainer.learning import scoring
 from ictus_trainer.learning.alarms import Alarm
-from ictus_trainer.learning.scoring import Tally, szcore_scores
+from ictus_trainer.learning.scoring import Tally
 from ictus_trainer.recordings.formats.arrays import from_array
 from ictus_trainer.recordings.opening import open_recordings
 from ictus_trainer.recordings.reading import Reading
@@ -243,13 +244,20 @@ def test_szcore_figures_are_timescorings(start_s):
     )
     span = span_of(seizures + start_s, alarms_s + start_s, start_s, start_s + 3000)
     assert 0 < peer.tp < peer.refTrue
-    assert szcore_scores([span, span]) == pytest.approx(
-        {
-            "events": 2 * peer.refTrue,
-            "true_positives": 2 * peer.tp,
-            "false_positives": 2 * peer.fp,
-            "sensitivity": peer.sensitivity,
-            "precision": peer.precision,
-            "f1": peer.f1,
-        }
-    )
+    rates = {
+        "sensitivity": peer.sensitivity,
+        "precision": peer.precision,
+        "f1": peer.f1,
+        "false_positives_per_day": peer.fpRate,
+    }
+    scores = szcore_scores([span, replace(span, recording=replace(span.recording))])
+    assert scores.pop("mean_over_subjects") == pytest.approx(rates)
+    counts = {"events": peer.refTrue, "true_positives": peer.tp, "false_positives": peer.fp}
+    assert scores == pytest.approx({n: 2 * c for n, c in counts.items()} | rates | {"subjects": 1})
+
+
+def test_szcore_averages_over_subjects_where_ictus_pools():
+    many = span_of([(100, 130), (400, 430), (700, 730)], [105, 405, 705])
+    one = span_of([(100, 130)], [])
+    scores = szcore_scores([many, replace(one, recording=replace(one.recording, patient="b"))])
+    assert (scores["sensitivity"], scores["mean_over_subjects"]["sensitivity"]) == (0.75, 0.5)

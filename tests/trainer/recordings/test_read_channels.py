@@ -147,7 +147,8 @@ def test_an_offset_that_clips_can_be_removed(trained):
     shifted = recording_of(microvolts + 50_000, None, "dc")
     with pytest.warns(IctusWarning, match="clips at .*--offset remove"), warns_of_blindness():
         ictus.detect(model, shifted)
-    assert ictus.detect(model, shifted, offset="remove")[0].alarms
+    with pytest.warns(IctusWarning, match="which the generated C does not do"):
+        assert ictus.detect(model, shifted, offset="remove")[0].alarms
 
 
 def warns_of_blindness():

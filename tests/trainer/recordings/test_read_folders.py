@@ -1,5 +1,6 @@
 """A folder as a patient, a cohort or a BIDS tree, and what `inspect` says of it."""
 
+import re
 import shutil
 
 import pytest
@@ -100,3 +101,73 @@ def test_public_recordings(cli, parts, eeg_channels, rate_hz):
     used = {each["name"]: each["rate_hz"] for each in found["channels"] if not each["left_out"]}
     assert list(used.values()) == [rate_hz] * eeg_channels
     assert {"FP1", "T7", "P8", "CZ"} <= set(used)
+
+
+def test_bids_takes_the_nearest_table_that_fits(tmp_path):
+    def events(name, onset_s):
+        write(tmp_path / f"{name}_events.tsv", f"onset\tduration\teventType\n{onset_s}\t5\tsz\n")
+
+    for subject, task in [("a+b", "x"), ("a+b", "y"), ("c", "x"), ("c", "z")]:
+        edf = edf_bytes([signal("C3"), signal("C4"), signal("Spare")], 60)
+        write(tmp_path / f"sub-{subject}/ses-1/eeg/sub-{subject}_ses-1_task-{task}_eeg.edf", edf)
+    events("task-x", 10)
+    events("sub-a+b/sub-a+b", 20)
+    events("sub-a+b/ses-1/sub-a+b_ses-1_task-y", 30)
+    events("sub-c_ses-1_task-z", 40)  # as detect -o would leave it
+    expected = [[[20, 25]], [[30, 35]], [[10, 15]], None]
+    assert understood(tmp_path) == list(zip(["sub-a+b"] * 2 + ["sub-c"] * 2, expected, strict=True))
+    write(
+        tmp_path / "channels.tsv", "name\ttype\tstatus\nC3\tEMG\t\nC4\tEEG\tbad\nSpare\tEEG\tn/a\n"
+    )
+    channels = ictus.inspect(tmp_path / "sub-c")["recordings"][0]["channels"]
+    reasons = ["_channels.tsv calls it EMG", "_channels.tsv marks it bad", None]
+    assert [channel["left_out"] or None for channel in channels] == reasons
+
+
+@pytest.mark.parametrize(
+    ("names", "patients"),
+    [
+        ("ann/day1/a ann/day 2/eeg/a bob/Session_1/a", "ann ann bob"),
+        ("ann/2021-03-04/ann_1 ann/20210309/ann_2", "ann ann"),
+        ("00000258/s002_2003/00000258_s002_t000 00000258/s003/00000258_s003_t001", "00000258 " * 2),
+        ("all/aaaaaaab_s001_t000 all/aaaaaaac_s001_t000", "aaaaaaab aaaaaaac"),
+        ("eeg/ann/eeg_1 eeg/bob/eeg_1", "ann bob"),
+        ("S001/S001R01 S002/S002R01", "S001 S002"),
+        ("ann/eeg/a bob/eeg/a", "ann/eeg bob/eeg"),
+    ],
+)
+def test_a_patients_visits_are_one_patient(tmp_path, names, patients):
+    for name in re.split(r" (?!2/)", names):
+        write(tmp_path / f"{name}.edf", MINUTE)
+    assert sorted(patient for patient, _ in understood(tmp_path)) == patients.split()
+
+
+def test_visits_can_still_be_joined_by_their_own_names(tmp_path):
+    for name in ("ann/day1", "ann/day2", "bob/day3"):
+        write(tmp_path / name / "a.edf", MINUTE)
+    assert {name for name, _ in understood(tmp_path, same_patient="day1=day2=day3")} == {"ann"}
+
+
+def test_train_and_evaluate_say_what_they_took(cli, tmp_path):
+    write_small(tmp_path, "a", "b")
+    write(tmp_path / "b_events.tsv", "onset\tduration\teventType\n30\t20\tGTCS\n")
+    taken = "1 labelled 'sz', 1 labelled 'GTCS'; from a_events.tsv (1), b_events.tsv (1)"
+    for words in (["train", "-o", tmp_path / "m.json"], ["evaluate"]):
+        printed = cli(*words, tmp_path, "--kernel", "linear").out
+        assert taken in printed
+        assert "FP1-F7, F7-T7, T7-P7, P7-O1" in printed
+    assert "GTCS" not in (tmp_path / "m.json").read_text()
+
+
+def test_alarms_mirror_a_bids_tree_and_never_replace_its_events(tmp_path):
+    stem = "sub-1/ses-2/eeg/sub-1_ses-2_task-x"
+    write_small(tree := tmp_path / "tree", f"{stem}_eeg")
+    model, own = ictus.train(tree, **QUICK), (tree / f"{stem}_events.tsv").read_text()
+    for _ in range(2):
+        ictus.detect(model, tree, tmp_path / "out")
+    flat = (tmp_path / "out" / "sub-1_ses-2_task-x_events.tsv").read_text()
+    assert flat == (tmp_path / "out" / f"{stem}_events.tsv").read_text()
+    assert "\tsz\tn/a\tn/a\t1985-01-01 00:00:00\t60.000\n" in flat
+    with pytest.warns(IctusWarning, match="is where the annotations of .* belong"):
+        ictus.detect(model, tree, tree)
+    assert (tree / f"{stem}_events.tsv").read_text() == own

@@ -122,7 +122,8 @@ def test_sienas_lists():
 
 def test_the_siena_seizure_that_ends_after_its_recording(tmp_path):
     listing = shared("formats", "annotations", "siena", "Seizures-list-PN00.txt")
-    lay_out(tmp_path, listing, ["PN00-3"], seconds=2489)
+    shutil.copy(listing, tmp_path)
+    write(tmp_path / "PN00-3.edf", edf_bytes([signal(count=1)], 2489, time="18.15.44"))
     with pytest.warns(IctusWarning) as told:
         assert spans(read(tmp_path)) == [(765, 2489)]
     assert "765 to 4425 s ends after PN00-3.edf does" in str(told[0].message)
@@ -135,3 +136,22 @@ def test_a_siena_seizure_across_midnight(tmp_path):
     )
     [found] = ictus.inspect(write(tmp_path / "list.txt", text))["annotations"]
     assert found["seizures"] == {"P-1.edf": [[570, 645]]}
+
+
+def test_a_list_and_a_header_that_disagree_about_the_start(tmp_path):
+    def seizures(header_start, **options):
+        edf = write(tmp_path / "P-1.edf", edf_bytes([signal(count=1)], 3600, time=header_start))
+        return spans(read(edf, **options))
+
+    write(
+        tmp_path / "list.txt",
+        "Seizure n 1\nFile name: P-1.edf\nRegistration start time: 23.50.00\n"
+        "Seizure start time: 00.10.00\nSeizure end time: 00.11.00\n",
+    )
+    assert seizures("23.50.00") == seizures("00.00.00") == [(1200, 1260)]
+    with pytest.raises(IctusError, match=r"is 23:50:00, but its header says 23:55:00.*--times"):
+        seizures("23.55.00")
+    assert seizures("23.55.00", times="clock") == [(900, 960)]
+    assert seizures("23.55.00", times="elapsed") == [(1200, 1260)]
+    with pytest.warns(IctusWarning, match="The list's was used"):
+        assert seizures("12.00.00") == [(1200, 1260)]

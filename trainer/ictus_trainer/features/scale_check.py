@@ -73,7 +73,7 @@ def check_scale(tracks: Sequence[Track], sampling: Sampling, usual_uv: float) ->
                 "which makes its channels faulty. Check --unit, or give the converter less gain."
             )
         elif track.clipped_fraction > CLIPPED_FRACTION:
-            offsets = "" if sampling.adc else " describe a DC-coupled converter with --adc,"
+            offsets = "" if sampling.adc else " give --adc or --offset remove if it is DC-coupled,"
             cause = (
                 f"clips at the model's +-{full_scale_uv:g} uV. Check --unit,{offsets} "
                 "or train with a larger --uv-per-count."

@@ -156,37 +156,3 @@ def trigger_figures(
         "hours": round(hours, 4),
         "per_day": round(24 * len(times_s) / hours, 2),
     }
-
-
-def szcore_scores(scored: Sequence[ScoredTrack]) -> dict[str, Any]:
-    """Event scores by SzCORE's rules, which are more lenient than ours and ignore latency."""
-    from timescoring.annotations import Annotation
-    from timescoring.scoring import EventScoring
-
-    rate_hz, events, found, false = 10, 0, 0, 0
-    for track in scored:
-        length_s = track.end_s - track.start_s
-        marked = [(seizure.onset_s, seizure.end_s) for seizure in track.seizures]
-        raised = [(alarm.onset_s, alarm.onset_s + alarm.duration_s) for alarm in track.alarms]
-        # A last second is added, or an alarm at the very end would be empty and mis-scored.
-        reference, hypothesis = (
-            Annotation(
-                [
-                    (max(a - track.start_s, 0), min(b - track.start_s, length_s + 1))
-                    for a, b in times
-                ],
-                rate_hz,
-                round((length_s + 1) * rate_hz),
-            )
-            for times in (marked, raised)
-        )
-        score = EventScoring(reference, hypothesis)
-        events, found, false = events + score.refTrue, found + score.tp, false + score.fp
-    return {
-        "events": int(events),
-        "true_positives": int(found),
-        "false_positives": int(false),
-        "sensitivity": found / events if events else None,
-        "precision": found / (found + false) if found + false else None,
-        "f1": 2 * found / (events + found + false) if events + false else None,
-    }

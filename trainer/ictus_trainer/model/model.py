@@ -75,6 +75,16 @@ class Model(Part):
             require(self.background.usual.shape == shape, "the background has another size")
         return self
 
+    def __eq__(self, other: object) -> bool:
+        """The same EEG in another file format trains an equal model, though its hashes differ."""
+        hashes = {"training": {"recordings_sha256", "seizures_sha256"}}
+        return isinstance(other, Model) and (
+            self.model_dump(exclude=hashes) == other.model_dump(exclude=hashes)
+        )
+
+    def __hash__(self) -> int:
+        return self.id
+
     @property
     def hop_s(self) -> float:
         return self.detector.front_end.hop_frames / self.sampling.rate_hz

@@ -1,6 +1,7 @@
-"""What `ictus inspect` says about a recording."""
+"""What the commands say about the recordings that they read."""
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -17,10 +18,7 @@ def describe_recording(recording: Recording) -> dict[str, Any]:
         "path": str(recording.path),
         "patient": recording.patient,
         "duration_s": recording.duration_s,
-        "gaps": [
-            [before.start_s + before.duration_s, after.start_s]
-            for before, after in zip(recording.stretches, recording.stretches[1:], strict=False)
-        ],
+        "gaps": [list(gap) for gap in recording.gaps],
         "annotated": recording.seizures is not None,
         "annotated_by": recording.annotated_by or None,
         "seizures": [[seizure.onset_s, seizure.end_s] for seizure in recording.seizures or ()],
@@ -58,3 +56,14 @@ def _ranges_uv(recording: Recording) -> dict[int, tuple[float, float]]:
             if np.isfinite([low, high]).all():
                 ranges[index] = low, high
     return ranges
+
+
+def describe_seizures(recordings: Sequence[Recording]) -> dict[str, dict[str, int]]:
+    """How many were taken under each label, and from each annotation file."""
+    labels: Counter[str] = Counter()
+    files: Counter[str] = Counter()
+    for recording in recordings:
+        if recording.seizures:
+            labels.update(recording.seizure_labels or [""] * len(recording.seizures))
+            files[recording.annotated_by] += len(recording.seizures)
+    return {"seizures_by_label": dict(labels.most_common()), "seizures_by_file": dict(files)}

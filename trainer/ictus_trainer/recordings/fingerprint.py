@@ -2,14 +2,15 @@
 
 import hashlib
 
+from ictus_trainer.recordings.formats.mne_raw import MNE_FORMATS
 from ictus_trainer.recordings.recording import Recording
 
 _PIECE_SAMPLES = 1 << 20
 
 
 def sha256_of(recording: Recording) -> str:
-    """Of its file, as `sha256sum` gives it, or else of its samples."""
-    if recording.is_from_file:
+    """Of its file, as `sha256sum` gives it. Of its samples, if no one file need hold them."""
+    if recording.is_from_file and recording.path.suffix.lower() not in MNE_FORMATS:
         with recording.path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
     digest = hashlib.sha256()

@@ -14,8 +14,9 @@ from ictus_trainer.base.files import StrPath
 from ictus_trainer.base.phrases import and_more
 from ictus_trainer.recordings.annotations.matching import annotated
 from ictus_trainer.recordings.annotations.sources import is_annotation_file
+from ictus_trainer.recordings.bids import with_channel_types
 from ictus_trainer.recordings.channels.offsets import NOT_ON_THE_DEVICE, without_offsets
-from ictus_trainer.recordings.finding import reader_for, recording_files, walk
+from ictus_trainer.recordings.finding import reader_for, recording_files, walk, with_header
 from ictus_trainer.recordings.formats.arrays import from_unnamed
 from ictus_trainer.recordings.formats.mne_raw import Raw, from_raw
 from ictus_trainer.recordings.grouping import grouped
@@ -44,11 +45,13 @@ def open_recordings(
             f"{paths[0]}: holds annotations. Name a recording, and this with --annotations."
         )
     found = (
-        file for path in named for file in (recording_files(path) if path.is_dir() else [path])
+        file
+        for path in named
+        for file in (recording_files(path) if path.is_dir() else [with_header(path)])
     )
     files = {file.resolve(): file for file in found}
     read = (reader_for(files[key])(files[key], reading) for key in sorted(files))
-    opened = [replace(recording, is_from_file=True) for recording in read]
+    opened = [replace(with_channel_types(recording), is_from_file=True) for recording in read]
     recordings = [
         _in_memory(item, place, reading)
         for place, item in enumerate(items, start=1)

@@ -58,7 +58,10 @@ class Reading:
         None, _SEIZURES, "Which labels mean a seizure. Default: sz, seizure and the like.", PATTERN
     )
     times: str | None = option(
-        None, _SEIZURES, "What a typed 0:12:30 means, if both fit.", choice("elapsed", "clock")
+        None,
+        _SEIZURES,
+        "Whether typed times are elapsed or by the header's clock, if both fit.",
+        choice("elapsed", "clock"),
     )
     group_by: str | None = option(
         None,

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Protocol
 
@@ -46,6 +47,8 @@ class Channel:
     """Why its samples mean nothing, if they do not."""
     not_eeg: str = ""
     """Why it is no EEG, where the file itself says so."""
+    is_declared_eeg: bool = False
+    """By a sidecar, whatever it is called."""
 
 
 @dataclass(frozen=True)
@@ -81,13 +84,17 @@ class Recording:
     marks: tuple[Mark, ...] = ()
     """The annotations inside the file itself."""
     clock_s: float | None = None
-    """When it began, on a clock that a patient's recordings share. It never reaches an output."""
+    """When it began, on a clock that a patient's recordings share. Only events files show it."""
     time_of_day_s: float | None = None
     patient: str = "patient"
     record: str = ""
     """Recordings that share this were cut from one record, and are held out together."""
     is_from_file: bool = False
     """If not, its path is only a name."""
+    seizure_labels: tuple[str, ...] = ()
+    """As each seizure was marked, or empty for one without a label."""
+    cropped_from: tuple[Path, float] | None = None
+    """For an MNE Raw: its file, and how far into the acquisition it starts."""
 
     def __post_init__(self) -> None:
         if not self.duration_s <= MAX_DURATION_S:
@@ -100,6 +107,10 @@ class Recording:
     def duration_s(self) -> float:
         """From the first sample to the last, gaps included."""
         return self.stretches[-1].start_s + self.stretches[-1].duration_s
+
+    @property
+    def gaps(self) -> list[tuple[float, float]]:
+        return [(a.start_s + a.duration_s, b.start_s) for a, b in pairwise(self.stretches)]
 
     def stored_samples(self, rate_hz: float) -> int:
         return self.stretches[-1].samples(rate_hz).stop

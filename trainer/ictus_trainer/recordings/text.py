@@ -6,8 +6,9 @@ import io
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from ictus_trainer.base.errors import IctusError
@@ -28,32 +29,53 @@ _MARKED = (
 )
 _SEPARATORS = "\t;|,"
 _LOOK_AT_LINES = 200
+_PIECE_BYTES = 1 << 13
 _COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[+-]?\d{1,3}([.,]\d{3})+")
 _DIGITS = re.compile(r"[+-]?[\d.,]*\d[\d.,]*([eE][+-]?\d+)?")
 
 
 def decode(content: bytes) -> str:
+    if encoding := _wide_encoding(content):
+        return content.decode(encoding, errors="replace")
+    return _mended(content.decode("utf-8-sig", errors="surrogateescape"))
+
+
+def _wide_encoding(content: bytes) -> str | None:
     encoding = next((name for mark, name in _MARKED if content.startswith(mark)), None)
     start = content[:256]
     if encoding is None and start.count(0) > len(start) // 3:
-        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    if encoding:
-        return content.decode(encoding, errors="replace")
-    # Bytes that are no UTF-8 are read as Windows-1252, so one stray byte garbles nothing else.
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    return encoding
+
+
+def _mended(text: str) -> str:
+    """Bytes that are no UTF-8 are read as Windows-1252, so one stray byte garbles nothing else."""
     return re.sub(
         "[\udc80-\udcff]+",
         lambda run: run[0].encode(errors="surrogateescape").decode("cp1252", errors="replace"),
-        content.decode("utf-8-sig", errors="surrogateescape"),
+        text,
     )
 
 
 def read_text(path: Path, first_bytes: int | None = None) -> str:
     """With line ends as \\n, and odd spaces, dashes and accents in their plain forms."""
-    content = read_bytes(path, size=first_bytes or MAX_TEXT_BYTES + 1)
-    if len(content) > MAX_TEXT_BYTES:
+    if first_bytes is None:
+        return "".join(text_pieces(path))
+    text = decode(read_bytes(path, size=first_bytes))
+    return plain(text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
+
+
+def text_pieces(path: Path) -> Iterator[str]:
+    """As `read_text`, in pieces of enough whole lines to show the layout."""
+    wide = _wide_encoding(read_bytes(path, size=256))
+    if path.stat().st_size > MAX_TEXT_BYTES:
         raise IctusError(f"{path}: is over 1 GiB of text. Save it as EDF or .npy.")
-    return plain(decode(content).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
+    with path.open(
+        encoding=wide or "utf-8-sig", errors="replace" if wide else "surrogateescape"
+    ) as file:
+        while lines := [*islice(file, _LOOK_AT_LINES), *file.readlines(_PIECE_BYTES)]:
+            yield plain(_mended("".join(lines)).rstrip("\x1a"))
 
 
 def plain(text: str) -> str:
@@ -76,7 +98,19 @@ class Table:
 
 def read_table(path: Path, first_bytes: int | None = None) -> Table:
     text = read_text(path, first_bytes)
-    separator = _separator(text)
+    return _table(path, text, _separator(text))
+
+
+def table_pieces(path: Path) -> Iterator[Table]:
+    """A cell as a Python string takes ten times its size, so samples are never all held so."""
+    separator, lines = "", 0
+    for text in text_pieces(path):
+        separator = separator or _separator(text)
+        yield _table(path, text, separator, lines)
+        lines += text.count("\n")
+
+
+def _table(path: Path, text: str, separator: str, lines_before: int = 0) -> Table:
     if separator == " ":
         text = re.sub(r"(?m)^ +| +$", "", text)
     # A tab-separated file has no quoting to speak of, and a stray quote must not swallow rows.
@@ -93,10 +127,11 @@ def read_table(path: Path, first_bytes: int | None = None) -> Table:
                 table.comments.extend([[first] * bool(first) + cells[1:]] * (not table.rows))
             elif any(cells) and not row[0].startswith(("sep=", "```")):
                 table.rows.append(cells)
-                table.lines.append(reader.line_num)
+                table.lines.append(lines_before + reader.line_num)
     except csv.Error as error:
         raise IctusError(
-            f"{path}, line {reader.line_num}: is no table ({error}). Save it as CSV again."
+            f"{path}, line {lines_before + reader.line_num}: is no table ({error}). "
+            "Save it as CSV again."
         ) from error
     return table
 

@@ -21,6 +21,8 @@ class Listing:
     names_absent_files: bool = False
     """True of a data set's own list, which is right even if only some files were downloaded."""
     clocks_s: Mapping[str, float] = field(default_factory=dict)
+    length_s: float | None = None
+    """Of its recording, where it states one."""
 
 
 def fixed(seizures: list[Seizure]) -> Entry:

@@ -13,16 +13,21 @@ from ictus_trainer.base.phrases import and_more
 from ictus_trainer.recordings.annotations.listing import AGREE_S, UNNAMED, Listing
 from ictus_trainer.recordings.annotations.names import is_sidecar, key, names_for
 from ictus_trainer.recordings.annotations.sources import (
+    SIDECARS,
     is_annotation_file,
     own_seizures,
     read_listing,
 )
-from ictus_trainer.recordings.marks import checked, is_seizure_label
+from ictus_trainer.recordings.annotations.vocabulary import Meaning, meaning
+from ictus_trainer.recordings.bids import inherited
+from ictus_trainer.recordings.checking import from_the_start, with_seizures
 from ictus_trainer.recordings.reading import Reading
 from ictus_trainer.recordings.recording import Recording, Seizure
 
 Meant = list[tuple[Listing, list[str]]]
 """The lists that speak of a recording, each with the names under which it does."""
+_OUTRANKED = {"_a2.tsv": "_a1.tsv", ".tse": ".tse_bi", ".csv": ".csv_bi"}
+"""SeizeIT1's a1 is from the full montage, and TUSZ's _bi is for all channels and types."""
 
 
 def annotated(
@@ -44,11 +49,13 @@ def annotated(
             meant = [(given[0], [UNNAMED])]
         nearby = [] if meant else _nearby(recording.path, beside(recording.path.parent), read)
         meant = meant or _meant(nearby, recording.path, paths)
+        if not meant and (events := _inherited_events(recording)):
+            meant = [(read(events), [UNNAMED])]
         if meant:
             recording = _with_seizures(recording, meant, reading)
         elif seizures := own_seizures(recording, reading):
-            marked = checked(seizures, recording, recording.path)
-            recording = replace(recording, seizures=marked, annotated_by=str(recording.path))
+            marked = from_the_start(seizures, recording.path)
+            recording = with_seizures(recording, marked, recording.path)
         elif cover := next((each for each in given + nearby if _covers(each, recording)), None):
             unlisted.setdefault(cover.path, []).append(recording.path)
             recording = replace(recording, seizures=(), annotated_by=str(cover.path))
@@ -73,10 +80,18 @@ def _nearby(recording: Path, files: list[Path], read: Callable[[Path], Listing])
     if not recording.is_file():
         return []
     own = [file for file in files if is_sidecar(file, recording)]
-    shared = [
-        file for file in files if not file.name.lower().endswith(("_events.tsv", ".seizures"))
-    ]
-    return [read(file) for file in dict.fromkeys(own + shared)]
+    outranked = {
+        name.removesuffix(better) + worse
+        for name in (file.name for file in own)
+        for worse, better in _OUTRANKED.items()
+        if name.endswith(better)
+    }
+    shared = [file for file in files if not file.name.lower().endswith(SIDECARS)]
+    return [read(file) for file in dict.fromkeys(own + shared) if file.name not in outranked]
+
+
+def _inherited_events(recording: Recording) -> Path | None:
+    return inherited(recording.path, "events.tsv") if recording.path.is_file() else None
 
 
 def _meant(listings: list[Listing], recording: Path, everyone: list[Path]) -> Meant:
@@ -95,30 +110,39 @@ def _covers(listing: Listing, recording: Recording) -> bool:
 
 
 def _with_seizures(recording: Recording, meant: Meant, reading: Reading) -> Recording:
-    (first, seizures), *others = (
-        (
-            listing.path,
-            checked(
-                (seizure for name in names for seizure in listing.entries[name](recording)),
-                recording,
-                listing.path,
-            ),
-        )
-        for listing, names in meant
-    )
-    for other, theirs in others:
-        if not _agree(seizures, theirs):
+    first, *others = (_as_listed(recording, listing, names) for listing, names in meant)
+    for other in others:
+        if not _agree(first.seizures or (), other.seizures or ()):
             raise IctusError(
-                f"{recording.path}: {first} and {other} disagree about its seizures. "
-                "Name the right one with --annotations."
+                f"{recording.path}: {first.annotated_by} and {other.annotated_by} disagree about "
+                "its seizures. Name the right one with --annotations."
             )
-    marks = (mark for mark in recording.marks if is_seizure_label(mark.text, reading.seizure_label))
-    if not seizures and (mark := next(marks, None)):
+    marks = (m for m in recording.marks if meaning(m.text, reading.seizure_label) >= Meaning.HEDGED)
+    if not first.seizures and (mark := next(marks, None)):
         warn(
             f"{recording.path}: has a mark {mark.text[:40]!r} at {mark.onset_s:g} s, but "
-            f"{first.name} lists no seizure, and was followed."
+            f"{meant[0][0].path.name} lists no seizure, and was followed."
         )
-    return replace(recording, seizures=seizures, annotated_by=str(first))
+    return first
+
+
+def _as_listed(recording: Recording, listing: Listing, names: list[str]) -> Recording:
+    if recording.cropped_from:
+        file, first_s = recording.cropped_from
+        cropped = f"{recording.path}: is cropped, and starts {first_s:g} s into {file.name}"
+        if is_sidecar(listing.path, file) or key(file.name) in map(key, listing.entries):
+            raise IctusError(
+                f"{cropped}, which {listing.path} describes whole. Pass the whole file, or put "
+                "the seizures on the Raw with set_annotations before you crop it."
+            )
+        warn(f"{cropped}. The times in {listing.path} were counted from the cropped start.")
+    if listing.length_s and abs(listing.length_s - recording.duration_s) > 2 * AGREE_S:
+        warn(
+            f"{listing.path}: is for a recording of {listing.length_s:g} s, but "
+            f"{recording.path.name} lasts {recording.duration_s:g} s. Check that both start alike."
+        )
+    seizures = (seizure for name in names for seizure in listing.entries[name](recording))
+    return with_seizures(recording, seizures, listing.path)
 
 
 def _agree(first: Sequence[Seizure], second: Sequence[Seizure]) -> bool:

@@ -12,8 +12,11 @@ from ictus_trainer.base.errors import IctusError
 from ictus_trainer.recordings.annotations.listing import UNNAMED, Listing
 from ictus_trainer.recordings.text import plain
 
-_EXTENSION = r"(\.(edf|bdf|rec|csv|tsv|txt|npy|npz|bin|raw|dat|i16|int16|csv_bi|seizures))+$"
-_SIDECAR = r"[_ .-](events|annotations?|seizures|labels)$"
+_EXTENSION = (
+    r"(\.(edf|bdf|rec|csv|tsv|txt|npy|npz|bin|raw|dat|i16|int16|csv_bi|seizures"
+    r"|tse|tse_bi|xlsx|vhdr|eeg|set|fdt|fif))+$"
+)
+_SIDECAR = r"[_ .-](events|annotations?|seizures|labels|a[12])$"
 
 
 @functools.lru_cache(maxsize=1 << 16)

@@ -1,15 +1,19 @@
 """The annotations of CHB-MIT and Siena, as PhysioNet publishes them."""
 
+import functools
+import math
 import re
 import struct
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from ictus_trainer.base.errors import IctusError
+from ictus_trainer.base.errors import IctusError, warn
 from ictus_trainer.base.files import read_bytes
-from ictus_trainer.recordings.annotations.listing import UNNAMED, Listing, fixed
-from ictus_trainer.recordings.marks import paired
-from ictus_trainer.recordings.recording import DAY_S, Mark, Seizure
+from ictus_trainer.recordings.annotations.listing import AGREE_S, UNNAMED, Listing, fixed
+from ictus_trainer.recordings.annotations.marks import paired
+from ictus_trainer.recordings.reading import Reading
+from ictus_trainer.recordings.recording import DAY_S, Mark, Recording, Seizure
 from ictus_trainer.recordings.text import read_text
 
 FILE_NAME = re.compile(r"^[ \t]*file name[ \t]*:[ \t]*(\S.*?)[ \t]*$", re.IGNORECASE | re.MULTILINE)
@@ -20,12 +24,13 @@ _OUT_OF_ORDER_S = 3 * 3600
 _SKIP, _AUX, _START, _END = 59, 63, 32, 33
 
 
-def read_summary(path: Path) -> Listing:
+def read_summary(path: Path, reading: Reading = Reading()) -> Listing:
     """A CHB-MIT summary or a Siena list. Starts and ends pair by order, not by their numbers."""
     parts = FILE_NAME.split(read_text(path))
     seizures: dict[str, list[Seizure]] = {}
     clocks_s: dict[str, float] = {}
     starts_s: dict[str, float] = {}
+    by_clock: set[str] = set()
     latest_s = 0.0
     for name, block in zip(parts[1::2], parts[2::2], strict=True):
         if began := re.search(rf"(?:file|registration) start time\s*:\s*{_CLOCK}", block, re.I):
@@ -40,8 +45,40 @@ def read_summary(path: Path) -> Listing:
                 f"{origin}: expected a start and an end for {count} seizures. Mend it."
             )
         seizures.setdefault(name, []).extend(map(Seizure, times_s[::2], times_s[1::2]))
-    entries = {name: fixed(each) for name, each in seizures.items()}
+        by_clock |= {name for _, text in edges if re.search(_CLOCK, text)}
+    entries = {name: fixed(each) for name, each in seizures.items()} | {
+        name: functools.partial(_by_clock, path, seizures[name], starts_s[name], reading.times)
+        for name in seizures
+        if name in by_clock
+    }
     return Listing(path, entries, "number of seizures" in "".join(parts).lower(), clocks_s)
+
+
+def _by_clock(
+    path: Path, listed: list[Seizure], start_s: float, times: str | None, meant: Recording | None
+) -> list[Seizure]:
+    """The list's start and the header's should agree. An anonymised header starts at midnight."""
+    if meant is None or not meant.time_of_day_s or times == "elapsed":
+        return listed
+    if abs(shift_s := math.remainder(start_s - meant.time_of_day_s, DAY_S)) <= AGREE_S:
+        return listed
+    onsets_s = [(each.onset_s + shift_s) % DAY_S for each in listed]
+    shifted = [Seizure(s, s + a.end_s - a.onset_s) for s, a in zip(onsets_s, listed, strict=True)]
+    if times == "clock":
+        return shifted
+    clocks = (time.strftime("%H:%M:%S", time.gmtime(s)) for s in (start_s, meant.time_of_day_s))
+    conflict = f"{path}: the registration start of {meant.path.name}" + (
+        " is {}, but its header says {}".format(*clocks)
+    )
+    fits = [all(s.onset_s < meant.duration_s for s in some) for some in (listed, shifted)]
+    if all(fits):
+        raise IctusError(
+            f"{conflict}. Give --times elapsed to count from the list's, or --times clock to count "
+            "from the header's."
+        )
+    whose = "header's" if fits[1] else "list's"
+    warn(f"{conflict}. The {whose} was used, as the seizures do not fit the other.")
+    return shifted if fits[1] else listed
 
 
 def _seconds(clock: re.Match[str]) -> float:
@@ -88,4 +125,4 @@ def _brackets(content: bytes) -> Iterator[tuple[int, str]]:
         elif code < _SKIP:
             sample += amount
             if code in (_START, _END):
-                yield sample, "start" if code == _START else "end"
+                yield sample, "seizure start" if code == _START else "seizure end"

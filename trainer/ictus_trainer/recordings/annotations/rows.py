@@ -8,18 +8,38 @@ from pathlib import Path
 
 from ictus_trainer.base.errors import IctusError, warn
 from ictus_trainer.recordings.annotations.listing import AGREE_S
+from ictus_trainer.recordings.annotations.marks import seizures_among
 from ictus_trainer.recordings.annotations.times import CLOCK, NEXT_DAY, Meanings, meanings
-from ictus_trainer.recordings.marks import paired
+from ictus_trainer.recordings.checking import from_the_start
 from ictus_trainer.recordings.reading import Reading
 from ictus_trainer.recordings.recording import DAY_S, Mark, Recording, Seizure
 
 BLANK = ("", "n/a", "na", "nan", "none", "-")
+TIMES = ("start", "end", "duration")
+
+
+def is_bids(path: Path) -> bool:
+    return path.name.lower().endswith("events.tsv")
 
 
 @dataclass(frozen=True)
 class Row:
     line: int
     cells: Mapping[str, str]
+
+    @property
+    def label(self) -> str:
+        return self.cells.get("label", "")
+
+    @property
+    def has_times(self) -> bool:
+        return any(self.cells.get(role, "").lower() not in BLANK for role in TIMES)
+
+    @property
+    def has_length(self) -> bool:
+        end, duration = (self.cells.get(role, "") for role in TIMES[1:])
+        has_end = end.lower() not in BLANK and end != self.cells["start"]
+        return has_end or bool(re.search("[1-9]", duration))
 
 
 @dataclass(frozen=True)
@@ -58,7 +78,8 @@ class Sheet:
                     f"{self.path}, line {row.line}: has no end after its start, and no duration. "
                     "Give one of them."
                 )
-        return paired(marks, self.path)
+        seizures = seizures_among(marks, self.reading.seizure_label, self.path)
+        return from_the_start(seizures, self.path) if is_bids(self.path) else seizures
 
     def _time(self, row: Row, role: str, recording: Recording | None) -> Meanings:
         cell = row.cells[role]
@@ -93,11 +114,11 @@ def _marks(rows: list[Row], times: list[dict[str, Meanings]], name: str) -> list
             continue
         if not end:
             duration_s = next(iter(time.get("duration", {}).values()), None)
-            marks.append(Mark(onset_s, duration_s, row.cells.get("label", "")))
+            marks.append(Mark(onset_s, duration_s, row.label))
         elif (end_s := _under(name, end)) is not None:
             is_undated = name.startswith(CLOCK) and CLOCK in end
             duration_s = math.remainder(end_s - onset_s, DAY_S) if is_undated else end_s - onset_s
-            marks.append(Mark(onset_s, round(duration_s, 7), ""))
+            marks.append(Mark(onset_s, round(duration_s, 7), row.label))
     return marks
 
 

@@ -76,9 +76,11 @@ def _is_spreadsheet_date(number: float, recording: Recording | None) -> bool:
 
 
 def _dated(parts: list[int], since_s: float, recording: Recording | None) -> Meanings:
+    a, b, c = parts
+    if (a, b) == (1970, 1):  # as MNE writes the times of a recording without a date
+        return {"any": (c - 1) * DAY_S + since_s}
     if recording is None or recording.clock_s is None:
         return {}
-    a, b, c = parts
     year = c if c > 99 else c + (1900 if c >= 85 else 2000)
     either = {"day first": (year, b, a), "month first": (year, a, b)}
     orders = {"year first": (a, b, c)} if a > 31 else either

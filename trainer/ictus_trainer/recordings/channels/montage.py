@@ -10,7 +10,8 @@ import numpy as np
 
 from ictus_trainer.base.errors import IctusError, warn
 from ictus_trainer.base.phrases import and_more
-from ictus_trainer.recordings.channels.labels import is_scalp_montage, parse_label, why_left_out
+from ictus_trainer.recordings.channels.kinds import is_scalp_montage, why_left_out
+from ictus_trainer.recordings.channels.labels import parse_label
 from ictus_trainer.recordings.recording import Channel, Recording
 
 CHAINS = ("FP1 F7 T7 P7 O1", "FP1 F3 C3 P3 O1", "FP2 F4 C4 P4 O2", "FP2 F8 T8 P8 O2", "FZ CZ PZ")
@@ -25,8 +26,8 @@ class Montage:
     """Electrodes are the nodes of a graph and channels its edges, so a derivation is a path."""
 
     def __init__(self, channels: Sequence[Channel]) -> None:
-        self.on_scalp = is_scalp_montage([channel.label for channel in channels])
-        self.left_out = [why_left_out(channel, self.on_scalp) for channel in channels]
+        self.on_scalp = is_scalp_montage(channels)
+        self.left_out = why_left_out(channels, self.on_scalp)
         self._labels = [channel.label for channel in channels]
         self._by_name: dict[str, list[int]] = {}
         self._edges: dict[str, list[tuple[str, int, int]]] = {}

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ictus_trainer.base.errors import IctusError
 from ictus_trainer.recordings.channels.units import given_uv_per_unit, is_no_voltage, uv_per_unit
-from ictus_trainer.recordings.marks import checked
+from ictus_trainer.recordings.checking import with_seizures
 from ictus_trainer.recordings.reading import Reading
 from ictus_trainer.recordings.recording import (
     MAX_CHANNELS,
@@ -71,7 +71,7 @@ def from_array(
         marked = [Seizure(float(onset_s), float(end_s)) for onset_s, end_s in seizures]
     except (TypeError, ValueError) as error:
         raise IctusError(f"{name}: give its seizures as [(onset_s, end_s), ...].") from error
-    return replace(recording, seizures=checked(marked, recording, name), annotated_by=name)
+    return with_seizures(recording, marked, name)
 
 
 def from_samples(

@@ -73,7 +73,7 @@ def read_header(path: Path) -> Header:
     claimed = _whole(path, fixed[236:244], "number of data records")
     if claimed > 0 and size_bytes < _number(fixed[184:192]) == file_bytes - claimed * record_bytes:
         size_bytes = file_bytes - claimed * record_bytes  # a padded header, which says so
-    time_of_day_s, clock_s = _start(fixed[168:176], fixed[176:184])
+    time_of_day_s, clock_s = _start(fixed[168:176], fixed[176:184], fixed[88:168])
     return Header(
         size_bytes=size_bytes,
         sample_bytes=sample_bytes,
@@ -156,7 +156,7 @@ def _whole(path: Path, field: bytes, name: str) -> int:
     return int(_number(field))
 
 
-def _start(date: bytes, time: bytes) -> tuple[float | None, float | None]:
+def _start(date: bytes, time: bytes, notes: bytes) -> tuple[float | None, float | None]:
     """Odd dates and times are common, and matter only for order and for typed clock times."""
     try:
         hours, minutes, seconds = map(int, re.findall(rb"\d+", time))
@@ -164,8 +164,16 @@ def _start(date: bytes, time: bytes) -> tuple[float | None, float | None]:
         return None, None
     since_midnight_s = 3600.0 * hours + 60 * minutes + seconds
     try:
-        day, month, year = map(int, re.findall(rb"\d+", date))
-        days = datetime.date(year + (1900 if year >= 85 else 2000), month, day).toordinal()
+        days = _date(date, notes).toordinal()
     except (ValueError, OverflowError):
         return since_midnight_s % DAY_S, None
     return since_midnight_s % DAY_S, days * DAY_S + since_midnight_s
+
+
+def _date(date: bytes, notes: bytes) -> datetime.date:
+    """Two digits span 1985 to 2084. EDF+ has the whole year among the recording's notes."""
+    day, month, year = map(int, re.findall(rb"\d+", date.lower().replace(b"yy", b"-0")))
+    stated = re.match(rb"Startdate \d\d-[A-Za-z]{3}-(\d{4})", notes)
+    if stated and (b"yy" in date.lower() or int(stated[1]) % 100 == year):
+        return datetime.date(int(stated[1]), month, day)
+    return datetime.date(year + (1900 if year >= 85 else 2000), month, day)

@@ -1,177 +1,154 @@
 """Samples as text: a column for each channel, perhaps with headings and a column of times."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ictus_trainer.base.errors import IctusError
 from ictus_trainer.base.schema import Floats
-from ictus_trainer.recordings.channels.units import uv_per_unit
-from ictus_trainer.recordings.formats.arrays import column_names, from_samples
+from ictus_trainer.recordings.channels.labels import parse_label
+from ictus_trainer.recordings.formats.arrays import from_samples
+from ictus_trainer.recordings.formats.table_layout import (
+    NUMBER,
+    TIME_UNITS_S,
+    Layout,
+    layout_of,
+    time_unit,
+)
 from ictus_trainer.recordings.formats.time_column import timing
 from ictus_trainer.recordings.reading import Reading
-from ictus_trainer.recordings.recording import Recording
-from ictus_trainer.recordings.text import (
-    SECONDS_PER_UNIT,
-    Table,
-    decimal_mark,
-    read_table,
-    split_unit,
-    to_number,
-)
+from ictus_trainer.recordings.recording import Mark, Recording
+from ictus_trainer.recordings.text import Table, decimal_mark, table_pieces, text_pieces, to_number
 
-_SECONDS_PER_UNIT = {**SECONDS_PER_UNIT, "us": 1e-6, "\N{GREEK SMALL LETTER MU}s": 1e-6}
-_TIME = re.compile(
-    r"(?:t|time|time[ _]?stamps?|elapsed(?:[ _]time)?|zeit|(?=s))[ _/]?(?:in )?"
-    f"({'|'.join(_SECONDS_PER_UNIT)})"
-)
 _STEADY_ROWS = 32
 """EEG does not rise from the first row to the last of a table this long."""
-_NUMBER = re.compile(r"[+-]?([\d.,' ]*\d[.,]?(e[+-]?\d+)?|nan|inf)", re.IGNORECASE)
+_COUNTED_ROWS = 4096
 _COUNTER = re.compile(r"|index|samples?|n|no\.?|#|unnamed: 0", re.IGNORECASE)
+_COMMENT = "#"
+"""LabChart adds its comments to a row, after the samples."""
 
 
 def read_samples_table(path: Path, reading: Reading) -> Recording:
-    body, names, units = _layout(read_table(path), reading)
-    mark = decimal_mark(body, chain.from_iterable(islice(body.rows, 5000)), reading.decimal)
-    timed = next((place for place, name in enumerate(names) if _time_unit(name) is not None), None)
-    kept = [
-        place
-        for place, name in enumerate(names)
-        if place != timed
-        and not _COUNTER.fullmatch(name)
-        and any(_NUMBER.fullmatch(row[place]) for row in body.rows)
-    ]
-    rate_hz, stretches = None, None
-    if timed is not None and not reading.file_rate:
-        unit = units[timed].lower().strip("-") or _time_unit(names[timed])
-        if unit not in _SECONDS_PER_UNIT:
+    top = next(table_pieces(path), Table(path, ",", [], [], []))
+    layout = layout_of(top, reading)
+    names, units = layout.names, layout.units
+    first_rows = islice((row for piece in _body(path, layout) for row in piece.rows), 5000)
+    mark = decimal_mark(top, chain.from_iterable(first_rows), reading.decimal)
+    timed = next((place for place, name in enumerate(names) if time_unit(name) is not None), None)
+    kept = _with_numbers(
+        path,
+        layout,
+        [p for p, name in enumerate(names) if p != timed and not _COUNTER.fullmatch(name)],
+    )
+    timed = None if reading.file_rate else timed
+    samples, times, comments = _load(path, layout, kept, timed, mark)
+    rate_hz, stretches = None if reading.file_rate else layout.rate_hz, None
+    if timed is not None:
+        unit = units[timed].lower().strip("-") or time_unit(names[timed])
+        if unit not in TIME_UNITS_S:
             raise IctusError(
                 f"{path}: its times are in {unit!r}. Use s or ms, or give --file-rate."
             )
-        times_s = _column(body, timed, mark) * _SECONDS_PER_UNIT[unit]
-        rate_hz, stretches = timing(body, times_s, reading.rate)
-    samples = np.array([_column(body, place, mark) for place in kept]).reshape(-1, len(body.rows))
+        times *= TIME_UNITS_S[unit]
+        rate_hz, stretches = timing(
+            path, times, rate_hz, reading.rate, lambda row: _line_of(path, layout, row)
+        )
     labels = [names[place] for place in kept]
     recording = from_samples(path, samples, rate_hz, labels, [units[p] for p in kept], reading)
     channels = tuple(
-        replace(channel, not_eeg="it only rises, like a clock") if _only_rises(row) else channel
+        replace(channel, not_eeg=_why_no_signal(channel.label, row) or channel.not_eeg)
         for channel, row in zip(recording.channels, samples, strict=True)
     )
-    return replace(recording, channels=channels, stretches=stretches or recording.stretches)
-
-
-def _layout(table: Table, reading: Reading) -> tuple[Table, list[str], list[str]]:
-    """The rows of samples, and each column's name and unit."""
-    first = next((place for place, row in enumerate(table.rows) if _is_data(row)), None)
-    if first is None:
-        raise IctusError(
-            f"{table.path}: is no EDF or BDF, and has no row of numbers. Name a recording."
-        )
-    if first == 0 and _numbers_its_columns(table.rows[0]) and len(table.rows) > 1:
-        first = 1
-    # A first row of samples with a slip in it must be reported, and not become the headings.
-    while first > 1 and _is_damaged_data(table.rows[first - 1], table.rows[first - 2]):
-        first -= 1
-    body = replace(table, rows=table.rows[first:], lines=table.lines[first:])
-    width = max(place + 1 for row in body.rows[:100] for place, cell in enumerate(row) if cell)
-    headings = _headings(table, table.rows[:first], width, reading)
-    if table.separator == "," and width == 2 and not headings and not reading.columns:
-        _refuse_if_one_column(body)
-    headings = headings or [(name, "") for name in column_names(table.path, reading, width)]
-    for row, line in zip(body.rows, body.lines, strict=True):
-        if len(row) < width or any(row[len(headings) :]):
-            raise IctusError(
-                f"{table.path}, line {line}: has {len(row)} cells, where others have {width}. "
-                "Mend or delete that line."
-            )
-        row.extend([""] * (len(headings) - len(row)))
-    return body, [name for name, _ in headings], [unit for _, unit in headings]
-
-
-def _time_unit(heading: str) -> str | None:
-    """None unless it heads a column of times."""
-    found = _TIME.fullmatch(heading.lower())
-    return found[1] if found else None
-
-
-def _only_rises(samples: Floats) -> bool:
-    return len(samples) >= _STEADY_ROWS and bool(
-        (samples[1:] >= samples[:-1]).all() and (samples[1:] > samples[:-1]).mean() > 0.25
+    marks = tuple(
+        Mark(row / channels[0].rate_hz if timed is None else times[row] - times[0], None, text)
+        for row, text in comments
+    )
+    return replace(
+        recording, channels=channels, stretches=stretches or recording.stretches, marks=marks
     )
 
 
-def _numbers_its_columns(row: list[str]) -> bool:
-    """As pandas heads an array."""
-    cells = row[1:] if not row[0] else row
-    return len(cells) > 2 and cells == [str(place) for place in range(len(cells))]
+def _body(path: Path, layout: Layout) -> Iterator[Table]:
+    """The rows of samples, each at least as long as the headings."""
+    skipped, columns = layout.first_row, len(layout.names)
+    for piece in table_pieces(path):
+        body = replace(piece, rows=[], lines=[])
+        for row, line in islice(zip(piece.rows, piece.lines, strict=True), skipped, None):
+            is_long = any(cell[:1] not in ("", _COMMENT) for cell in row[columns:])
+            if len(row) < layout.width or is_long:
+                raise IctusError(
+                    f"{path}, line {line}: has {len(row)} cells, where others have {layout.width}. "
+                    "Mend or delete that line."
+                )
+            # Some recorders note a blink or the like in a row of its own, which is no sample.
+            if (
+                any(row[1 : layout.width])
+                or not any(row[max(2, layout.width) :])
+                or layout.width < 2
+            ):
+                body.rows.append(row + [""] * (columns - len(row)))
+                body.lines.append(line)
+        skipped = 0
+        yield body
 
 
-def _is_damaged_data(row: list[str], above: list[str]) -> bool:
-    has_number = any(_NUMBER.fullmatch(cell) for cell in row)
-    return has_number and len(row) == len(above) and all(above) and not _NUMBER.fullmatch(above[-1])
+def _line_of(path: Path, layout: Layout, row: int) -> int:
+    return next(islice((line for piece in _body(path, layout) for line in piece.lines), row, None))
 
 
-def _is_data(row: list[str]) -> bool:
-    filled = [cell for cell in row if cell]
-    is_heading = _time_unit(split_unit(filled[0])[0]) is not None  # as in time,1,2,3
-    return not is_heading and 2 * sum(bool(_NUMBER.fullmatch(c)) for c in filled) > len(filled)
+def _with_numbers(path: Path, layout: Layout, places: list[int]) -> list[int]:
+    without = set(places)
+    for piece in _body(path, layout):
+        without = {p for p in without if not any(NUMBER.fullmatch(row[p]) for row in piece.rows)}
+        if not without:
+            break
+    return [place for place in places if place not in without]
 
 
-def _headings(
-    table: Table, above: list[list[str]], width: int, reading: Reading
-) -> list[tuple[str, str]]:
-    """Names and units. Units stand in brackets, after an underscore, or in a row of their own."""
-    candidates = above or table.comments[-1:]
-    if table.separator == " ":
-        candidates = [_rejoined(row) for row in candidates]
-    wide = [
-        row
-        for row in candidates
-        if (len(row) == width or (len(row) > width and table.separator != " "))
-        and sum(map(bool, row)) >= max(1, width - 1)
-    ]
-    if width == 1:
-        wide = [row for row in wide if above and sum(map(bool, row)) == 1]
-    if not wide:
-        if above and width > 1 and sum(map(bool, above[-1])) > 1 and not reading.columns:
-            raise IctusError(
-                f"{table.path}, line {table.lines[len(above) - 1]}: does not have one heading for "
-                f"each of the {width} columns. Mend it, or name them with --columns."
-            )
-        return []
-    if len(wide) > 1 and any(map(_is_unit, wide[-1])):
-        pairs = zip(wide[-2], wide[-1], strict=False)
-        return [(split_unit(a)[0], b.strip("()[]-") or split_unit(a)[1]) for a, b in pairs]
-    if _numbers_its_columns(wide[-1]):
-        return [(cell and f"CH{int(cell) + 1}", "") for cell in wide[-1]]
-    headings = []
-    for cell in wide[-1]:
-        stem, _, suffix = cell.rpartition("_")
-        headings.append((stem, suffix) if stem and uv_per_unit(suffix) else split_unit(cell))
-    return headings
+def _load(
+    path: Path, layout: Layout, kept: list[int], timed: int | None, mark: str
+) -> tuple[NDArray[Any], Floats, list[tuple[int, str]]]:
+    """The samples, in single precision for as long as that is exact; the times; the comments."""
+    most_rows = sum(text.count("\n") for text in text_pieces(path)) + 1
+    samples: NDArray[Any] = np.empty((len(kept), 0), np.float32)
+    times, comments, done = np.empty(0 if timed is None else most_rows), [], 0
+    for piece in _body(path, layout):
+        rows = slice(done, done + len(piece.rows))
+        values = np.array([_column(piece, place, mark) for place in kept])
+        with np.errstate(over="ignore"):
+            is_exact = np.array_equal(values, values.astype(samples.dtype), equal_nan=True)
+        if not done or not is_exact:
+            earlier = samples[:, :done]
+            samples = np.empty((len(kept), most_rows), samples.dtype if is_exact else np.float64)
+            samples[:, :done] = earlier
+            del earlier
+        samples[:, rows] = values.reshape(len(kept), len(piece.rows))
+        if timed is not None:
+            times[rows] = _column(piece, timed, mark)
+        comments += [
+            (place, cell.lstrip("#* "))
+            for place, row in enumerate(piece.rows, start=done)
+            for cell in row[len(layout.names) :]
+            if cell
+        ]
+        done = rows.stop
+    return samples[:, :done], times[:done], comments
 
 
-def _rejoined(words: list[str]) -> list[str]:
-    """Where spaces separate the columns, 'EEG C3 (uV)' is still one heading."""
-    return re.findall(r"(?:EEG )?\S+(?: [(\[]\S*)?", " ".join(words))
-
-
-def _is_unit(cell: str) -> bool:
-    unit = cell.strip("()[]")
-    is_other = unit in ("s", "ms", "-") or (unit != cell and bool(unit))
-    return is_other or uv_per_unit(cell) is not None
-
-
-def _refuse_if_one_column(body: Table) -> None:
-    if all(row[-1].isdecimal() and re.fullmatch(r"-?\d+", row[0]) for row in body.rows):
-        raise IctusError(
-            f"{body.path}: may be two columns, or one with a decimal comma. Give --columns 2 for "
-            "two, or save it with a decimal point."
-        )
+def _why_no_signal(label: str, samples: NDArray[Any]) -> str:
+    if len(samples) < _STEADY_ROWS:
+        return ""
+    if (samples[1:] >= samples[:-1]).all() and (samples[1:] > samples[:-1]).mean() > 0.25:
+        return "it only rises, like a clock"
+    with np.errstate(invalid="ignore", over="ignore"):
+        counts = (np.diff(samples[:_COUNTED_ROWS]) == 1).mean() > 0.9
+    return "it counts the samples" * bool(counts and not parse_label(label, True).is_scalp)
 
 
 def _column(body: Table, place: int, mark: str) -> Floats:
