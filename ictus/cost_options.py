@@ -1,10 +1,11 @@
-"""How cost is measured. Only the standard library is imported, which keeps --help quick."""
+"""How to measure, and the limits of CI gates. Only the standard library is imported, for --help."""
 
 from dataclasses import dataclass
 
 from ictus_trainer.base.options import AMOUNT, NAME, SIZE, choice, integer, number, option
 
 _GATE, _POWER = "Limits: exit with 1 above any", "Power estimate"
+_MISSED = "Limits: exit with 1 if any is missed"
 
 
 @dataclass(frozen=True)
@@ -37,3 +38,17 @@ class ProfileOptions:
     )
     amplifier_ua: float = option(0.0, _POWER, "For each channel's amplifier.", number(0, 1e6))
     battery_mah: float = option(225.0, _POWER, "The battery's capacity.", number(0.001, 1e6))
+
+
+@dataclass(frozen=True)
+class ScoreLimits:
+    min_sensitivity: float | None = option(
+        None, _MISSED, "The share of the seizures to find, as in 0.9.", number(0, 1)
+    )
+    max_false_alarms: float | None = option(None, _MISSED, "A day of background.", number(0, 1e5))
+    max_latency_s: float | None = option(
+        None, _MISSED, "The median, over the seizures found.", number(0, 1e5)
+    )
+    max_unmonitored: float | None = option(
+        None, _MISSED, "The share of the time, as in 0.05.", number(0, 1)
+    )

@@ -25,7 +25,8 @@ def device_cost(model: Model, target: str, compiler: str | None) -> dict[str, An
         toolchain = find_toolchain(target_named(target), compiler)
         from ictus_sim.cost import measure_cost  # refuses, without the emulator
 
-        measured = measure_cost(model, generated_source(render_library(model)), toolchain)
+        source = generated_source(render_library(model))
+        measured = measure_cost(model, source, toolchain, seeks_worst=False)
     except IctusError as error:
         warn(f"Sizes are estimates, and instructions are not counted. {error}")
         footprint = model.footprint

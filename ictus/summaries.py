@@ -11,7 +11,10 @@ Summary = dict[str, Any]
 PATIENT_HEADER = ("patient", "found", "false alarms", "background h", "mean latency s", "median s")
 DETECTOR_HEADER = ("detector", *PATIENT_HEADER[1:], "flash bytes", "RAM bytes", "instructions/s")
 OUTCOME_HEADER = ("seizure in", "onset s", "outcome", "lead min")
+AS_IT_IS = "none"
+"""The protocol of `score`."""
 _PROTOCOLS = {
+    AS_IT_IS: "the model as it is",
     "seizure": "each seizure held out",
     "record": "each record held out",
     "chronological": "trained on the past and tested on what follows",
@@ -76,13 +79,16 @@ def own_lines(result: Summary, figures: Summary) -> dict[str, str]:
 
 
 def summary_lines(result: Summary) -> dict[str, str]:
-    lines = {"Protocol": f"{_PROTOCOLS[result['protocol']]}, in {count(result['folds'], 'fold')}"}
+    is_held_out = result["protocol"] != AS_IT_IS
+    lines = {"Protocol": _PROTOCOLS[result["protocol"]]}
+    lines["Protocol"] += f", in {count(result['folds'], 'fold')}" if is_held_out else ""
     lines |= taken_lines(result["taken"])
     if result["marks_onsets"]:
         lines |= _onset_lines(result)
     elif result["untested_seizures"]:
         lines["Protocol"] += f"; {count(result['untested_seizures'], 'seizure')} not tested"
-    lines |= own_lines(result, result["own_figures"]) | {"Cost": _cost(result["cost"])}
+    lines |= own_lines(result, result["own_figures"])
+    lines |= {"Cost": _cost(result["cost"])} if is_held_out else {}
     return lines | ({"Caveat": result["caveat"]} if result["caveat"] else {})
 
 
@@ -111,7 +117,7 @@ def _onset_lines(result: Summary) -> dict[str, str]:
         "Found": f"{result['found']} of {count(result['seizures'], 'seizure')}"
         + (f"; {untested} more could not be tested" if untested else ""),
         "False alarms": _false_alarms(result),
-        "Unmonitored": _length(result["unmonitored_hours"]) + " of start-up or blindness",
+        "Unmonitored": length(result["unmonitored_hours"]) + " of start-up or blindness",
         "Latency": "mean {latency_mean_s} s, median {latency_median_s} s".format_map(result),
         "SzCORE": f"{szcore['true_positives']} of {count(szcore['events'], 'event')}, "
         + count(szcore["false_positives"], "false positive"),
@@ -126,7 +132,7 @@ def _onset_lines(result: Summary) -> dict[str, str]:
 
 
 def triggers_text(triggers: Summary) -> str:
-    text = f"{triggers['count']} in {_length(triggers['hours'])}, or {triggers['per_day']:g} a day"
+    text = f"{triggers['count']} in {length(triggers['hours'])}, or {triggers['per_day']:g} a day"
     text += " at that pace" if triggers["hours"] < 24 else ""
     ictal = triggers["in_seizures"]
     return text if ictal is None else f"{text}; {ictal} in seizures"
@@ -136,14 +142,14 @@ def _false_alarms(summary: Summary) -> str:
     hours, interval = summary["background_hours"], summary["false_alarms_per_day_interval"]
     if interval is None:
         return "unknown: there is no background away from the seizures"
-    seen = f"{summary['false_alarms']} in {_length(hours)} of background"
+    seen = f"{summary['false_alarms']} in {length(hours)} of background"
     bounds = " to ".join(f"{bound:,.0f}" if bound >= 100 else f"{bound:.3g}" for bound in interval)
     if (rate := summary["false_alarms_per_day"]) is None:
         return f"{seen}: too little for a daily rate (its 95% interval is {bounds})"
     return f"{seen}: {rate:g} a day (95% interval {bounds})"
 
 
-def _length(hours: float) -> str:
+def length(hours: float) -> str:
     return f"{hours:.1f} h" if hours >= 1 else f"{60 * hours:.1f} min"
 
 
@@ -159,10 +165,10 @@ def _cost(cost: Summary | None) -> str:
     )
 
 
-def cost_note(cost: Summary | None) -> str:
+def cost_note(cost: Summary | None, whose: str = "the largest fold's model") -> str:
     if cost is None:
         return "This detector runs on the host only."
     if not cost["measured"]:
-        return "Sizes are estimated upper bounds for the largest fold's model."
+        return f"Sizes are estimated upper bounds for {whose}."
     emulated = "{target} ({compiler})".format_map(cost)
-    return f"Costs are of the largest fold's model, on an emulated {emulated}."
+    return f"Costs are of {whose}, on an emulated {emulated}."

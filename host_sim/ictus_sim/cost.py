@@ -119,6 +119,7 @@ def measure_cost(
     toolchain: Toolchain,
     push_frames: int = 128,
     recordings: Sequence[Recording] = (),
+    seeks_worst: bool = True,
 ) -> Cost:
     front_end, channels = model.detector.front_end, len(model.sampling.channels)
     hop, start_up = front_end.hop_frames, front_end.epoch_frames
@@ -129,7 +130,7 @@ def measure_cost(
         starting, running = bench.run(usual, start_up)
         total = sum(running, Work())
         bench.open_screen()
-        for counts in (usual, *costly_signals(model, start_up + least)):
+        for counts in (usual, *(costly_signals(model, start_up + least) if seeks_worst else ())):
             first, later = bench.run(counts[:, : start_up + least], start_up)
             starting, running = starting + first, running + later
     except CrashError as crash:

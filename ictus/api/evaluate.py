@@ -25,6 +25,7 @@ from ictus_trainer.recordings.description import describe_seizures
 from ictus_trainer.recordings.opening import Inputs
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.settings import Settings
+from ictus_trainer.training.departures import warn_of_departures
 
 
 def evaluate(
@@ -65,7 +66,10 @@ def _evaluate_each(inputs: Inputs, options: dict[str, Any], explain: bool) -> li
         _require_comparable([settings.detector for settings in each])
         warn_of_unused(options, each)
         protocol = _one_protocol(protocol, each, recordings)
-        return [_evaluate(recordings, settings, protocol, cost, explain) for settings in each]
+        explained = [_evaluate(recordings, settings, protocol, cost, explain) for settings in each]
+    for evaluation, _ in explained:
+        warn_of_departures(options, evaluation.trials[0].model)
+    return explained
 
 
 def _one_protocol(

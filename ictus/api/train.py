@@ -9,6 +9,7 @@ from ictus_trainer.model.model import Model
 from ictus_trainer.recordings.description import describe_seizures
 from ictus_trainer.recordings.opening import Inputs
 from ictus_trainer.training import fitting as training
+from ictus_trainer.training.departures import warn_of_departures
 
 
 def train(recordings: Inputs, output: StrPath | None = None, **options: Any) -> Model:
@@ -28,6 +29,7 @@ def train_and_describe(
         settings = resolve_settings(options)
         warn_of_unused(options, [settings])
         model = training.train(opened, settings)
+    warn_of_departures(options, model)
     if output is not None:
         model.save(output)
     return model, {"channels": list(model.sampling.channels), **describe_seizures(opened)}

@@ -31,14 +31,14 @@ def command(
     as_json: Json = False,
     **options: Any,
 ) -> None:
-    """Cross-validate: seizures found, false alarms and latency, on EEG that was held out.
+    """Cross-validate: seizures found, false alarms and latency on held-out EEG.
 
     Name several detectors, as in --detector svm,forest, to compare them on the same folds.
     """
-    finish(ictus.evaluate(paths, report=report, **options).to_dict(), as_json, _text)
+    finish(ictus.evaluate(paths, report=report, **options).to_dict(), as_json, evaluation_text)
 
 
-def _text(result: Result) -> Iterator[str]:
+def evaluation_text(result: Result) -> Iterator[str]:
     if "detectors" in result:
         yield from table(DETECTOR_HEADER, map(detector_row, result["detectors"]))
         yield from ("", *comparison_notes(result["detectors"]))

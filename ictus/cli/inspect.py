@@ -83,15 +83,15 @@ def _uv(value: float | None) -> str | None:
     return None if value is None else f"{value:z.1f}"
 
 
-def model_text(model: Result) -> Iterator[str]:
+def model_text(model: Result, taken: Result | None = None) -> Iterator[str]:
     training = model["training"]
     yield f"{model['path']}: {model['summary']} (model {model['id']})"
     yield (
         f"  trained on  {count(training['seizures'], 'seizure')} in "
         f"{count(training['recordings'], 'recording')}, {training['hours'] * 60:.0f} min"
     )
-    if "taken" in model:
-        yield f"  seizures    {seizures_taken(model['taken'])}"
+    if taken:
+        yield f"  seizures    {seizures_taken(taken)}"
     yield f"  channels    {', '.join(model['channels'])}"
     scale = f"{model['uv_per_count']:g} uV a count"
     if adc := model["adc"]:

@@ -2,6 +2,7 @@
 
 import functools
 import json
+import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -10,6 +11,7 @@ import typer
 from ictus.terminal import printable, tell
 
 Result = dict[str, Any]
+WIDTH = 100
 
 
 def finish(
@@ -31,10 +33,22 @@ def warning_printer() -> Callable[..., None]:
     return lambda message, *_where, **_more: say_once(f"warning: {message}")
 
 
-def table(header: Sequence[str], rows: Iterable[Iterable[object]], indent: str = "") -> list[str]:
-    """Aligned columns that never wrap: the first to the left, the others to the right."""
+def wrapped(text: str, indent: str = "") -> list[str]:
+    return textwrap.wrap(text, WIDTH, subsequent_indent=indent, break_on_hyphens=False)
+
+
+def table(
+    header: Sequence[str], rows: Iterable[Iterable[object]], indent: str = "", most: int = 1000
+) -> list[str]:
+    """Aligned columns: the first to the left, the others to the right. The widest gives way."""
     cells = [["-" if cell is None else str(cell) for cell in row] for row in (header, *rows)]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    while len(indent) + sum(widths) + 2 * (len(widths) - 1) > most:
+        widths[widths.index(max(widths))] -= 1
+    cells = [
+        [c if len(c) <= w else f"{c[: w - 3]}..." for c, w in zip(row, widths, strict=True)]
+        for row in cells
+    ]
     return [
         indent + "  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]).rstrip()
         for first, *rest in cells

@@ -8,6 +8,8 @@ import typer
 from ictus.cli.flags import Json, Paths, with_options
 from ictus.cli.inspect import model_text
 from ictus.cli.output import finish
+from ictus.summaries import seizures_taken
+from ictus.terminal import tell
 from ictus_trainer.evaluation.options import Workers
 from ictus_trainer.recordings.reading import Reading
 from ictus_trainer.settings import Settings
@@ -25,4 +27,6 @@ def command(
     from ictus.api.train import train_and_describe
 
     model, taken = train_and_describe(paths, output, options)
-    finish(describe_model(model, output) | {"taken": taken}, as_json, model_text)
+    if as_json:  # whose result is the model's, as `inspect` gives it
+        tell(f"seizures: {seizures_taken(taken)}")
+    finish(describe_model(model, output), as_json, lambda result: model_text(result, taken))

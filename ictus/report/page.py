@@ -11,6 +11,7 @@ from ictus.report.importance import Explained, Importance
 from ictus.report.rendering import render_page, render_part
 from ictus.report.trade_off import sweep, trade_off_picture
 from ictus.summaries import (
+    AS_IT_IS,
     DETECTOR_HEADER,
     OUTCOME_HEADER,
     PATIENT_HEADER,
@@ -30,6 +31,7 @@ from ictus_trainer.learning.scoring import EARLY_S, LATE_S
 def render(explained: Sequence[Explained], notice: str = "") -> bytes:
     """The same evaluations give the same bytes. A `notice` stands above all else."""
     results = [evaluation.to_dict() for evaluation, _ in explained]
+    first = explained[0][0]
     parts = [
         Markup(
             render_part(
@@ -46,6 +48,7 @@ def render(explained: Sequence[Explained], notice: str = "") -> bytes:
     return render_page(
         "page.html.j2",
         notice=notice,
+        final=first.trials[0].model if first.protocol == AS_IT_IS else None,
         results=results,
         parts=parts,
         detector_header=DETECTOR_HEADER,
@@ -57,7 +60,7 @@ def render(explained: Sequence[Explained], notice: str = "") -> bytes:
 def _contents(
     result: Summary, evaluation: Evaluation, importance: Mapping[str, Importance]
 ) -> dict[str, object]:
-    events = events_of(evaluation.trials)
+    events, is_final = events_of(evaluation.trials), evaluation.protocol == AS_IT_IS
     drawn, model = worth_a_picture(events), largest_model(evaluation.trials)
     swept = sweep(evaluation.trials) if model.detector.traits.is_graded else {}
     return {
@@ -70,7 +73,10 @@ def _contents(
         "trade_off": trade_off_picture(swept) if swept else None,
         "importance": importance,
         "model": model,
-        "cost_note": cost_note(evaluation.cost),
+        "cost_note": cost_note(evaluation.cost, "this model")
+        if is_final
+        else cost_note(evaluation.cost),
+        "is_final": is_final,
         "early_s": EARLY_S,
         "late_s": LATE_S,
     }

@@ -1,3 +1,3 @@
 """One module for each study. Each exports `run(request) -> Study`."""
 
-NAMES = ("quantization", "learning-curve", "generic", "channels")
+NAMES = ("quantization", "robustness", "learning-curve", "generic", "channels")

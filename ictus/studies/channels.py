@@ -3,8 +3,21 @@
 from collections import Counter
 
 from ictus.device_cost import device_cost, largest_model
-from ictus.studies.study import COUNTS, Plot, Request, Study, detection_columns
+from ictus.studies.study import (
+    COST,
+    COUNTS,
+    DETECTION,
+    FEW_FOLDS_NOTE,
+    Plot,
+    Request,
+    Study,
+    detection_columns,
+    how_little,
+    is_as_good,
+    outcome,
+)
 from ictus.summaries import cost_note
+from ictus_trainer.base.phrases import count
 from ictus_trainer.evaluation.cross_validation import Trial, cross_validate
 
 _MOST_NAMED = 4
@@ -12,33 +25,53 @@ _MOST_NAMED = 4
 
 def run(request: Request) -> Study:
     settings, most = request.settings, 0
-    trials: dict[int, list[Trial]] = {count: [] for count in (*COUNTS, 1024)}
+    trials: dict[int, list[Trial]] = {limit: [] for limit in (*COUNTS, 1024)}
     for split in request.splits():
         available = len(split.examples.sampling.channels)
         available = min(available, settings.budget.max_channels or available)
         most, done = max(most, available), {}
         # A patient with fewer channels than a row allows takes part with all of them.
-        for count in trials:
-            if (kept := min(count, available)) not in done:
+        for limit in trials:
+            if (kept := min(limit, available)) not in done:
                 done[kept] = cross_validate(split, settings.but(max_channels=kept))
-            trials[count] += done[kept]
+            trials[limit] += done[kept]
     request.require(trials[1])
 
     rows = []
-    for count, some in {min(count, most): some for count, some in trials.items()}.items():
+    for limit, some in {min(limit, most): some for limit, some in trials.items()}.items():
         cost = device_cost(largest_model(some), request.cost.target, request.cost.compiler)
         chosen = Counter(name for trial in some for name in trial.model.sampling.channels)
         rows.append(
             {
-                "channels": count,
+                "channels": limit,
                 **detection_columns(some),
-                **{
-                    n: (cost or {}).get(n)
-                    for n in ("flash_bytes", "ram_bytes", "instructions_per_s")
-                },
-                "most_chosen": [name for name, _ in chosen.most_common(min(count, _MOST_NAMED))],
+                **{name: (cost or {}).get(name) for name in COST},
+                "most_chosen": [name for name, _ in chosen.most_common(min(limit, _MOST_NAMED))],
             }
         )
-    notes = ["Each fold chooses its channels from its own training recordings.", cost_note(cost)]
-    plot = Plot("channels", ("found", "false_alarms", "latency_mean_s", "instructions_per_s"))
-    return Study("channels", rows, notes, plot)
+    fewest = next(row for row in rows if is_as_good(row, rows[-1]))
+    answer = [
+        f"The detector needs {fewest['channels']} of the {count(most, 'channel')} to do as well as "
+        f"with all: it then finds {outcome(fewest)}.",
+        f"The folds most often chose {', '.join(fewest['most_chosen'])}.",
+        *how_little(fewest),
+    ]
+    notes = [
+        "As well means as many seizures, no more false alarms, and at most 1 s more mean latency.",
+        "Each fold chooses its channels from its own training recordings.",
+        FEW_FOLDS_NOTE,
+        cost_note(cost),
+    ]
+    plots = [
+        Plot(
+            "channels",
+            DETECTION,
+            title="Detection",
+            caption="The same seizures are tested at each count.",
+        ),
+        Plot("channels", COST, title="Cost", caption=cost_note(cost)),
+    ]
+    shown = plots[: 1 + bool(cost)]
+    return Study(
+        "channels", rows, notes, shown, answer, ("channels", *DETECTION, *COST, "most_chosen")
+    )

@@ -2,13 +2,21 @@
 
 from dataclasses import replace
 
-from ictus.studies.study import Plot, Request, Row, Study, detection_columns
+from ictus.studies.study import (
+    DETECTION,
+    Plot,
+    Request,
+    Row,
+    Study,
+    detection_columns,
+    how_little,
+    outcome,
+)
 from ictus_trainer.base.errors import IctusError
 from ictus_trainer.evaluation.cross_validation import (
     Trial,
     by_patient,
     cross_validate,
-    require_trials,
     run_on,
     scored_tracks,
     splits,
@@ -32,7 +40,7 @@ def run(request: Request) -> Study:
         )
     [cohort] = splits(recordings, settings, replace(protocol, protocol="patient"))
     trained_on_others = cross_validate(cohort, settings)
-    require_trials(trained_on_others, recordings, "patient")
+    replace(request, protocol=replace(protocol, protocol="patient")).require(trained_on_others)
 
     rows: list[Row] = []
     paired: dict[str, list[Trial]] = {"generic": [], "specific": []}
@@ -61,8 +69,15 @@ def run(request: Request) -> Study:
         "Where a patient has both rows, they test the same EEG. The totals are of those patients, "
         "if there are any.",
     ]
-    panels = "found", "false_alarms", "latency_mean_s", "latency_median_s"
-    return Study("generic", rows, notes, Plot("patient", panels, "training", leave_out=TOTAL))
+    totals = {row["training"]: row for row in rows if row["patient"] == TOTAL}
+    answer = [f"Trained on other people, the detector finds {outcome(totals['generic'])}"]
+    if "specific" in totals:
+        answer[0] += f"; trained on the patient, it finds {outcome(totals['specific'])}"
+    answer = [f"{answer[0]}.", *how_little(totals["generic"])]
+    caption = "Generic detectors learn from the other patients, and specific ones from the patient."
+    plot = Plot("patient", DETECTION, "training", (), TOTAL, "Detection for each patient", caption)
+    columns = "patient", "training", *DETECTION, "latency_median_s", "background_hours"
+    return Study("generic", rows, notes, [plot], answer, columns)
 
 
 def _rows(patient: str, trials: dict[str, list[Trial]]) -> list[Row]:

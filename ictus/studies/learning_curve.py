@@ -6,7 +6,19 @@ from statistics import median_high
 
 import numpy as np
 
-from ictus.studies.study import COUNTS, Plot, Request, Study, detection_columns
+from ictus.studies.study import (
+    COUNTS,
+    DETECTION,
+    FEW_FOLDS_NOTE,
+    Plot,
+    Request,
+    Study,
+    detection_columns,
+    how_little,
+    is_as_good,
+    outcome,
+)
+from ictus_trainer.base import phrases
 from ictus_trainer.evaluation.cross_validation import Split, Trial, cross_validate
 from ictus_trainer.features.tracks import Track
 from ictus_trainer.learning.folds import Fold
@@ -41,11 +53,23 @@ def run(request: Request) -> Study:
         f"fold has {most} or more to learn from.",
         "Each row adds to the seizures of the row above, in an order that --seed draws. "
         "The others are cut out of the training EEG, and its background stays.",
+        FEW_FOLDS_NOTE,
     ]
-    plot = Plot(
-        "training_seizures", ("found", "false_alarms", "latency_mean_s", "latency_median_s")
-    )
-    return Study("learning-curve", rows, notes, plot)
+    fewest = next(row for row in rows if is_as_good(row, rows[-1]))
+    learnt = phrases.count(fewest["training_seizures"], "seizure")
+    answer = [
+        f"Trained on {learnt}, the detector finds {outcome(fewest)}"
+        + (
+            f", and {most} seizures do little better."
+            if fewest is not rows[-1]
+            else ", and more may yet help."
+        ),
+        *how_little(fewest),
+    ]
+    caption = "The same seizures are tested at each count."
+    plot = Plot("training_seizures", DETECTION, title="Detection", caption=caption)
+    columns = "training_seizures", *DETECTION, "latency_median_s", "background_hours"
+    return Study("learning-curve", rows, notes, [plot], answer, columns)
 
 
 def with_seizures(tracks: Sequence[Track], count: int, seed: Sequence[int]) -> list[Track]:

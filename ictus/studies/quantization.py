@@ -1,24 +1,21 @@
-"""What each bit width costs, against a pipeline that is floating point throughout."""
+"""What the converter and each bit width cost, against a pipeline that is all floating point."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cache
+import shlex
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-from pydantic import ValidationError
-
-from ictus.device_cost import largest_model
-from ictus.studies.study import Plot, Request, Row, Study, detection_columns
-from ictus.studies.width_sweep import WidthSweep
-from ictus_trainer.base.errors import IctusError, NothingToLearnError
-from ictus_trainer.base.options import flag
-from ictus_trainer.base.schema import Floats
+from ictus.studies import quantization_text as text
+from ictus.studies.bench import CRITERION, Bench
+from ictus.studies.converter import Scale, fewest_bits
+from ictus.studies.study import COST, Request, Row, Study, detection_columns
+from ictus.studies.width_sweep import NOISE, Changes, WidthSweep
+from ictus_trainer.base.errors import IctusError, IctusWarning
+from ictus_trainer.base.options import as_flag
+from ictus_trainer.base.progress import with_progress
 from ictus_trainer.detectors import detector_class, detector_names, resolve_settings
-from ictus_trainer.evaluation.cross_validation import Trial, scored_tracks
 from ictus_trainer.evaluation.float_pipeline import has_float_pipeline
-from ictus_trainer.learning.scoring import ScoredTrack, Tally
-from ictus_trainer.model.model import first_cause
 from ictus_trainer.settings import Settings
 
 BITS = {
@@ -29,97 +26,163 @@ BITS = {
     "coefficient_bits": (4, 6, 8, 12, 16),
     "exp_bits": (0, 1, 3, 5, 8),
 }
+NOISES_UV = (1, 3, 10, 30, 100)
 _RBF_ONLY = ("vector_bits", "exp_bits")
-LATENCY_SLACK_S, AGREEMENT_SLACK = 0.1, 0.005
-CRITERION = (
-    "A setting loses nothing if it matches the float pipeline or the unswept setting: it finds "
-    f"every seizure that one finds, at most {LATENCY_SLACK_S:g} s later on average, with no more "
-    f"false alarms. Its agreement must also be at most {AGREEMENT_SLACK:g} below the unswept."
+_COLUMNS = (
+    "width bits agreement score_error_rms score_error_max seizures found false_alarms "
+    "background_hours latency_mean_s latency_median_s flash_bytes loses_nothing refused flags "
+    "ram_bytes instructions_per_s range_uv step_uv noise_uv rate_hz clipped_share clipping_db "
+    "rounding_db sample_error_db feature_error_db score_error_db own_error_db front group setting"
 )
-_RESULTS = (
-    "agreement score_error_rms score_error_max seizures found false_alarms background_hours "
-    "latency_mean_s latency_median_s flash_bytes loses_nothing refused"
+_OWN_ERROR = {"tap_bits": "feature_error_db"} | dict.fromkeys(
+    ("adc_bits", "range_uv", NOISE, "converter"), "sample_error_db"
 )
-
-
-@dataclass(frozen=True)
-class Judge:
-    exact: Sequence[ScoredTrack]
-    unswept: Sequence[ScoredTrack]
-
-    def columns(self, trials: Sequence[Trial]) -> Row:
-        scored = scored_tracks(trials)
-        errors = _margins(scored) - _margins(self.exact)
-        return {
-            "agreement": round(self._agreement(scored), 5),
-            "score_error_rms": round(float(np.sqrt(np.mean(errors**2))), 5),
-            "score_error_max": round(float(np.abs(errors).max()), 5),
-            **detection_columns(trials),
-            "flash_bytes": largest_model(trials).footprint.flash_bytes,
-            "loses_nothing": self.loses_nothing(scored),
-        }
-
-    def loses_nothing(self, scored: Sequence[ScoredTrack]) -> bool:
-        agrees = self._agreement(scored) >= self._agreement(self.unswept) - AGREEMENT_SLACK
-        peers = Tally.of(self.exact), Tally.of(self.unswept)
-        return agrees and any(_matches(Tally.of(scored), peer) for peer in peers)
-
-    def _agreement(self, scored: Sequence[ScoredTrack]) -> float:
-        return float(np.mean((_margins(scored) > 0) == (_margins(self.exact) > 0)))
+_WORTH_DB, _WORTH_SHARE = 1.0, 0.03
+"""A point joins the front only if it is this much more accurate, or this much quicker."""
 
 
 def run(request: Request) -> Study:
     settings = request.settings
     _require_float_pipeline(settings.detector)
-    every = request.splits()
-    sweeps = [sweep for split in every if (sweep := WidthSweep.of(split, settings)).unswept]
+    sweeps = [
+        sweep for split in request.splits() if (sweep := WidthSweep.of(split, settings)).unswept
+    ]
     unswept = [trial for sweep in sweeps for trial in sweep.unswept]
     request.require(unswept)
-    judge = Judge([track for sweep in sweeps for track in sweep.in_float()], scored_tracks(unswept))
-    own = _own_widths(settings, all(sweep.settings.svm.kernel == "linear" for sweep in sweeps))
+    widths = _own_widths(settings, all(sweep.settings.svm.kernel == "linear" for sweep in sweeps))
+    # That a coarse setting blinds the detector is a result, and no fault of the recordings.
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*(not monitored|resampled)", IctusWarning)
+        return _sweep(request, sweeps, widths)
 
-    @cache
-    def results(*changes: tuple[str, int]) -> Row:
-        try:
-            trials = (
-                [t for sweep in sweeps for t in sweep.at(dict(changes))] if changes else unswept
-            )
-        except ValidationError as error:
-            return {"loses_nothing": False, "refused": first_cause(error)}
-        except NothingToLearnError:
-            return {"loses_nothing": False, "refused": "the ADC's step leaves the EEG flat"}
-        return judge.columns(trials)
 
-    def row(width: str, widths: Mapping[str, int]) -> Row:
-        measured = results(*(item for item in widths.items() if item not in own.items()))
-        return {
-            "width": width,
-            "bits": widths.get(width),
-            **(dict.fromkeys(_RESULTS.split()) | measured),
-            "flags": train_flags(settings, widths),
-        }
-
-    swept = [row(name, {name: bits}) for name in own for bits in sorted({*BITS[name], own[name]})]
-    smallest = smallest_widths(swept, own, lambda widths: row("", widths)["loses_nothing"])
-    rows = [row("unswept", {}), *swept, row("smallest", smallest)]
-    exact = detection_columns([replace(unswept[0], scored=list(judge.exact))])
-    findings = {
-        "float": exact,
-        "criterion": CRITERION,
-        "smallest": {**smallest, "flags": rows[-1]["flags"]},
+def _sweep(request: Request, sweeps: Sequence[WidthSweep], widths: dict[str, int]) -> Study:
+    settings, sampling = request.settings, sweeps[0].examples.sampling
+    given = {"uv_per_count": sampling.nanovolts_per_count / 1000, "rate": sampling.rate_hz}
+    bench = Bench(sweeps, widths | given)
+    # A converter that --adc describes is what it is.
+    ladders = {name: sorted({*BITS[name], widths[name]}) for name in widths}
+    ladders = {
+        name: bits for name, bits in ladders.items() if name != "adc_bits" or not sampling.adc
     }
-    notes = [
-        "The float pipeline finds {found} of {seizures}. False alarms: {false_alarms}. "
-        "Mean latency in seconds: {latency_mean_s}.".format_map(exact),
-        "Each fold keeps the threshold, run and channels of its unswept model; train tunes anew.",
-        "Flash is an estimated upper bound for the largest fold's model.",
-        CRITERION,
-        f"The smallest setting that loses nothing, run as a whole: {' '.join(rows[-1]['flags'])}",
-        "It was chosen on these test seizures, so confirm it on others.",
+    tried: list[tuple[str, Changes]] = [("unswept", {})]
+    tried += [(name, {name: bits}) for name in ladders for bits in ladders[name]]
+    swept = [_row(bench, settings, *each) for each in with_progress(tried, "Widths", len(tried))]
+
+    converter: Changes = {}
+    if not sampling.adc:
+        converter = vars(_choose_converter(bench, swept, tried))
+    tried += _until_worse(bench, NOISE, ({NOISE: noise_uv} for noise_uv in NOISES_UV))
+    others = {name: bits for name, bits in widths.items() if name != "adc_bits"}
+    chosen = {
+        **converter,
+        **smallest_widths(swept, others, lambda w: bench.holds({**converter, **w})),
+    }
+    rates_hz = [sampling.rate_hz / n for n in (2, 4) if not sampling.adc]
+    tried += [
+        ("rate_hz", {**chosen, "rate": rate_hz})
+        for rate_hz in rates_hz
+        if _has_same_bands(settings, sweeps[0], rate_hz)
     ]
-    panels = "agreement score_error_rms found false_alarms latency_mean_s flash_bytes"
-    plot = Plot("bits", panels.split(), series="width", logarithmic=("score_error_rms",))
-    return Study("quantization", rows, notes, plot, findings)
+    tried.append(("smallest", chosen))
+
+    tried.sort(key=lambda each: text.ORDER.index(each[0]))
+    rows = [_row(bench, settings, *each) for each in tried]
+    costs = bench.costs([changes for _, changes in tried], request.cost)
+    for row, cost in zip(rows, costs, strict=True):
+        row |= {name: cost[name] for name in COST if cost and not row["refused"]}
+    front = _front(rows)
+    findings = {
+        "float": detection_columns([replace(sweeps[0].unswept[0], scored=list(bench.judge.exact))]),
+        "criterion": CRITERION,
+        "smallest": {**chosen, "flags": rows[-1]["flags"]},
+        "front": [
+            {name: row[name] for name in ("setting", "score_error_db", *COST, "flags")}
+            for row in front
+        ],
+        "command": shlex.join(
+            ["ictus", "train", *request.inputs, "-o", "model.json", *rows[-1]["flags"]]
+        ),
+    }
+    return text.study(rows, findings, front, costs[0])
+
+
+def _choose_converter(
+    bench: Bench, swept: Sequence[Row], tried: list[tuple[str, Changes]]
+) -> Scale:
+    """Narrows the range at full resolution, which only clips, and then joins it with the step."""
+    own = bench.scale({})
+    whole = sum(not bench.errors(scale)[1] for scale in own.narrower())
+    ladder = own.narrower()[max(0, whole - 1) :]  # from the last that clips nothing
+    narrower = _until_worse(bench, "range_uv", ({"uv_per_count": s.uv_per_count} for s in ladder))
+    tried += [("range_uv", {}), *narrower]
+    ranges = [own, *(bench.scale(changes) for _, changes in narrower if bench.holds(changes))]
+    bits = smallest_widths(swept, {"adc_bits": own.adc_bits}, lambda _: True)
+    joint: list[Scale] = []
+
+    def holds(scale: Scale) -> bool:
+        joint.append(scale)
+        return bench.holds(vars(scale))
+
+    best = fewest_bits(ranges, bench.scale(bits).step_uv, holds)
+    tried += [
+        ("converter", vars(s)) for s in sorted(joint, key=lambda s: (-s.range_uv, s.adc_bits))
+    ]
+    return min(best, bench.scale(bits), key=lambda scale: (scale.adc_bits, -scale.range_uv))
+
+
+def _until_worse(bench: Bench, name: str, ladder: Iterable[Changes]) -> list[tuple[str, Changes]]:
+    tried = []
+    for changes in ladder:
+        tried.append((name, changes))
+        if not bench.holds(changes):
+            break
+    return tried
+
+
+def _has_same_bands(settings: Settings, sweep: WidthSweep, rate_hz: float) -> bool:
+    try:
+        bank = detector_class(settings.detector).design_front_end(settings, rate_hz)
+    except (IctusError, ValueError):
+        return False
+    own = sweep.examples.front_end.feature_names(sweep.examples.sampling.rate_hz)
+    return bank.feature_names(rate_hz) == own
+
+
+def _row(bench: Bench, settings: Settings, width: str, changes: Changes) -> Row:
+    row = dict.fromkeys(_COLUMNS.split()) | bench.measured(changes)
+    flags = train_flags(settings, {name: changes[name] for name in changes if name != NOISE})
+    if "rate" in changes and settings.input.rate:
+        flags += as_flag("file_rate", settings.input.rate)
+    row |= {
+        "width": width,
+        "bits": changes.get("adc_bits" if width == "converter" else width)
+        if width != NOISE
+        else None,
+        "flags": flags,
+        "noise_uv": changes.get(NOISE, 0),
+        "rate_hz": {**bench.own, **changes}["rate"],
+        "own_error_db": row[_OWN_ERROR[width]] if width in _OWN_ERROR else None,
+    }
+    return row | text.titles(row)
+
+
+def _front(rows: Sequence[Row]) -> list[Row]:
+    """From the least flash up, the settings that no smaller one matches. It numbers them."""
+    front: list[Row] = []
+    known = [row for row in rows if None not in (row["flash_bytes"], row["score_error_db"])]
+    for row in sorted(known, key=lambda row: (row["flash_bytes"], row["score_error_db"])):
+        is_matched = any(
+            kept["score_error_db"] < row["score_error_db"] + _WORTH_DB
+            and (kept["instructions_per_s"] or 0) * (1 - _WORTH_SHARE)
+            <= (row["instructions_per_s"] or 0)
+            and kept["loses_nothing"] >= row["loses_nothing"]
+            for kept in front
+        )
+        if row["width"] == "smallest" or (not is_matched and row["width"] != NOISE):
+            front.append(row)
+            row["front"] = len(front)
+    return front
 
 
 def smallest_widths(
@@ -139,39 +202,19 @@ def smallest_widths(
     return widths
 
 
-def train_flags(settings: Settings, widths: Mapping[str, int]) -> list[str]:
-    """The widths, after whatever the user chose that `train` would not assume."""
+def train_flags(settings: Settings, changes: Mapping[str, Any]) -> list[str]:
+    """The changes, after whatever the user chose that `train` would not assume."""
     given, plain = settings.flat, Settings().flat
     sources = ("detector", "preset", "max_false_alarms")  # these change other defaults
     chosen = {name: given[name] for name in sources if given[name] != plain[name]}
     assumed = resolve_settings(chosen).flat
     chosen |= {name: value for name, value in given.items() if value != assumed[name]}
-    return [word for name, value in {**chosen, **widths}.items() for word in _words(name, value)]
-
-
-def _words(name: str, value: Any) -> list[str]:
-    if name == "background":
-        return [flag(name), *(str(recording.path) for recording in value)]
-    return [flag(name), ",".join(value) if isinstance(value, tuple) else str(value)]
+    return [word for name, value in {**chosen, **changes}.items() for word in as_flag(name, value)]
 
 
 def _own_widths(settings: Settings, is_linear: bool) -> dict[str, int]:
     own = settings.flat | {"feature_bits": settings.widths.feature_bits or (12 if is_linear else 8)}
     return {name: own[name] for name in BITS if not (is_linear and name in _RBF_ONLY)}
-
-
-def _matches(tally: Tally, peer: Tally) -> bool:
-    delays_s = [
-        np.inf if own_s is None else own_s - peer_s
-        for own_s, peer_s in zip(tally.latencies_s, peer.latencies_s, strict=True)
-        if peer_s is not None
-    ]
-    is_prompt = sum(delays_s) <= LATENCY_SLACK_S * len(delays_s)
-    return is_prompt and tally.false_alarms <= peer.false_alarms
-
-
-def _margins(scored: Sequence[ScoredTrack]) -> Floats:
-    return np.concatenate([track.margins for track in scored])
 
 
 def _require_float_pipeline(detector: str) -> None:

@@ -3,12 +3,14 @@
 import csv
 import io
 import shlex
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ictus.cost_options import CostOptions
+from ictus.summaries import length
 from ictus_trainer.base.errors import IctusError
+from ictus_trainer.base.phrases import count
 from ictus_trainer.detectors import detector_class
 from ictus_trainer.evaluation.cross_validation import (
     Split,
@@ -22,10 +24,17 @@ from ictus_trainer.evaluation.options import Protocol
 from ictus_trainer.learning.scoring import Tally
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.settings import Settings
+from ictus_trainer.training.departures import warn_of_departures
 
 Row = dict[str, Any]
 COUNTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 64, 128, 256)
 """The steps of a curve."""
+DETECTION = ("found", "false_alarms", "latency_mean_s")
+COST = ("flash_bytes", "ram_bytes", "instructions_per_s")
+FEW_FOLDS = 3
+FEW_FOLDS_NOTE = f"Without --folds, records are held out in at most {FEW_FOLDS} folds."
+_AMPLE_SEIZURES = 60
+"""With so many, all found, the sensitivity is at least 95%."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +43,10 @@ class Request:
     settings: Settings
     protocol: Protocol
     cost: CostOptions
+    given: Mapping[str, Any] = field(default_factory=dict)
+    """The options of training that the user named."""
+    inputs: Sequence[str] = ("PATIENT",)
+    """The words of a command line that would read the same recordings."""
 
     def __post_init__(self) -> None:
         name = self.settings.detector
@@ -43,11 +56,14 @@ class Request:
                 "mark onsets. Run `ictus evaluate` with each set of --channels or other options."
             )
 
-    def splits(self) -> Iterator[Split]:
-        return splits(self.recordings, self.settings, self.protocol)
+    def splits(self, most_folds: int | None = FEW_FOLDS) -> Iterator[Split]:
+        """A study that trains each fold many times takes few."""
+        protocol = replace(self.protocol, folds=self.protocol.folds or most_folds)
+        return splits(self.recordings, self.settings, protocol)
 
     def require(self, trials: Sequence[Trial]) -> None:
         require_trials(trials, self.recordings, protocol_name(self.protocol, self.settings))
+        warn_of_departures(self.given, trials[0].model)
 
 
 @dataclass(frozen=True)
@@ -60,6 +76,13 @@ class Plot:
     logarithmic: Sequence[str] = ()
     leave_out: str | None = None
     """A value of `x`, such as a total, that would dwarf the rest."""
+    title: str = ""
+    caption: str = ""
+    only: Sequence[str] = ()
+    """The values of `series` to draw, if not all."""
+    x_label: str = ""
+    kind: str = "lines"
+    """Or "facets", a panel for each series, or "front", a labelled point for each row on it."""
 
 
 @dataclass(frozen=True)
@@ -67,11 +90,24 @@ class Study:
     name: str
     rows: list[Row]
     notes: list[str]
-    plot: Plot
+    plots: Sequence[Plot]
+    answer: Sequence[str]
+    """In sentences. The first stands alone."""
+    columns: Sequence[str]
+    """Those that are shown to people. JSON and CSV have all."""
     findings: dict[str, Any] = field(default_factory=dict)
+    tables: Mapping[str, tuple[Sequence[str], Sequence[Sequence[object]]]] = field(
+        default_factory=dict
+    )
+    """Short ones that sum the rows up: by title, the headings and the cells."""
+
+    @property
+    def plot(self) -> Plot:
+        return self.plots[0]
 
     def to_dict(self) -> dict[str, Any]:
-        return {"study": self.name, "rows": self.rows, **self.findings, "notes": self.notes}
+        head = {"study": self.name, "answer": " ".join(self.answer), "rows": self.rows}
+        return {**head, **self.findings, "notes": self.notes}
 
     def to_csv(self) -> str:
         writer = csv.writer(text := io.StringIO(), lineterminator="\n")
@@ -84,6 +120,37 @@ def detection_columns(trials: Sequence[Trial]) -> Row:
     summary = Tally.of(scored_tracks(trials)).to_dict()
     names = "seizures found false_alarms background_hours latency_mean_s latency_median_s"
     return {name: summary[name] for name in names.split()}
+
+
+def outcome(row: Row) -> str:
+    """To follow "finds"."""
+    late = f" after a mean of {row['latency_mean_s']:.1f} s" if row["found"] else ""
+    found = f"{row['found']} of {count(row['seizures'], 'seizure')}"
+    return f"{found}{late}, with {count(row['false_alarms'], 'false alarm')}"
+
+
+def is_as_good(row: Row, best: Row) -> bool:
+    """Within a second of latency."""
+    is_prompt = (row["latency_mean_s"] or 0) <= (best["latency_mean_s"] or 0) + 1
+    return bool(
+        is_prompt and row["found"] >= best["found"] and row["false_alarms"] <= best["false_alarms"]
+    )
+
+
+def how_little(row: Row) -> list[str]:
+    """What so few seizures and hours cannot tell, at 95% confidence."""
+    seizures, hours, limits = row["seizures"], row["background_hours"], []
+    if 0 < seizures < _AMPLE_SEIZURES:
+        limits.append(
+            f"With {count(seizures, 'seizure')}, a setting that misses up to "
+            f"{1 - 0.05 ** (1 / seizures):.0%} of all seizures could still find each of these."
+        )
+    if 0 < hours < 72:
+        limits.append(
+            f"In {length(hours)} of background, "
+            f"up to {72 / hours:,.0f} false alarms a day could go unseen."
+        )
+    return limits
 
 
 def _cell(value: object) -> object:

@@ -1,17 +1,23 @@
-"""Runs a patient's folds again at other bit widths, or in floating point, with nothing re-tuned."""
+"""Runs a patient's folds again at other settings, or in floating point, with nothing re-tuned."""
 
+import functools
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from ictus_trainer.base.parallel import one_blas_thread, parallel_map
-from ictus_trainer.base.schema import Features, Ints
+from ictus_trainer.base.schema import Features, Floats, Ints
 from ictus_trainer.classifiers.float_svm import FloatSvm
+from ictus_trainer.classifiers.quantised_svm import Learnt, QuantisedSvm
 from ictus_trainer.classifiers.standardiser import flat
 from ictus_trainer.detectors import detector_class
 from ictus_trainer.evaluation.cross_validation import Split, Trial, cross_validate, run_on
-from ictus_trainer.evaluation.float_pipeline import fit_float_svm, float_examples
+from ictus_trainer.evaluation.disturbances import Disturbance, recomputed
+from ictus_trainer.evaluation.float_pipeline import float_examples
+from ictus_trainer.features.log2 import LOG2_ONE
 from ictus_trainer.features.tracks import Track
 from ictus_trainer.learning.examples import Examples
 from ictus_trainer.learning.folds import Fold
@@ -19,9 +25,23 @@ from ictus_trainer.learning.scoring import ScoredTrack
 from ictus_trainer.model.detection import alarms_of
 from ictus_trainer.model.model import Model
 from ictus_trainer.model.reference import decide
-from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.settings import Settings
 from ictus_trainer.training.budget import plan_within_budget
+
+Changes = Mapping[str, Any]
+"""Options of training, and `noise_uv`."""
+NOISE = "noise_uv"
+KEEP_THE_CLASSIFIER = ("adc_bits", "uv_per_count", "tap_bits", NOISE)
+"""They change no code and no table's size, and features against the background keep their scale."""
+_MOST_SAMPLES = 1 << 20
+Task = tuple[Model, Examples | None, Settings, Learnt | QuantisedSvm | None]
+
+
+@dataclass(frozen=True)
+class Run:
+    trials: list[Trial]
+    feature_powers: Floats | None
+    """Of the error against the float features, and of those themselves. None at another rate."""
 
 
 @dataclass(frozen=True)
@@ -34,38 +54,75 @@ class WidthSweep:
 
     @classmethod
     def of(cls, split: Split, settings: Settings) -> "WidthSweep":
-        settings = settings.but(screen="off")  # its flat score would pass for an error
-        examples, trials = split.examples, cross_validate(split, settings)
+        examples, trials = split.examples, cross_validate(split, _unscreened(settings))
         starts = {(trial.scored[0].recording, trial.scored[0].start_s) for trial in trials}
         folds = [f for f in split.folds if (f.test[0].recording, f.test[0].start_s) in starts]
         plan = plan_within_budget(settings, examples.front_end, len(examples.sampling.channels))
         return cls(examples, plan.settings, folds, trials)
 
-    def at(self, widths: Mapping[str, int]) -> list[Trial]:
+    @functools.cached_property
+    def exact(self) -> Examples:
+        recordings = list(dict.fromkeys(track.recording for track in self.examples.tracks))
+        return float_examples(recordings, self.examples, self.settings)
+
+    @functools.cached_property
+    def learnt(self) -> list[Learnt]:
+        return self._learnt_from(self.examples)
+
+    @functools.cached_property
+    def some_microvolts(self) -> Floats:
+        """An even sample of the EEG, and then the same less each channel's mean."""
+        sampling, tracks = self.examples.sampling, self.examples.tracks
+        samples = (
+            sum(t.end_s - t.start_s for t in tracks) * sampling.rate_hz * len(sampling.channels)
+        )
+        step = int(samples // _MOST_SAMPLES) | 1
+        pieces = (p[:, ::step] for t in tracks for p in sampling.microvolts(t.recording, t.stretch))
+        return np.hstack([[p.ravel(), (p - p.mean(axis=1, keepdims=True)).ravel()] for p in pieces])
+
+    def at(self, changes: Changes) -> Run:
         """Raises ValidationError if the overflow bounds refuse a model."""
-        settings = self.settings.but(**widths)
-        examples = self.examples
-        if any(
-            settings.flat[name] != self.settings.flat[name] for name in ("adc_bits", "tap_bits")
-        ):
-            sampling = examples.sampling.model_copy(update={"adc_bits": settings.input.adc_bits})
-            bank = detector_class(settings.detector).design_front_end(settings, sampling.rate_hz)
-            examples = Examples.compute(_recordings(examples), sampling, bank)
-        folds = self._folds_of(examples)
-        models = parallel_map(_refit, [(m, train, settings) for m, train, _ in folds], "Folds")
-        return [Trial(m, run_on(m, test)) for m, (_, _, test) in zip(models, folds, strict=True)]
+        settings, examples = self._changed(changes)
+        trials = list(self.unswept)
+        if changes:
+            arguments = [
+                self._task(n, changes, examples, _unscreened(settings)) for n in range(len(trials))
+            ]
+            models = parallel_map(_refit, arguments, "Folds")
+            tests = (_parts(examples, fold.test) for fold in self.folds)
+            trials = [Trial(m, run_on(m, test)) for m, test in zip(models, tests, strict=True)]
+        return Run(trials, None if "rate" in changes else self._feature_powers(examples))
+
+    def to_ship(self, changes: Changes) -> Model:
+        """The largest fold's model with the linear screen that `train` gives it, for its cost."""
+        sizes = [trial.model.footprint.flash_bytes for trial in self.unswept]
+        settings, examples = self._changed(changes)
+        return _refit(*self._task(sizes.index(max(sizes)), changes, examples, settings))
+
+    def _task(self, place: int, changes: Changes, examples: Examples, settings: Settings) -> Task:
+        """Only what the changes reach is fitted again."""
+        model, train = self.unswept[place].model, _parts(examples, self.folds[place].train)
+        if examples is self.examples:
+            return model, None, settings, self.learnt[place]
+        keeps_classifier = model.background and changes.keys() <= set(KEEP_THE_CLASSIFIER)
+        return model, train, settings, vars(model.detector)["svm"] if keeps_classifier else None
+
+    def _learnt_from(self, examples: Examples) -> list[Learnt]:
+        arguments = [
+            (trial.model, _parts(examples, fold.train), self.settings)
+            for trial, fold in zip(self.unswept, self.folds, strict=True)
+        ]
+        return parallel_map(_learn, arguments, "Folds")
 
     def in_float(self) -> list[ScoredTrack]:
-        exact = float_examples(_recordings(self.examples), self.examples, self.settings)
-        scored = []
-        for (model, train, test), trial in zip(self._folds_of(exact), self.unswept, strict=True):
-            with one_blas_thread:
-                svm = fit_float_svm(train, self.settings)
-            one = model.detector.score_one
+        scored, fitted = [], self._learnt_from(self.exact)
+        for learnt, trial, fold in zip(fitted, self.unswept, self.folds, strict=True):
+            model, one = trial.model, trial.model.detector.score_one
 
-            def classify(features: Features, svm: FloatSvm = svm, one: int = one) -> Ints:
-                return np.rint(svm.scores(flat(features)) * one).astype(np.int64)
+            def classify(rows: Features, svm: FloatSvm = learnt.original, one: int = one) -> Ints:
+                return np.rint(svm.scores(flat(rows)) * one).astype(np.int64)
 
+            test = _parts(self.exact, fold.test).named(model.sampling.channels)
             for track, integer in zip(test.tracks, trial.scored, strict=True):
                 decisions = decide(model, track.features, track.vitals, classify)
                 margins = (decisions.scores - model.alarm.threshold) / one
@@ -73,31 +130,57 @@ class WidthSweep:
                 scored.append(replace(integer, alarms=alarms, margins=margins))
         return scored
 
-    def _folds_of(self, examples: Examples) -> list[tuple[Model, Examples, Examples]]:
-        """Each fold's unswept model, with its training and test epochs taken from `examples`."""
-        wholes = {(track.recording, track.stretch): track for track in examples.tracks}
+    def _changed(self, changes: Changes) -> tuple[Settings, Examples]:
+        settings = self.settings.but(**{name: changes[name] for name in changes if name != NOISE})
+        if not changes.keys() & {"rate", *KEEP_THE_CLASSIFIER}:
+            return settings, self.examples
+        fields = {"adc_bits": settings.input.adc_bits}
+        if "uv_per_count" in changes:
+            fields["nanovolts_per_count"] = round(1000 * changes["uv_per_count"])
+        if "rate" in changes:
+            fields["rate_millihz"] = round(1000 * changes["rate"])
+        sampling = self.examples.sampling.model_copy(update=fields)
+        bank = detector_class(settings.detector).design_front_end(settings, sampling.rate_hz)
+        noise = Disturbance(noise_uv=changes.get(NOISE, 0), seed=settings.seed)
+        return settings, recomputed(
+            replace(self.examples, sampling=sampling, front_end=bank), noise
+        )
 
-        def same_epochs(track: Track) -> Track:
-            whole = wholes[track.recording, track.stretch]
-            rows = np.isin(whole.times_s, track.times_s)
-            return replace(track, features=whole.features[rows], vitals=whole.vitals[rows])
-
-        def part(tracks: Sequence[Track]) -> Examples:
-            return replace(examples, tracks=[same_epochs(track) for track in tracks])
-
-        return [
-            (model, model.mend_examples(part(f.train)), part(f.test).named(model.sampling.channels))
-            for f, model in zip(self.folds, (trial.model for trial in self.unswept), strict=True)
-        ]
+    def _feature_powers(self, examples: Examples) -> Floats:
+        scale = examples.sampling.nanovolts_per_count / self.exact.sampling.nanovolts_per_count
+        own, exact = (
+            np.concatenate([t.features for t in each.tracks]) for each in (examples, self.exact)
+        )
+        errors = own + LOG2_ONE * math.log2(scale) - exact
+        return np.array([np.sum(errors**2), np.sum((exact - exact.mean(axis=0)) ** 2)])
 
 
-def _recordings(examples: Examples) -> list[Recording]:
-    return list(dict.fromkeys(track.recording for track in examples.tracks))
+def _unscreened(settings: Settings) -> Settings:
+    """The screen's flat score would pass for an error."""
+    return settings.but(screen="off")
 
 
-def _refit(unswept: Model, examples: Examples, settings: Settings) -> Model:
+def _parts(examples: Examples, like: Sequence[Track]) -> Examples:
+    return replace(examples, tracks=[examples.part_like(track) for track in like])
+
+
+def _learn(model: Model, examples: Examples, settings: Settings) -> Learnt:
     with one_blas_thread:
-        detector = type(unswept.detector).fit(examples, settings)
-    alarm = unswept.alarm.rescaled(unswept.detector.score_one, detector.score_one)
-    parts = {"sampling": examples.sampling, "detector": detector, "alarm": alarm}
-    return unswept.model_copy(update=parts)
+        return Learnt.fit(model.mend_examples(examples).labelled(settings), settings)
+
+
+def _refit(
+    model: Model, examples: Examples | None, settings: Settings, svm: Learnt | QuantisedSvm | None
+) -> Model:
+    front_end, old_one = model.detector.front_end, model.detector.score_one
+    with one_blas_thread:
+        if examples:
+            examples, front_end = examples.named(model.sampling.channels), examples.front_end
+            menders = {"background": model.background, "guard": model.guard}
+            parts = {n: type(each).fit(examples, settings) for n, each in menders.items() if each}
+            model = model.model_copy(update={"sampling": examples.sampling, **parts})
+            svm = svm or _learn(model, examples, settings)
+        whole = QuantisedSvm.of(svm, settings) if isinstance(svm, Learnt) else svm
+    detector = type(model.detector).model_validate({"front_end": front_end, "svm": whole})
+    alarm = model.alarm.rescaled(old_one, detector.score_one)
+    return model.model_copy(update={"detector": detector, "alarm": alarm})

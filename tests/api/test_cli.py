@@ -16,7 +16,9 @@ from small_eeg import write_small
 
 
 def test_help_imports_nothing_heavy():
-    code = "import sys, ictus.cli; print(*{'numpy', 'pydantic', 'jinja2'} & set(sys.modules))"
+    code = (
+        "import sys, ictus.cli.commands; print(*{'numpy', 'pydantic', 'jinja2'} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
 
 

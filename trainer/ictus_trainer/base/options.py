@@ -46,6 +46,15 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
+def as_flag(name: str, value: Any) -> list[str]:
+    """The words that give a parsed value back."""
+    if not isinstance(value, tuple):
+        return [flag(name), str(value)]
+    if all(isinstance(each, str) for each in value):
+        return [flag(name), ",".join(value)]
+    return [word for each in value for word in (flag(name), str(getattr(each, "path", each)))]
+
+
 def parse_options(cls: type[Any], given: Mapping[str, Any]) -> dict[str, Any]:
     """Checks and converts the options that were given. None stands for one that was not."""
     known = options_of(cls)

@@ -3,7 +3,7 @@
 import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from contextvars import ContextVar
 from functools import partial
 from itertools import starmap
@@ -60,6 +60,12 @@ def workers(jobs: int | None = None, scheduler: str | None = None) -> Iterator[N
             pool = partial(_in_threads, jobs or -1)
         stack.callback(_pool.reset, _pool.set(pool))
         yield
+
+
+def locally() -> AbstractContextManager[None]:
+    """For work that needs this machine's tools: in place of a cluster, its own cores."""
+    is_on_cluster = getattr(_pool.get(), "func", None) is _on_cluster
+    return workers() if is_on_cluster else nullcontext()
 
 
 def parallel_map(function: Callable[..., Result], arguments: Arguments, what: str) -> list[Result]:

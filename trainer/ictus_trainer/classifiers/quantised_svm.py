@@ -1,5 +1,7 @@
 """A whole SVM in integers, beside the floating-point one that it stands for."""
 
+import copy
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -21,6 +23,26 @@ PROBES = 4000
 FIRST_SEIZURE_ROWS, FIRST_BACKGROUND_ROWS = 1500, 2500
 
 
+@dataclass(frozen=True)
+class Learnt:
+    """All of a fit that no bit width changes."""
+
+    original: FloatSvm
+    rows: Features
+    """Those that it learnt from."""
+    background: Features
+    """A sample of the real background."""
+    rng: np.random.Generator
+
+    @classmethod
+    def fit(cls, labelled: Labelled, settings: Settings) -> Self:
+        rng, rows = np.random.default_rng(settings.seed), flat(labelled.features)
+        sample = labelled.sample(FIRST_SEIZURE_ROWS, FIRST_BACKGROUND_ROWS, rng)
+        original, used = fit_with_mining(labelled, sample, settings)
+        real = sample[sample < labelled.real]
+        return cls(original, rows[used], rows[real[~labelled.is_seizure[real]]], rng)
+
+
 class QuantisedSvm(Part):
     standardiser: Standardiser
     classifier: Rbf | Linear = Field(discriminator="kernel")
@@ -31,17 +53,16 @@ class QuantisedSvm(Part):
 
     @classmethod
     def fit(cls, labelled: Labelled, settings: Settings) -> Self:
-        rng, rows = np.random.default_rng(settings.seed), flat(labelled.features)
-        sample = labelled.sample(FIRST_SEIZURE_ROWS, FIRST_BACKGROUND_ROWS, rng)
-        original, used = fit_with_mining(labelled, sample, settings)
-        svm = cls.quantise(original, rows[used], settings)
+        return cls.of(Learnt.fit(labelled, settings), settings)
+
+    @classmethod
+    def of(cls, learnt: Learnt, settings: Settings) -> Self:
+        svm = cls.quantise(learnt.original, learnt.rows, settings)
         is_too_low = (settings.alarm.threshold or 0) < DOUBTFUL_SCORE
         if settings.robust.screen == "off" or is_too_low or not isinstance(svm.classifier, Rbf):
             return svm
-        real = sample[sample < labelled.real]
-        background = rows[real[~labelled.is_seizure[real]]]
-        others = np.vstack([rows[used], _probes(rows[used], original, rng)])
-        points = map(svm.standardiser.apply, (background, others))
+        probes = _probes(learnt.rows, learnt.original, copy.deepcopy(learnt.rng))
+        points = map(svm.standardiser.apply, (learnt.background, np.vstack([learnt.rows, probes])))
         screen = fit_screen(svm.classifier, svm.standardiser.bits, *points)
         return svm.model_copy(update={"screen": screen})
 

@@ -76,16 +76,20 @@ def resolve_settings(options: Mapping[str, Any]) -> Settings:
         usual = Settings().but(**inherited).features
         follows = usual.hop_s == usual.epoch_s or given["epoch_s"] < usual.hop_s
         inherited["hop_s"] = given["epoch_s"] if follows else usual.hop_s
+    if given.get("min_hold_s", 0) > Settings().but(**inherited).alarm.hold_s:
+        inherited["hold_s"] = given["min_hold_s"]
     unused = {name: off for name, off in PLAIN.items() if name not in cls.traits.options.split()}
     return Settings().but(**{**inherited, **given, **unused})
+
+
+def used_options(detector: str) -> list[str]:
+    return f"{_USED_BY_ALL} {detector_class(detector).traits.options}".split()
 
 
 def warn_of_unused(options: Mapping[str, Any], each: Sequence[Settings]) -> None:
     """`--trees 5` without `--detector forest` must not quietly give an SVM."""
     names = [settings.detector for settings in each]
-    used = " ".join(
-        [_USED_BY_ALL, *(detector_class(name).traits.options for name in names)]
-    ).split()
+    used = [option for name in names for option in used_options(name)]
     given, plain = parse_options(Settings, options).items(), Settings().flat
     if unused := [flag(n) for n, value in given if n not in used and value != plain[n]]:
         warn(f"{', '.join(unused)}: no effect on --detector {','.join(names)}.")

@@ -8,11 +8,13 @@ from ictus_trainer.base.parallel import parallel_map
 from ictus_trainer.base.progress import with_progress
 from ictus_trainer.detectors import detector_class
 from ictus_trainer.evaluation.options import Protocol
+from ictus_trainer.features.tracks import Track
 from ictus_trainer.learning.examples import Examples
 from ictus_trainer.learning.folds import Fold, chronological, hold_out, patient_of, record_of
 from ictus_trainer.learning.scoring import ScoredTrack
 from ictus_trainer.model.detection import alarms_of, decide_tracks, monitored, triggers_of
 from ictus_trainer.model.model import Model
+from ictus_trainer.model.reference import Decisions
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.settings import Settings
 from ictus_trainer.training.fitting import fit_model, prepare_examples
@@ -98,20 +100,20 @@ def cross_validate(split: Split, settings: Settings) -> list[Trial]:
 
 
 def run_on(model: Model, examples: Examples) -> list[ScoredTrack]:
-    scored, tracks = [], examples.named(model.sampling.channels).tracks
-    for track, decisions in zip(tracks, decide_tracks(model, tracks), strict=True):
-        margins = (decisions.scores - model.alarm.threshold) / model.detector.score_one
-        alarms = alarms_of(track, decisions.alarm, model.hop_s)
-        scored.append(
-            replace(
-                ScoredTrack.of(track, margins),
-                alarms=alarms,
-                is_alarm=decisions.alarm,
-                monitored=monitored(track, decisions.monitoring),
-                triggers_s=triggers_of(model, [(track, decisions)]),
-            )
-        )
-    return scored
+    tracks = examples.named(model.sampling.channels).tracks
+    decided = zip(tracks, decide_tracks(model, tracks), strict=True)
+    return [scored_track(model, track, decisions) for track, decisions in decided]
+
+
+def scored_track(model: Model, track: Track, decisions: Decisions) -> ScoredTrack:
+    margins = (decisions.scores - model.alarm.threshold) / model.detector.score_one
+    return replace(
+        ScoredTrack.of(track, margins),
+        alarms=alarms_of(track, decisions.alarm, model.hop_s),
+        is_alarm=decisions.alarm,
+        monitored=monitored(track, decisions.monitoring),
+        triggers_s=triggers_of(model, [(track, decisions)]),
+    )
 
 
 def scored_tracks(trials: Sequence[Trial]) -> list[ScoredTrack]:

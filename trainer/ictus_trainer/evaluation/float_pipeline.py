@@ -8,11 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ictus_trainer.base.schema import Floats
-from ictus_trainer.classifiers.float_svm import FloatSvm
-from ictus_trainer.classifiers.mining import fit_with_mining
 from ictus_trainer.classifiers.quantised_svm import (
-    FIRST_BACKGROUND_ROWS,
-    FIRST_SEIZURE_ROWS,
     QuantisedSvm,
 )
 from ictus_trainer.detectors import Detector
@@ -85,10 +81,3 @@ def float_examples(recordings: Sequence[Recording], like: Examples, settings: Se
     return Examples.compute(
         recordings, ExactSampling(**like.sampling.model_dump(exclude={"adc"})), bank
     )
-
-
-def fit_float_svm(examples: Examples, settings: Settings) -> FloatSvm:
-    """Samples and mines as the integer detector's training does, but keeps every vector."""
-    labelled, rng = examples.labelled(settings), np.random.default_rng(settings.seed)
-    sample = labelled.sample(FIRST_SEIZURE_ROWS, FIRST_BACKGROUND_ROWS, rng)
-    return fit_with_mining(labelled, sample, settings)[0]

@@ -81,7 +81,7 @@ class Examples:
     def named(self, channels: Sequence[str]) -> Self:
         return self.with_channels([self.sampling.channels.index(name) for name in channels])
 
-    def part_like(self, scored: ScoredTrack) -> Track:
+    def part_like(self, scored: ScoredTrack | Track) -> Track:
         """The features of the EEG that was scored."""
         return next(
             track.part(scored.start_s, scored.end_s)

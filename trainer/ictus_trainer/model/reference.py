@@ -35,11 +35,14 @@ def decide(
     features: Features,
     vitals: Vitals,
     classify: Callable[[Features], Ints] | None = None,
+    drifts: Ints | int = 0,
 ) -> Decisions:
-    """`classify` stands in for the model's classifier."""
+    """`classify` stands in for the classifier. The background starts `drifts` from the usual."""
     classify, faults = classify or model.detector.scores, np.zeros(features.shape[:2], bool)
     if model.background:
-        features, faults, scores = _follow(model, model.background, features, vitals, classify)
+        features, faults, scores = _follow(
+            model, model.background, features, vitals, classify, drifts
+        )
     else:
         if model.guard:
             faults = model.guard.faults(vitals)
@@ -64,6 +67,7 @@ def _follow(
     features: Features,
     vitals: Vitals,
     classify: Callable[[Features], Ints],
+    drifts: Ints | int,
 ) -> tuple[Features, Bools, Ints]:
     """The alarm holds the levels, and they shape the scores that make the alarm.
 
@@ -71,7 +75,7 @@ def _follow(
     """
     relative, faults = np.empty_like(features), np.zeros(features.shape[:2], bool)
     scores = np.empty(len(features), np.int64)
-    levels, alarm = Levels.at(background, background.usual), AlarmState(model.alarm)
+    levels, alarm = Levels.at(background, background.usual + drifts), AlarmState(model.alarm)
     done, batch, is_on, hold = 0, _FIRST_BATCH, False, Hold(background)
     while done < len(features):
         rows, before = slice(done, done + batch), replace(levels)

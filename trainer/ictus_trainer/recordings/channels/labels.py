@@ -1,5 +1,6 @@
 """What a channel's label means: which electrodes it lies between."""
 
+import functools
 import re
 from dataclasses import dataclass
 
@@ -26,6 +27,7 @@ class Derivation:
         return bool(_SCALP.fullmatch(self.electrode))
 
 
+@functools.lru_cache(maxsize=1 << 12)
 def parse_label(label: str, on_scalp: bool) -> Derivation:
     """Only `on_scalp` is T3 the old name of T7. Inside a brain it is a strip's third contact."""
     parts = [

@@ -5,6 +5,7 @@ import itertools
 import re
 from collections import deque
 from collections.abc import Sequence
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -85,10 +86,20 @@ def montage_of(channels: tuple[Channel, ...]) -> Montage:
     return Montage(channels)
 
 
+_montages: WeakKeyDictionary[Recording, Montage] = WeakKeyDictionary()
+
+
+def _montage_in(recording: Recording) -> Montage:
+    """Comparing all channels for each one that is looked up would take as long as the features."""
+    return _montages.get(recording) or _montages.setdefault(
+        recording, montage_of(recording.channels)
+    )
+
+
 def require_terms(
     recording: Recording, name: str, remedy: str = "Choose others with --channels"
 ) -> Terms:
-    montage = montage_of(recording.channels)
+    montage = _montage_in(recording)
     terms, wanted = montage.terms(name), parse_label(name, montage.on_scalp)
     if terms is None:
         nor = f", and no {wanted.electrode} and {wanted.other} to derive it from" * bool(
@@ -162,7 +173,7 @@ def shared_channels(recordings: Sequence[Recording]) -> list[str]:
 
 def check_duplicates(recording: Recording, name: str) -> None:
     """Copies of one signal are common, and harmless. Two signals of one name are not."""
-    montage = montage_of(recording.channels)
+    montage = _montage_in(recording)
     same = [index for index in montage.namesakes(name) if not montage.left_out[index]]
     if len(same) < 2:
         return

@@ -35,7 +35,10 @@ _KNOWN = {
     rb".{128}DICM": ("a DICOM file", _EXPORT),
     rb"\xd0\xcf\x11\xe0": ("a workbook or document", "Save samples as CSV"),
     rb"%PDF-|\x89PNG|\xff\xd8\xff[\xe0\xe1]..(JFIF|Exif)": ("a document or picture", _NO_EEG),
-    rb"ICTM": ("a model image", _NO_EEG),
+    rb'ICTM|.{0,64}"ictus-model"': (
+        "a model",
+        "Name recordings here. To test a finished model, run `ictus score MODEL PATH...`",
+    ),
 }
 
 
