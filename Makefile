@@ -5,10 +5,17 @@ PYTHON ?= $(shell for python in python3 python3.14 python3.13 python3.12 python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed-mcu,cluster,formats,dev
 
-.PHONY: test demo lint
+.PHONY: test test-slow demo docs lint
 
 test: $(INSTALLED)
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto -m 'not slow'
+
+test-slow: $(INSTALLED)
+	$(BIN)/pytest -n auto -m slow
+	$(BIN)/python benchmarks/mutants.py --sample 150
+
+docs: $(INSTALLED)
+	$(BIN)/mkdocs build --strict
 
 demo: .venv/.installed-mcu
 	$(BIN)/ictus demo -o ictus-demo

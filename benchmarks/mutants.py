@@ -3,8 +3,9 @@
     mutants.py [--sample N] [PART ...]
 
 A mutant is tried on each of the synthetic models below that is listed for its part, until one
-catches it. It exits with 1 if one survives that is not shown to be equivalent: by compiling to the
-same code, or by a reason in mutants_equivalent.txt.
+catches it. One that gives the right answers is played again under the sanitisers, and counts as
+undefined if they stop it. The exit status is 1 if a mutant is left that is not shown to be
+equivalent: by compiling to the same code, or by a reason in mutants_equivalent.txt.
 """
 
 import argparse
@@ -38,6 +39,8 @@ from mutation import Mutant, compiled_lines, mutants_of
 from peers import markdown_table
 
 REASONS = Path(__file__).with_name("mutants_equivalent.txt")
+OUTCOMES = "does not build", "caught", "same code", "survived", "undefined"
+_SANITISERS = "-fsanitize=address,undefined,bounds-strict", "-fno-sanitize-recover=all"
 _ADC = {"adc": "ads1299", "inputs": "A1,B1,-,C1,D1", "channels": "A1-B1,B1-C1,D1-C1"}
 _LIMITS = {"trigger_refractory_s": 2.5, "triggers_per_alarm": 3, "triggers_per_day": 40}
 _CORE = "ictus.h stream decide alarm fixed crc self_test"
@@ -153,17 +156,24 @@ class Trial:
             verdict = (
                 self._on_host(folder, mutant) if self.target == "host" else self._emulated(mutant)
             )
-            is_same = verdict == "survived" and self._code(folder) == self._code(self.folder)
-            return "same code" if is_same else verdict
+            if verdict != "survived":
+                return verdict
+            if self._code(folder) == self._code(self.folder):
+                return "same code"
+            is_undefined = self.target == "host" and self._on_host(folder, mutant, *_SANITISERS)
+            return "undefined" if is_undefined == "caught" else verdict
 
-    def _on_host(self, folder: Path, mutant: Mutant) -> str:
-        changed = [p.name for p in folder.glob("*.c") if mutant.file in ("ictus.h", p.name)]
+    def _on_host(self, folder: Path, mutant: Mutant, *flags: str) -> str:
+        changed = [
+            p.name for p in folder.glob("*.c") if flags or mutant.file in ("ictus.h", p.name)
+        ]
         others = [path for path in self.folder.glob("*.o") if f"{path.stem}.c" not in changed]
-        build = ["gcc", "-std=c99", "-w", "-pipe", *changed, *others]
+        build = ["gcc", "-std=c99", "-w", "-pipe", *flags, *changed, *others]
         if subprocess.run(build, cwd=folder, capture_output=True).returncode:
             return "does not build"
         try:
-            done = subprocess.run([folder / "a.out", self.folder], capture_output=True, timeout=4)
+            words, limit_s = [folder / "a.out", self.folder], 60 if flags else 4
+            done = subprocess.run(words, capture_output=True, timeout=limit_s)
         except subprocess.TimeoutExpired:
             return "caught"
         return "caught" if done.returncode else "survived"
@@ -196,7 +206,7 @@ def judge(mutant: Mutant) -> str:
         if (outcome := _trials[place].outcome(own)) == "caught":
             return outcome
         outcomes.add(outcome)
-    return next(each for each in ("survived", "same code", "does not build") if each in outcomes)
+    return next(each for each in reversed(OUTCOMES) if each in outcomes)
 
 
 def describe(mutant: Mutant) -> str:
@@ -234,12 +244,12 @@ def main() -> int:
         if outcome == "survived" and describe(mutant) in explained:
             outcome = "explained"
         elif outcome == "survived":
-            print(f"SURVIVED {describe(mutant)}")
+            print(f"SURVIVED {describe(mutant)}\n     was {mutant.before.strip()}")
         first = _trials[_tries[mutant][0][0]]
         group = MODELS[first.place][0] if first.target == "host" else first.target
         for row in (group, "All"):
             counts.setdefault(row, Counter())[outcome] += 1
-    columns = ("does not build", "caught", "same code", "explained", "survived")
+    columns = *OUTCOMES[:3], "undefined", "explained", "survived"
     rows = [[g, *(str(counts[g][c]) for c in columns)] for g in sorted(counts, key="All".__eq__)]
     print(markdown_table(["C of", *map(str.capitalize, columns)], rows))
     return int(counts["All"]["survived"] > 0)

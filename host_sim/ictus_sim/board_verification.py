@@ -32,15 +32,18 @@ class BoardVerification(Verification):
     """Requests that were sent again, because they or their answers were damaged, lost or late."""
     overruns: int
     """Gaps in the board's input since it was powered on."""
+    alarms: dict[str, list[float]]
+    """When it raised each alarm, in seconds from the start of each recording or stretch."""
 
 
 def verify_board(
     model: Model, recordings: Sequence[Recording], port: str, baud: int
 ) -> BoardVerification:
     passed: dict[str, int] = {}
+    alarms: dict[str, list[float]] = {}
     hard = (hard_words if model.sampling.adc else hard_signals)(model, np.random.default_rng(0))
-    all_streams = list(recorded(model, recordings))
-    all_streams += [(name, functools.partial(list, [frames])) for name, frames in hard]
+    own = list(recorded(model, recordings))
+    all_streams = [*own, *((name, functools.partial(list, [frames])) for name, frames in hard)]
     with closing(Wire(port, baud)) as wire:
         board = Board(wire)
         mismatch = _wrong_identity(model, board.identity)
@@ -52,6 +55,8 @@ def verify_board(
                     if mismatch := _first_mismatch(board, stream, wanted, what):
                         break
                     passed[stream[0]] = len(wanted)
+                    if number <= len(own):
+                        alarms[stream[0]] = _onsets_s(model, wanted)
             except BaseException:
                 # Even after Ctrl-C the board should go back to its ADC, if it can be reached.
                 with suppress(IctusError):
@@ -68,6 +73,7 @@ def verify_board(
         port,
         wire.resent,
         board.overruns,
+        alarms,
         passed=passed,
     )
 
@@ -81,6 +87,11 @@ def reference_rows(model: Model, pieces: Iterable[Frames]) -> Ints:
     return np.column_stack(
         [frames % 2**32, faulty, crcs, wanted.scores, wanted.alarm, wanted.onset]
     )
+
+
+def _onsets_s(model: Model, rows: Ints) -> list[float]:
+    front_end, decisions = model.detector.front_end, np.flatnonzero(rows[:, -1]).tolist()
+    return [(front_end.epoch_hops + decision) * model.hop_s for decision in decisions]
 
 
 def _wrong_identity(model: Model, found: Identity) -> Mismatch | None:

@@ -43,7 +43,7 @@ def study(
         settings = resolve_settings(options)
         warn_of_unused(options, [settings])
         patients = list(by_patient(opened))
-        are_paths = len(patients) == 1 and all(each.is_from_file for each in opened)
+        are_paths = len(patients) == 1 and all(each.file for each in opened)
         inputs = [*(map(str, recordings) if are_paths else ["PATIENT"]), *reading]
         result: Study = module.run(Request(opened, settings, protocol, cost, options, inputs))
     result.notes.extend(filter(None, [with_reading_caveat("", opened)]))

@@ -61,7 +61,8 @@ def run(words: list[str]) -> None:
             app(spread, prog_name="ictus", obj={"shows_all": "--help-all" in words})
         except IctusError as error:
             if isinstance(error, BudgetError) and "--json" in words:
-                print(json.dumps({"ok": False, "error": str(error), **vars(error)}, indent=2))
+                smallest = {n: v for n, v in vars(error).items() if n.startswith("smallest")}
+                print(json.dumps({"ok": False, "error": str(error), **smallest}, indent=2))
             tell(f"error: {error}")
             sys.exit(error.exit_status)
         except OSError as error:

@@ -12,10 +12,11 @@ _ALSO_USUAL = {
     "evaluate": f"{_LEARNING} protocol",
     "study": "channels max_channels kernel protocol folds target annotations scheduler",
     "inspect": "annotations seizure_label unit rate columns",
+    "profile": "amplifier_ua battery_mah",
     "score": "annotations unannotated",
     "detect": "unit rate columns",
 }
-_RARE_GROUPS = ("Reading samples", "Reading annotations")
+_RARE_GROUPS = ("Reading samples", "Reading annotations", "Power estimate")
 _EXAMPLES = {
     "demo": "-o ictus-demo",
     "inspect": "patient/",

@@ -72,6 +72,8 @@ def verification_text(result: Result) -> Iterator[str]:
     elif edits is not None:
         yield "The C is what ictus generates."
     if "port" in result:
+        for name, onsets_s in result["alarms"].items():
+            yield from (f"{name}: the board raised an alarm at {at:.1f} s" for at in onsets_s)
         yield f"Requests sent again: {result['resent']}. Overruns since boot: {result['overruns']}."
 
 

@@ -1,5 +1,6 @@
 """What a study's columns are called, and how their cells are written, for people."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -16,7 +17,7 @@ _COLUMNS = {
     "flash_bytes": ("flash B", "Flash (bytes)", ","),
     "ram_bytes": ("RAM B", "RAM (bytes)", ","),
     "instructions_per_s": ("instr/s", "Instructions a second", ",.0f"),
-    "own_error_db": ("own dB", "Error of the stage (dB)", "z.0f"),
+    "own_error_db": ("own dB", "Own error (dB)", "z.0f"),
     "clipping_db": ("clip dB", "Clipping error (dB)", "z.0f"),
     "rounding_db": ("round dB", "Rounding error (dB)", "z.0f"),
     "score_error_db": ("score dB", "Error of the score (dB)", "z.0f"),
@@ -34,6 +35,11 @@ def heading(column: str) -> str:
 
 def label(column: str) -> str:
     return _COLUMNS[column][1] if column in _COLUMNS else column.replace("_", " ").capitalize()
+
+
+def typeset(text: str) -> str:
+    """With the signs that a terminal may lack."""
+    return re.sub(r"\buV\b", "µV", re.sub(r"\+-(?=\d|uV)", "±", text))
 
 
 def is_worse(row: Row) -> bool:

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from ictus.report.drawing import AMBER, BLUE, GREY, INK, RED, new_figure, png
-from ictus.studies.columns import is_worse, label
+from ictus.studies.columns import is_worse, label, typeset
 from ictus.studies.study import Plot, Row, Study
 
 _STYLES = ((BLUE, "o"), (AMBER, "s"), ("#067647", "^"), ("#7a5af8", "D"), (GREY, "v"))
@@ -38,15 +38,17 @@ def draw(study: Study, plot: Plot, title: str = "") -> bytes:
     rows = [row for some in series.values() for row in some]
     columns = [name for name in plot.y if any(row[name] is not None for row in rows)] or plot.y[:1]
     panels = len(series) if plot.kind == "facets" else len(columns)
-    across = 2 if panels == 4 else min(panels, _ACROSS)
+    across = 2 if panels == 4 else min(panels, _ACROSS + (panels > 6))
     down = -(-panels // across)
-    with new_figure(4.4 if plot.kind == "front" else 0.5 + 2.4 * down) as figure:
+    with new_figure(
+        4.4 if plot.kind == "front" else 0.5 + (2.4 if down < 3 else 1.8) * down
+    ) as figure:
         figure.set_layout_engine("constrained", w_pad=0.1, h_pad=0.1)
         grid = [figure.add_subplot(down, across, place + 1) for place in range(panels)]
         if plot.kind == "facets":
             for axes, (name, own) in zip(grid, series.items(), strict=True):
                 _panel(axes, plot, columns[0], {name: own}, rows)
-                axes.set_xlabel(name, color=INK)
+                axes.set_xlabel(typeset(name), color=INK)
         for axes, column in zip(grid, columns if plot.kind != "facets" else (), strict=False):
             if plot.kind == "front":
                 _front(axes, plot.x, column, rows)
@@ -77,10 +79,15 @@ def _panel(
             markersize=4,
         )
         _rings(axes, [p[:2] for p in points if p[2]])
-    ticks = [step if isinstance(step, str) else f"{step:,.4g}" for step in steps]
+    ticks = [
+        step if isinstance(step, str) else f"{step:,.{'0f' if step >= 100 else '3g'}}"
+        for step in steps
+    ]
     axes.set_xticks(range(len(steps)), ticks, rotation=60 * (is_named and len(steps) > 4))
     axes.set(
-        xlabel=plot.x_label or label(plot.x), ylabel=label(column), xlim=(-0.4, len(steps) - 0.6)
+        xlabel=typeset(plot.x_label or label(plot.x)),
+        ylabel=label(column),
+        xlim=(-0.4, len(steps) - 0.6),
     )
     if not column.endswith("_db"):
         tops = [row["seizures" if column == "found" else column] or 0 for row in everyone]

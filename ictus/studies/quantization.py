@@ -117,7 +117,9 @@ def _choose_converter(
     narrower = _until_worse(bench, "range_uv", ({"uv_per_count": s.uv_per_count} for s in ladder))
     tried += [("range_uv", {}), *narrower]
     ranges = [own, *(bench.scale(changes) for _, changes in narrower if bench.holds(changes))]
-    bits = smallest_widths(swept, {"adc_bits": own.adc_bits}, lambda _: True)
+    # An alarm on the edge of a decision can slip at a fine step too, so one loss ends no search.
+    steps = (row for row in swept if row["width"] == "adc_bits" and row["loses_nothing"])
+    bits = {"adc_bits": min(row["bits"] for row in steps)}
     joint: list[Scale] = []
 
     def holds(scale: Scale) -> bool:

@@ -158,7 +158,7 @@ def _plots(rows: Sequence[Row]) -> list[Plot]:
             "own_error_db",
             "Noise (uV rms)",
             "Input noise",
-            "White noise at the converter, in training and in test.",
+            "White noise is added at the converter. The own error is that of the samples.",
         ),
         Plot(
             "bits",

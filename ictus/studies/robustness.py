@@ -18,6 +18,7 @@ from ictus.studies.study import (
     outcome,
 )
 from ictus_trainer.base.errors import IctusWarning
+from ictus_trainer.base.phrases import count
 from ictus_trainer.base.progress import with_progress
 from ictus_trainer.base.schema import Floats
 from ictus_trainer.evaluation.cross_validation import (
@@ -53,10 +54,14 @@ class Kind:
 
 _FACTORS, _HUMS_UV, _PERCENTS = (1.5, 2, 4, 10), (30, 100, 300, 1000, 3000), (1, 3, 10, 20)
 KINDS = {
-    "gain_up": Kind("Gain raised", "times", _FACTORS, lambda x: Disturbance(gain=x)),
-    "gain_down": Kind("Gain lowered", "times", _FACTORS, lambda x: Disturbance(gain=1 / x)),
-    "gain_jump": Kind("Gain jumps", "times", _FACTORS[:3], lambda x: Disturbance(gain=x), True),
-    "gain_drop": Kind("Gain drops", "times", _FACTORS[:3], lambda x: Disturbance(gain=1 / x), True),
+    "gain_up": Kind("Lasting rise in gain", "times", _FACTORS, lambda x: Disturbance(gain=x)),
+    "gain_down": Kind("Lasting fall in gain", "times", _FACTORS, lambda x: Disturbance(gain=1 / x)),
+    "gain_jump": Kind(
+        "Sudden rise in gain", "times", _FACTORS[:3], lambda x: Disturbance(gain=x), True
+    ),
+    "gain_drop": Kind(
+        "Sudden fall in gain", "times", _FACTORS[:3], lambda x: Disturbance(gain=1 / x), True
+    ),
     "hum_50": Kind("Hum at 50 Hz", "uV", _HUMS_UV, lambda x: Disturbance(hum_uv=x)),
     "hum_60": Kind("Hum at 60 Hz", "uV", _HUMS_UV, lambda x: Disturbance(hum_uv=x, hum_hz=60)),
     "noise": Kind("White noise", "uV rms", (5, 10, 20, 50, 100), lambda x: Disturbance(noise_uv=x)),
@@ -70,7 +75,7 @@ KINDS = {
 }
 _NOTES = (
     "The models learn from the EEG as it is. Each disturbance is simulated, on the held-out EEG. "
-    "A jump or drop in gain comes at each recording's first sample. The other disturbances have "
+    "A sudden change of gain comes at each recording's first sample. The other disturbances have "
     "lasted, so a detector that follows the background starts from the level that they give it.",
     "Detection suffers if a seizure that was found is lost, if there are more false alarms, or if "
     f"the mean latency grows by over {LATENCY_SLACK_S:g} s.",
@@ -84,11 +89,11 @@ def run(request: Request) -> Study:
     clean: list[Trial] = []
     trials: dict[tuple[str, float], list[Trial]] = {}
     for split in request.splits(most_folds=None):
-        clean += (own := cross_validate(split, request.settings))
+        if not (own := cross_validate(split, request.settings)):
+            continue
+        clean += own
         with warnings.catch_warnings(action="ignore", category=IctusWarning):
-            for name, kind in (
-                with_progress(KINDS.items(), "Disturbances", len(KINDS)) if own else ()
-            ):
+            for name, kind in with_progress(KINDS.items(), "Disturbances", len(KINDS)):
                 for level, some in _ladder(name, kind, split.examples, own, request.settings.seed):
                     trials.setdefault((name, level), []).extend(some)
     request.require(clean)
@@ -96,15 +101,15 @@ def run(request: Request) -> Study:
     rows = [_row("none", None, clean, usual)]
     rows += [_row(*key, some, usual) for key, some in trials.items() if len(some) == len(clean)]
     limits = {name: _limit(name, rows) for name in KINDS}
-    fine = sum(limit["suffers_at"] is None for limit in limits.values())
     suffering = [
         f"{_lowered(KINDS[name].title)} ({_amount(name, limit['suffers_at'])})"
         for name, limit in limits.items()
         if limit["suffers_at"] is not None
     ]
     answer = [
-        f"Detection withstands every level of {fine} of the {len(KINDS)} disturbances"
-        + (f", and first suffers from {', '.join(suffering)}." if suffering else "."),
+        f"Detection withstands {len(KINDS) - len(suffering)} of the {len(KINDS)} disturbances "
+        "at every level tried.",
+        *[f"It suffers from {', '.join(suffering)}."] * bool(suffering),
         f"Undisturbed, it finds {outcome(rows[0])}.",
         *how_little(rows[0]),
     ]
@@ -210,8 +215,8 @@ def _row(name: str, level: float | None, trials: Sequence[Trial], usual: Tally) 
     scored, kind = scored_tracks(trials), KINDS.get(name)
     lost, gained, delay_s = _harm(tally := Tally.of(scored), usual)
     harms = {
-        f"{lost} lost": lost > 0,
-        f"{gained} more false": gained > 0,
+        f"{count(lost, 'seizure')} lost": lost > 0,
+        count(gained, "more false alarm"): gained > 0,
         f"{delay_s:.1f} s later": delay_s > LATENCY_SLACK_S,
     }
     how = ", ".join(text for text, is_so in harms.items() if is_so)

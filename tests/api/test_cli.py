@@ -1,6 +1,7 @@
 import json
 import re
 import shutil
+import signal
 import subprocess
 import sys
 
@@ -8,6 +9,7 @@ import numpy as np
 import pytest
 
 import ictus
+from ictus.cli.commands import COMMANDS
 from ictus_trainer.base.options import options_of
 from ictus_trainer.detectors import detector_names
 from ictus_trainer.recordings.formats.szcore import format_events
@@ -41,6 +43,7 @@ def test_the_chain_from_recordings_to_alarms(cli, patient_folder, tmp_path):
     assert written[0] == alarm["onset_s"]
 
 
+@pytest.mark.slow
 def test_the_demo_finds_its_seizure_and_can_run_twice(cli, tmp_path):
     assert "synthetic" in cli("demo", "-o", tmp_path).out
     result = cli("demo", "-o", tmp_path, "--json").json()
@@ -136,6 +139,9 @@ def test_the_help_names_every_detector():
         (["--trees", "5"], "--trees: no effect on --detector svm"),
         (["--detector", "forest", "--threshold", "50"], "could exceed a threshold of 50"),
         (["--detector", "forest", "--trees", "5"], ""),
+        (["--high-hz", "500"], "--high-hz 500 became 64"),
+        (["--hop-s", "0.7"], "--hop-s 0.7 became"),
+        (["--kernel", "linear", "--gamma", "2"], "--gamma: no effect on a linear kernel"),
     ],
 )
 def test_an_option_that_cannot_take_effect_is_warned_of(cli, tmp_path, flags, warning):
@@ -147,3 +153,44 @@ def test_an_option_that_cannot_take_effect_is_warned_of(cli, tmp_path, flags, wa
 def test_a_recording_in_the_models_place_is_told_the_order(cli, patient_folder, model_file):
     swapped = cli("detect", patient_folder / "synthetic_1.edf", model_file)
     assert "before any recording" in swapped.refusal()
+
+
+@pytest.mark.parametrize("command", ["evaluate", "detect", "score"])
+def test_a_model_in_the_wrong_place_is_named(cli, patient_folder, model_file, command):
+    order = (model_file, patient_folder)[:: 1 if command == "evaluate" else -1]
+    refusal = cli(command, *order).refusal()
+    assert "model" in refusal.removeprefix(f"error: {order[0]}")
+    assert not re.search("[Dd]elete|Is a directory", refusal)
+
+
+def test_a_long_least_hold_is_kept(tmp_path):
+    model = ictus.train(write_small(tmp_path, "a"), kernel="linear", min_hold_s=60)
+    assert model.alarm.min_hold * model.hop_s == 60
+
+
+def test_a_budget_that_cannot_be_met_still_prints_json(cli, tmp_path):
+    words = ["train", write_small(tmp_path, "a"), "-o", tmp_path / "m.json", "--flash", "100"]
+    result = cli(*words, "--json").json(1)
+    assert result["ok"] is False
+    assert f"--flash {result['smallest_flash_bytes']}" in result["error"]
+
+
+@pytest.mark.parametrize("command", COMMANDS.split())
+def test_help_is_short_and_plain(cli, command):
+    short, whole = (cli(command, flag).out for flag in ("-h", "--help-all"))
+    assert f"Example:\n  ictus {command} " in short
+    assert len(re.findall(r"^  -", short, re.MULTILINE)) <= 16
+    assert not re.search(r"<\w+|\bTEXT\b", whole)
+    assert set(re.findall(r"--[\w-]+", short)) <= {"--help-all", *re.findall(r"--[\w-]+", whole)}
+
+
+def test_an_early_ctrl_c_leaves_no_traceback():
+    code = (
+        "import signal, sys, ictus.cli\n"
+        "sys.addaudithook(lambda event, given: event == 'import' and given[0] == 'typer' "
+        "and signal.raise_signal(signal.SIGINT))\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "ictus.cli.main(['--help'])"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True)
+    assert (done.returncode, done.stderr) == (128 + signal.SIGINT, b"")

@@ -1,23 +1,30 @@
 import csv
 import io
 import json
+import shlex
 
 import numpy as np
 import pytest
+from playwright.sync_api import sync_playwright
 
 import ictus
 from ictus.studies import quantization
+from ictus.studies.bench import Judge
 from ictus.studies.learning_curve import with_seizures
-from ictus.studies.quantization import Judge, smallest_widths, train_flags
+from ictus.studies.quantization import smallest_widths, train_flags
 from ictus_trainer.base.schema import require
 from ictus_trainer.detectors import resolve_settings
 from ictus_trainer.detectors.svm import Svm
 from ictus_trainer.evaluation import cross_validation
+from ictus_trainer.evaluation.disturbances import Disturbance
 from ictus_trainer.evaluation.float_pipeline import float_examples
 from ictus_trainer.learning import scoring
 from ictus_trainer.learning.alarms import Alarm
 from ictus_trainer.recordings.synthetic import write_edf
+from ictus_trainer.settings import PLAIN
 from ictus_trainer.training.fitting import prepare_examples
+from small_eeg import small
+from support import tool
 
 QUICK = {"channels": "F7-T7,T7-P7", "threshold": 0.1, "run_s": 3, "jobs": 1}
 QUICK_FLAGS = ["--channels", "F7-T7,T7-P7", "--threshold", "0.1", "--run-s", "3.0"]
@@ -26,7 +33,9 @@ QUICK_FLAGS = ["--channels", "F7-T7,T7-P7", "--threshold", "0.1", "--run-s", "3.
 @pytest.fixture(scope="module")
 def swept(patient, tmp_path_factory):
     folder = tmp_path_factory.mktemp("study")
-    return ictus.study("quantization", patient, folder, folds=2, **QUICK), folder
+    return ictus.study(
+        "quantization", patient, folder, report=folder / "r.html", folds=2, **QUICK
+    ), folder
 
 
 def check_files(study, folder):
@@ -73,7 +82,7 @@ def test_a_row_trains_and_verifies(swept, cli, patient_folder, tmp_path, place):
     assert cli("train", patient_folder, "-o", model, *flags).status == 0
     used = json.loads(model.read_text())["training"]["settings"]
     widths = {
-        n[2:].replace("-", "_"): int(b) for n, b in zip(flags[6::2], flags[7::2], strict=True)
+        n[2:].replace("-", "_"): float(b) for n, b in zip(flags[6::2], flags[7::2], strict=True)
     }
     assert widths
     assert widths.items() <= used.items()
@@ -207,3 +216,79 @@ def test_channels_prints_csv_and_draws(cli, patient_folder, tmp_path):
     assert int(one["ram_bytes"]) < int(two["ram_bytes"])
     assert (tmp_path / "channels.csv").read_text() == result.out
     assert (tmp_path / "channels.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_fewest_adc_bits_are_found_where_they_are_known():
+    """An offset needs a range of 1,016 uV. 8 bits of it keep the EEG's three levels, and 7 one."""
+    step_uv = 2 * 1015.808 / 2**8
+    times_s = np.arange(120 * 256) / 256
+
+    def recording(seed):
+        rng, shape = np.random.default_rng(seed), (2, len(times_s))
+        is_rhythm = (np.abs(times_s - 75) < 15) & (rng.random(shape) < 0.8)
+        levels = np.where(
+            is_rhythm, np.rint(np.sin(10 * np.pi * times_s)), rng.integers(-1, 2, shape)
+        )
+        microvolts = (114 + 0.95 * levels) * step_uv
+        return ictus.from_array(microvolts, 256, seizures=[(60, 90)], name=f"r{seed}")
+
+    study = ictus.study("quantization", [*map(recording, range(2))], kernel="linear", jobs=1)
+    chosen = study.rows[-1]
+    assert (study.findings["smallest"]["adc_bits"], chosen["range_uv"]) == (8, 1015.808)
+    assert (chosen["found"], chosen["clipped_share"]) == (2, 0)
+    assert "8 bits over +-1,016 uV" in study.answer[0]
+    clipped = [row for row in study.rows if row["width"] == "range_uv"][-1]
+    assert (clipped["clipped_share"], clipped["loses_nothing"]) == (1, False)
+
+
+def test_the_terminal_has_the_answer_first_and_stays_narrow(swept, cli, monkeypatch):
+    monkeypatch.setattr(ictus, "study", lambda *_, **__: swept[0], raising=False)
+    lines = cli("study", "quantization", "anything").out.splitlines()
+    assert lines[0].startswith("Nothing is lost with a converter of")
+    assert max(map(len, lines)) <= 100
+    command = "\n".join(lines[lines.index("To train the chosen point:") + 1 :])
+    assert shlex.split(command.replace("\\\n", "")) == shlex.split(swept[0].findings["command"])
+
+
+def test_a_browser_shows_the_answer_then_figures_then_the_table(swept):
+    study, folder = swept
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=tool("chromium")).new_page()
+        requests = []
+        page.on("request", lambda request: requests.append(request.url[:5]))
+        page.goto((folder / "r.html").as_uri())
+        assert "µV" in page.inner_text(".answer b")
+        tops = [page.locator(each).first.bounding_box()["y"] for each in (".answer", "img", "td")]
+        assert tops == sorted(tops)
+        widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
+        assert widths == [1200] * len(study.plots)
+        page.set_viewport_size({"width": 400, "height": 800})
+        assert page.evaluate("document.documentElement.scrollWidth") <= 400
+    assert set(requests) <= {"file:", "data:"}
+
+
+def test_robustness_finds_the_level_at_which_detection_suffers(tmp_path):
+    patient = [small(90, [(50, 75)], seed) for seed in range(2)]
+    study = ictus.study("robustness", patient, tmp_path, kernel="linear", jobs=1)
+    check_files(study, tmp_path)
+    limits = study.findings["limits"]
+    assert (study.rows[0]["found"], study.rows[0]["suffers"]) == (2, False)
+    assert limits["gain_down"]["holds_to"] >= 4
+    plain = ictus.study("robustness", patient, kernel="linear", jobs=1, **PLAIN).findings["limits"]
+    assert plain["gain_down"]["suffers_at"] <= 4
+    assert "lost" in plain["gain_down"]["how"]
+
+
+@pytest.mark.parametrize(
+    ("disturbance", "rms_uv", "frames"),
+    [
+        (Disturbance(gain=3), 3, 25600),
+        (Disturbance(gain=0, hum_uv=100), 100 / 2**0.5, 25600),
+        (Disturbance(gain=0, noise_uv=7), 7, 25600),
+        (Disturbance(lost_share=0.05), 1, 24320),
+    ],
+)
+def test_a_disturbance_has_its_stated_size(disturbance, rms_uv, frames):
+    changed = disturbance.applied(np.ones((2, 25600)), 0, 256, np.random.default_rng(0))
+    assert changed.shape == (2, frames)
+    assert np.sqrt(np.mean(changed**2)) == pytest.approx(rms_uv, rel=0.02)

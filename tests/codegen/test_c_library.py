@@ -64,7 +64,7 @@ def test_a_prefix_that_would_break_a_build_is_refused(tmp_path, prefix):
 
 
 def test_channel_names_stay_text(tmp_path):
-    names = ["a*/b/*", 'say "1"', "back\\", "what??/", "Fp1\N{EN DASH}ü7", "ictus_x{{ 1 }}", "A,1"]
+    names = ["a*/b/*", 'say "1"', "back\\", "what??/", "Fp1\N{EM DASH}ü7", "ictus_x{{ 1 }}", "A,1"]
     ictus.generate(small_model(len(names), names=names), tmp_path, prefix="odd")
     (tmp_path / "main.c").write_text(
         '#include <stdio.h>\n#include "odd.h"\n'

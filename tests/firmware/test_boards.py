@@ -133,6 +133,7 @@ def test_bad_options_write_nothing(options, advice, cli, model_file, tmp_path):
 
 
 @pytest.mark.parametrize("name", BOARDS)
+@pytest.mark.slow
 def test_a_board_takes_a_second_model_and_keeps_it_when_a_transfer_breaks(name, tmp_path):
     options = {"count": 1, "rate_hz": 64, "high_hz": 16, "epoch_s": 1}
     first, second, third = (small_model(**options, threshold=t) for t in (0, 0.1, 0.2))
@@ -157,6 +158,7 @@ def test_a_board_takes_a_second_model_and_keeps_it_when_a_transfer_breaks(name, 
 
 
 @pytest.mark.filterwarnings("ignore:.*is yours")
+@pytest.mark.slow
 def test_a_hard_float_board_takes_a_converters_words(tmp_path):
     model = small_model(1, 64, ["F7-T7"], high_hz=16, adc="ads1299", inputs="F7,T7")
     ictus.generate(model, tmp_path, board="mps2-an386")

@@ -51,6 +51,7 @@ def test_words_on_drifting_offsets_raise_the_alarms_of_the_clean_files(adc, offs
 
 @pytest.mark.parametrize("name", ["ads1299", "rhd2000", "adc12"])
 @pytest.mark.parametrize("target", ["cortex-m0plus", "cortex-m4", "rv32imc"])
+@pytest.mark.slow
 def test_any_words_give_pythons_bits_within_the_footprint(name, target):
     model = product(name)
     gcc = tool("arm-none-eabi-gcc" if target != "rv32imc" else "riscv64-unknown-elf-gcc")
@@ -62,6 +63,7 @@ def test_any_words_give_pythons_bits_within_the_footprint(name, target):
 
 
 @pytest.mark.parametrize("name", ["ads1299", "rhd2000", "adc12"])
+@pytest.mark.slow
 def test_any_words_are_safe_under_the_sanitizers(name, tmp_path):
     assert "passed" in vectors_under_sanitizers(product(name), tmp_path)
 
@@ -152,6 +154,7 @@ def test_a_dump_of_words_that_were_not_sign_extended_is_refused(model, tmp_path)
         ictus.detect(model, tmp_path / "a.bin")
 
 
+@pytest.mark.slow
 def test_fewer_channels_keep_their_wires_and_evaluate_as_they_detect(model):
     recordings = [small(120, [(60, 90)], seed) for seed in (1, 2)]
     options = {"adc": "ads1299", "inputs": model.sampling.adc.inputs, "max_channels": 1}

@@ -55,6 +55,7 @@ def test_random_models_signals_and_pushes_on_the_host(seed):
 
 @pytest.mark.parametrize("seed", [0, 4, 8, 13])
 @pytest.mark.parametrize("target", ["cortex-m4", "cortex-m0plus"])
+@pytest.mark.slow
 def test_random_models_on_the_tuned_kernels(seed, target):
     assert_exact(random_model(seed), target=target, compiler=tool(GCC[target]), seed=seed)
 
@@ -62,6 +63,7 @@ def test_random_models_on_the_tuned_kernels(seed, target):
 @pytest.mark.parametrize("target", EMULATED)
 @pytest.mark.parametrize("compiler", ["gcc", "zig"])
 @pytest.mark.parametrize("cflags", ["", "-DICTUS_PORTABLE"])
+@pytest.mark.slow
 def test_every_emulated_target(target, compiler, cflags):
     named = tool(GCC[target]) if compiler == "gcc" else compiler
     result = assert_exact(shaped("rbf"), target=target, compiler=named, cflags=cflags)

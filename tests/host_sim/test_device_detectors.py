@@ -47,6 +47,7 @@ def assert_exact(model, **options):
 
 
 @pytest.mark.parametrize("target", GCC)
+@pytest.mark.slow
 def test_each_target_gives_pythons_bits_within_the_footprint(name, target):
     model, options = model_of(name), {"target": target, "compiler": tool(GCC[target])}
     assert_exact(model, **options)
@@ -59,6 +60,7 @@ def test_odd_shapes_on_the_host(name, shape):
     assert_exact(small_model(detector=name, max_vectors=48, **shape))
 
 
+@pytest.mark.slow
 def test_hard_signals_under_the_sanitizers(name, tmp_path):
     from_c, from_python = scores_under_sanitizers(model_of(name), tmp_path)
     assert from_c == from_python

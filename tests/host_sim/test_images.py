@@ -34,6 +34,7 @@ def test_an_image_holds_the_whole_model_and_its_firmware_verifies(shape, tmp_pat
 
 
 @pytest.mark.parametrize("target", ["host", "cortex-m0plus", "cortex-m4", "cortex-m33", "rv32imc"])
+@pytest.mark.slow
 def test_another_patients_image_gives_that_patients_own_bits(firmware, target, tmp_path):
     model = other(kernel="linear", run_s=2) if target == "rv32imc" else other(max_vectors=17)
     ictus.pack(model, tmp_path / "model.bin", firmware=firmware)
@@ -44,6 +45,7 @@ def test_another_patients_image_gives_that_patients_own_bits(firmware, target, t
 
 
 @pytest.mark.parametrize("target", ["cortex-m0plus", "cortex-m4", "rv32imc"])
+@pytest.mark.slow
 def test_a_loaded_model_costs_under_a_tenth_more(target, tmp_path):
     first, second = (ictus.train(shared("chbmit-2ch", name)) for name in ("chb01", "chb03"))
     ictus.generate(first, tmp_path, loadable=True)

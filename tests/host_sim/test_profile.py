@@ -172,6 +172,7 @@ def test_the_slow_multiplier_costs_cycles_but_no_instructions(small_model):
 
 
 @pytest.mark.parametrize(("target", "push_frames"), [(M0, 128), (M4, 100), (RV, 8)])
+@pytest.mark.slow
 def test_no_hard_signal_exceeds_the_forced_worst_push(target, push_frames):
     model = shaped("rbf")
     source, toolchain = generated_source(render_library(model)), find_toolchain(TARGETS[target])

@@ -197,6 +197,7 @@ def test_golden_vectors_need_only_a_compiler_and_fail_on_an_edited_table(tmp_pat
     ],
 )
 @pytest.mark.parametrize("shape", ["rbf", "linear"])
+@pytest.mark.slow
 def test_other_compilers_and_flags(target, compiler, cflags, shape):
     tool("clang"), tool("arm-none-eabi-gcc"), tool("riscv64-unknown-elf-gcc")
     result = ictus.verify(shaped(shape), target=target, compiler=compiler, cflags=cflags)

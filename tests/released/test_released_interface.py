@@ -36,6 +36,7 @@ def test_functions_and_their_parameters():
     assert_kept("signatures", released_interface.signatures())
 
 
+@pytest.mark.slow
 def test_json_keys(tmp_path):
     assert_kept("json", released_interface.json_keys(tmp_path))
 

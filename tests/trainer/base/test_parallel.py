@@ -94,3 +94,10 @@ def test_progress_goes_to_stderr_once_work_is_long(cli, folder, monkeypatch):
     long = cli(*words)
     assert (brief.err, brief.json()) == ("", long.json())
     assert {"Computing features: 1 of 3", "Folds: 3 of 3"} <= set(long.err.splitlines())
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["quantization", "robustness"])
+def test_a_study_gives_the_same_on_a_cluster(cli, folder, scheduler, name):
+    words = "study", name, folder, "--kernel", "linear", "--max-channels", 1, "--folds", 2, "--json"
+    assert cli(*words, "--scheduler", scheduler).json() == cli(*words).json()

@@ -13,7 +13,7 @@ import ictus
 from c_support import run
 from edf_files import edf_bytes, read, signal, write
 from ictus import IctusError, IctusWarning
-from ictus.studies.study import Plot, Study
+from ictus.studies.study import Study
 from small_eeg import QUICK, samples, small
 from support import tool
 
@@ -124,7 +124,7 @@ def test_labels_from_a_file_stay_text_in_html(hostile, tmp_path, monkeypatch):
 
 
 def test_labels_stay_text_in_csv_and_on_the_terminal(cli, hostile):
-    study = Study("channels", [{"added": label} for label in HOSTILE], [], Plot("added", ()))
+    study = Study("channels", [{"added": label} for label in HOSTILE], [], [], [], [])
     cells = [row["added"] for row in csv.DictReader(io.StringIO(study.to_csv()))]
     assert cells == [label.replace("=", "'=") for label in HOSTILE]
     assert "new\\x0aline" in cli("inspect", hostile).out

@@ -92,6 +92,7 @@ def test_a_row_that_only_notes_an_event_is_no_sample(tmp_path):
 
 
 @pytest.mark.parametrize(("columns", "digits", "has_times"), [(8, 2, 0), (2, 0, 0), (1, 0, 1)])
+@pytest.mark.slow
 def test_a_table_takes_at_most_three_times_its_size(tmp_path, columns, digits, has_times):
     length = 2_000_000 // (columns * (4 + digits) + 7 * has_times)
     values = np.random.default_rng(0).normal(0, 30, (length, columns)).round(digits)

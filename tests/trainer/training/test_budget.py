@@ -93,6 +93,7 @@ def test_reduction_beats_truncation():
     )
 
 
+@pytest.mark.slow
 def test_the_model_stays_bounded_on_hours_that_cannot_be_learnt():
     noise = np.random.default_rng(0).normal(0, 20, (1, 64 * 2 * 3600))
     seizures = [(onset_s, onset_s + 20) for onset_s in range(100, 7000, 400)]

@@ -10,8 +10,8 @@ _PIECE_SAMPLES = 1 << 20
 
 def sha256_of(recording: Recording) -> str:
     """Of its file, as `sha256sum` gives it. Of its samples, if no one file need hold them."""
-    if recording.is_from_file and recording.path.suffix.lower() not in MNE_FORMATS:
-        with recording.path.open("rb") as file:
+    if recording.file and recording.file.suffix.lower() not in MNE_FORMATS:
+        with recording.file.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
     digest = hashlib.sha256()
     for index, channel in enumerate(recording.channels):

@@ -51,7 +51,7 @@ def open_recordings(
     )
     files = {file.resolve(): file for file in found}
     read = (reader_for(files[key])(files[key], reading) for key in sorted(files))
-    opened = [replace(with_channel_types(recording), is_from_file=True) for recording in read]
+    opened = [replace(with_channel_types(each), file=each.path.absolute()) for each in read]
     recordings = [
         _in_memory(item, place, reading)
         for place, item in enumerate(items, start=1)

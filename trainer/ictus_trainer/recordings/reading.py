@@ -67,7 +67,7 @@ class Reading:
         None,
         _SEIZURES,
         "Files whose names give the same match are one record. Default: names that differ only "
-        "in a last _t<number>, or in BIDS's _split-<number>.",
+        "in an ending such as _t0300, or in BIDS's _split-01.",
         PATTERN,
     )
     same_patient: tuple[str, ...] | None = option(

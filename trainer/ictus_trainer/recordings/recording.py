@@ -89,8 +89,8 @@ class Recording:
     patient: str = "patient"
     record: str = ""
     """Recordings that share this were cut from one record, and are held out together."""
-    is_from_file: bool = False
-    """If not, its path is only a name."""
+    file: Path | None = None
+    """Absolute, as a worker has another current folder. None if its path is only a name."""
     seizure_labels: tuple[str, ...] = ()
     """As each seizure was marked, or empty for one without a label."""
     cropped_from: tuple[Path, float] | None = None

@@ -14,7 +14,7 @@ _NOT_EEG = re.compile(
     r"|(HR|MK|LOC|ROC|TEMP|VNS|CHIN|IBI|BURSTS|SUPPR|STI|LABEL|CLASS|SEIZURE)([\s-].*)?"
     r"|.*(COUNTER|TIME.?STAMP|BATTERY|GYRO|ACCEL|MAGNETO|QUATERN|MOTION|QUALITY|IMPEDANCE).*"
     r"|.*(INTERPOLATED|INDEX|PACKET|PACKAGE|SEQUENCE|DELTA|THETA|ALPHA|BETA|GAMMA|POWER).*"
-    r"|(.*[\s_.])?((RAW)?CQ|EQ|HSI|POW|PPG|IMU|SYNC)([\s_.].*)?|(ACC|GYR|MAG)[\s_.-]?[XYZ]|\$.*"
+    r"|(.*[\s_.])?((RAW)?CQ|EQ|HSI|POW|PPG|IMU|SYNC)([\s_.].*)?|(ACC|GYR|MAG)[\s_.-]?[XYZ]|\$\w+"
 )
 _FINE_SITE = r"(FP|AF[PF]?|F[CFT]{0,2}|[CT]{1,2}P{0,2}|P{1,2}O{0,2}|OI?)(Z|\d{1,2}H?)|[AM][12]"
 _SAYS_EEG = re.compile(r"(?<![A-Z])(S?EEG|IEEG|ECOG|LFP)(?![A-Z])")

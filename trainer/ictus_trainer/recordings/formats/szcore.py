@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
+from ictus_trainer.recordings.recording import DAY_S
+
 _HEADER = "onset\tduration\teventType\tconfidence\tchannels\tdateTime\trecordingDuration\n"
 
 
@@ -37,7 +39,7 @@ def format_events(
     background = [(start_s, end_s - start_s, "bckg") for start_s, end_s in quiet]
     rows = [(*event, kind) for event in events] or background
     began = "n/a"
-    if clock_s is not None:  # which counts from the day before the first
+    if clock_s and clock_s >= DAY_S:  # it counts from the day before the calendar's first
         began = str(datetime.datetime.min + datetime.timedelta(-1, int(clock_s)))
     return _HEADER + "".join(
         f"{onset_s:.3f}\t{duration_s:.3f}\t{label}\tn/a\tn/a\t{began}\t{recording_s:.3f}\n"
