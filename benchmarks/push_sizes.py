@@ -9,10 +9,10 @@ from peers import markdown_table
 PATIENT = DATA / "chbmit-18ch" / "chb01"
 PUSH_FRAMES = (1, 8, 32, 128)
 TARGETS = ("cortex-m4", "cortex-m0plus", "rv32imc")
+SIZES = {"Worst push": "worst_push_instructions", "Flash": "flash_bytes", "RAM": "ram_bytes"}
 MODELS: dict[str, dict[str, Any]] = {
-    "`shoeb2003`, linear": {"preset": "shoeb2003", "kernel": "linear"},
-    "`shoeb2003`, RBF": {"preset": "shoeb2003"},
     "Default": {},
+    "`shoeb2003`": {"preset": "shoeb2003"},
 }
 
 
@@ -26,8 +26,9 @@ def main() -> None:
                 for frames in PUSH_FRAMES
             ]
             rows.append([target, name, *(f"{c.instructions_per_sample:.1f}" for c in costs)])
+            rows[-1] += [f"{getattr(costs[-1], field):,}" for field in SIZES.values()]
             compilers[costs[0].compiler] = None
-    print(markdown_table(["Target", "Model", *map(str, PUSH_FRAMES)], rows, labels=2))
+    print(markdown_table(["Target", "Model", *map(str, PUSH_FRAMES), *SIZES], rows, labels=2))
     print(f"\nCompilers: {', '.join(compilers)}.")
 
 

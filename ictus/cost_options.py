@@ -45,7 +45,9 @@ class ScoreLimits:
     min_sensitivity: float | None = option(
         None, _MISSED, "The share of the seizures to find, as in 0.9.", number(0, 1)
     )
-    max_false_alarms: float | None = option(None, _MISSED, "A day of background.", number(0, 1e5))
+    max_false_alarms: float | None = option(
+        None, _MISSED, "For each day of background.", number(0, 1e5)
+    )
     max_latency_s: float | None = option(
         None, _MISSED, "The median, over the seizures found.", number(0, 1e5)
     )

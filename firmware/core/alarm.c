@@ -70,7 +70,7 @@ ICTUS_NOINLINE void ictus_judge(ictus_state *state, int32_t score, ictus_decisio
         if (alarm->positives < (uint16_t)UINT16_MAX) {
             alarm->positives++;
         }
-        /* The longer an alarm has lasted, the longer a lull it survives. */
+        /* The longer an alarm has lasted, the longer a pause it survives. */
         if (is_due) {
             const uint32_t earned = ictus_least(alarm->positives / 2u, ICTUS_HOLD_DECISIONS);
 

@@ -10,7 +10,7 @@
 #endif
 
 /* Neither costs an instruction. They stop the compiler from overlapping steps, and from keeping a
- * whole table at hand, until registers run out. */
+ * whole table loaded, until registers run out. */
 #if defined(__GNUC__)
 #define ICTUS_KEEP_ORDER() __asm__ volatile("")
 #define ICTUS_LOAD_AFRESH() __asm__ volatile("" ::: "memory")

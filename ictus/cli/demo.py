@@ -37,4 +37,5 @@ def _text(result: Result) -> Iterator[str]:
     yield from (f"  {line}" for line in alarm_lines(result["alarms"]))
     yield ""
     yield f"The recordings, the model, the C and the alarms are in {result['folder']}."
-    yield f"Open {result['report']} in a browser to see the cross-validation."
+    yield f"Next, open {result['report']} in a browser to see each seizure and its alarm."
+    yield f"Then read {Path(result['folder'], 'c', 'ictus.h')}, the manual of the generated C."

@@ -19,7 +19,7 @@ _METHOD, _INPUT, _FEATURES = "Method", "The device's input", "Features"
 _BUDGET, _ALARM, _WIDTHS = "Budget", "Alarm", "Bit widths"
 _TRIGGERS = "Triggers for a stimulator (any of these turns them on)"
 _ROBUST = "Everyday life (for the svm)"
-_FORECAST = "Forecasting (defaults of ictus's own, unless the paper is named)"
+_FORECAST = "Forecasting"
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class InputOptions:
 
 @dataclass(frozen=True)
 class FeatureOptions:
-    wavelet: str = option("db4", _FEATURES, "8 taps or 4.", choice("db4", "db2"))
+    wavelet: str = option("db4", _FEATURES, "db4 has 8 taps, and db2 has 4.", choice("db4", "db2"))
     low_hz: float = option(1.0, _FEATURES, "Lower edge of the lowest band.", number(0.1, 4096))
     high_hz: float = option(32.0, _FEATURES, "Upper edge of the highest band.", number(0.2, 8192))
     epoch_s: float = option(2.0, _FEATURES, "EEG behind each decision.", number(0.1, 60))
@@ -90,7 +90,7 @@ class DensityOptions:
 
 @dataclass(frozen=True)
 class ForestOptions:
-    trees: int = option(40, _METHOD, "In a forest.", integer(1, 255))
+    trees: int = option(40, _METHOD, "The trees in a forest.", integer(1, 255))
     feature_ratio: float = option(
         0.84, _METHOD, "The share of the features that a tree's branch may try.", number(0.01, 1)
     )
@@ -142,13 +142,13 @@ class BudgetOptions:
     flash: int | None = option(None, _BUDGET, "For code and tables, as in 8K.", SIZE)
     ram: int | None = option(None, _BUDGET, "For state and stack, as in 1K.", SIZE)
     max_vectors: int = option(96, _BUDGET, "Support vectors at most.", integer(1, 4096))
-    max_leaves: int = option(64, _BUDGET, "In each tree of a forest.", integer(2, 128))
+    max_leaves: int = option(64, _BUDGET, "The most leaves in a tree.", integer(2, 128))
 
 
 @dataclass(frozen=True)
 class AlarmOptions:
     max_false_alarms: float | None = option(
-        None, _ALARM, "A day. Tunes for speed within it. Default: a balance.", number(0.01, 1e5)
+        None, _ALARM, "Tune for speed within so many a day. Default: a balance.", number(0.01, 1e5)
     )
     threshold: float | None = option(
         None, _ALARM, "A score above this is positive. Default: tuned.", number(-1000, 1000)
@@ -156,8 +156,10 @@ class AlarmOptions:
     run_s: float | None = option(
         None, _ALARM, "Positives in a row that raise an alarm. Default: tuned.", number(0.1, 600)
     )
-    min_hold_s: float = option(5.0, _ALARM, "The lull that ends a brief alarm.", number(0.1, 3600))
-    hold_s: float = option(30.0, _ALARM, "The lull that ends a long alarm.", number(0.1, 3600))
+    min_hold_s: float = option(
+        5.0, _ALARM, "Negative scores for this long end a brief alarm.", number(0.1, 3600)
+    )
+    hold_s: float = option(30.0, _ALARM, "The same for a long alarm.", number(0.1, 3600))
     guard: str = option(
         "on",
         _ALARM,
@@ -171,9 +173,11 @@ class TriggerOptions:
     trigger_refractory_s: float | None = option(
         None, _TRIGGERS, "The least time from one trigger to the next.", number(0, 86400)
     )
-    triggers_per_alarm: int | None = option(None, _TRIGGERS, "At most.", integer(1, 65535))
+    triggers_per_alarm: int | None = option(
+        None, _TRIGGERS, "The most in one alarm.", integer(1, 65535)
+    )
     triggers_per_day: int | None = option(
-        None, _TRIGGERS, "At most, in any 24 hours.", integer(1, 65535)
+        None, _TRIGGERS, "The most in any 24 hours.", integer(1, 65535)
     )
 
 

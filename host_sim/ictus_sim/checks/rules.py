@@ -34,12 +34,13 @@ def _alarm(script: Script) -> Script:
 
     def judge(margin: int, repeats: int = 1) -> None:
         score = min(max(state.rule.threshold + margin, ALWAYS), NEVER)
-        is_on = np.array([state.lull_left > 0, *(state.step(score) for _ in range(repeats))])
+        is_on = np.array([state.hold_left > 0, *(state.step(score) for _ in range(repeats))])
         script.say([Op.JUDGE, score, repeats])
-        script.expect({"alarms": is_on[1:].sum(), "onsets": (is_on[1:] & ~is_on[:-1]).sum()})
+        counts = [is_on[1:].sum(), (is_on[1:] & ~is_on[:-1]).sum()]
+        script.expect_rows(["alarms", "onsets"], np.array([counts]))
 
     rise, fall = (rule.evidence.rise, rule.evidence.fall) if rule.evidence else (1, 1)
-    lengths = (2 * lull + more for lull in (rule.min_hold, rule.hold) for more in range(-1, 4))
+    lengths = (2 * hold + more for hold in (rule.min_hold, rule.hold) for more in range(-1, 4))
     for positives in (rule.run - 1, rule.run, *lengths, 255, 256, 65535, 65536, 65537):
         judge(rise, positives)
         judge(0, rule.min_hold - 1)
@@ -57,7 +58,7 @@ def _alarm(script: Script) -> Script:
         judge(rise, rule.run - 1)
         judge(margin)
         # Now to one short of enough, which shows what that margin was worth, and then to enough.
-        while rule.evidence and not state.lull_left:
+        while rule.evidence and not state.hold_left:
             judge(max(1, min(rule.evidence.enough - state.earned - 1, rise)))
     return script
 

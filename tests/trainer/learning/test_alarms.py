@@ -55,7 +55,7 @@ def test_evidence_survives_a_doubtful_decision_and_limits_a_wild_one():
     assert rule.intervals(np.array([10**6, 10**6, -20, 10**6, 10**6])) == []
 
 
-def test_an_event_with_a_short_lull_raises_one_alarm():
+def test_an_event_with_a_short_pause_raises_one_alarm():
     scores = np.array([int(digit) for digit in "1101110100011100"])
     alarm, onset = AlarmRule(threshold=0, run=3, min_hold=2, hold=2).apply(scores)
     assert "".join(map(str, alarm.astype(int))) == "0000011110000110"

@@ -198,6 +198,19 @@ def test_the_fuller_of_two_lists_counts(listed, tmp_path):
     assert listed("400\t430\tFIA\tHem:L\n", "night_a1.tsv") == SEIZURE
 
 
+@pytest.mark.parametrize(
+    ("name", "text", "cause"),
+    [
+        ("night.tse_bi", "", "is empty"),
+        ("night_a1.tsv", "\n", "is empty"),
+        ("night_a1.tsv", "#DIV/0!\t40\tFIA\n400\t430\tFIA\n", "line 1"),
+    ],
+)
+def test_a_damaged_list_without_a_header_hides_no_seizure(listed, name, text, cause):
+    with pytest.raises(IctusError, match=cause):
+        listed(text, name)
+
+
 def test_a_mark_for_each_second(listed, tmp_path):
     def seconds(count):
         rows = "".join(f"0,{400 <= s < 430:d}\n" for s in range(count))

@@ -14,7 +14,7 @@ class OnHalfWaves(DeviceDetector):
     channels: int = whole(1, MAX_CHANNELS)
 
     # Their own rules already look across epochs, so one positive decision is enough. Positives are
-    # sparse, as a seizure soon becomes its own background, so a short lull must not end the alarm.
+    # sparse, as a seizure soon becomes its own background, so a short pause must not end the alarm.
     traits = replace(
         DeviceDetector.traits,
         defaults={"onset_s": 0.0, "run_s": 0.1, "min_hold_s": 20.0},

@@ -32,9 +32,9 @@ class Evidence(Part):
 
 
 class AlarmRule(Part):
-    """Enough evidence, or else `run` positives in a row, raise the alarm. A long lull ends it.
+    """Enough evidence, or else `run` positives in a row, raise the alarm. A long pause ends it.
 
-    That lull is half as many decisions as the alarm has had positives, from `min_hold` to `hold`.
+    That pause is half as many decisions as the alarm has had positives, from `min_hold` to `hold`.
     So a seizure that falters stays one event, yet a brief false alarm cannot hide the next seizure.
     """
 
@@ -100,8 +100,8 @@ class AlarmRule(Part):
                     continue
                 positives = stop - start
                 found.append([raised, stop])
-            lull = min(max(positives // 2, self.min_hold), self.hold)
-            found[-1][1] = min(stop + lull - 1, len(scores))
+            hold = min(max(positives // 2, self.min_hold), self.hold)
+            found[-1][1] = min(stop + hold - 1, len(scores))
         return found
 
     def apply(self, scores: Ints) -> tuple[Bools, Bools]:
@@ -118,25 +118,25 @@ class AlarmState:
 
     rule: AlarmRule
     positives: int = 0
-    lull_left: int = 0
+    hold_left: int = 0
     earned: int = 0
 
     def step(self, score: int) -> bool:
         """Is the alarm on now?"""
         rule, margin = self.rule, score - self.rule.threshold
-        is_on, is_enough = self.lull_left > 0, self.positives + 1 >= rule.run
+        is_on, is_enough = self.hold_left > 0, self.positives + 1 >= rule.run
         if (evidence := rule.evidence) and not is_on:
             self.earned = max(0, self.earned + min(max(margin, -evidence.fall), evidence.rise))
             is_enough = self.earned >= evidence.enough
         if margin > 0:
             self.positives += 1
             if is_on or is_enough:
-                self.lull_left = min(max(self.positives // 2, rule.min_hold), rule.hold)
+                self.hold_left = min(max(self.positives // 2, rule.min_hold), rule.hold)
                 self.earned = 0
         else:
-            self.lull_left -= is_on
-            self.positives *= self.lull_left > 0
-        return self.lull_left > 0
+            self.hold_left -= is_on
+            self.positives *= self.hold_left > 0
+        return self.hold_left > 0
 
 
 @dataclass(frozen=True)

@@ -32,12 +32,12 @@ class Outcome:
 
 
 class Sweep:
-    """Lays all tracks end to end, with lulls between them, so that one pass judges a rule."""
+    """Lays all tracks end to end, with pauses between them, so that one pass judges a rule."""
 
     def __init__(self, tracks: Sequence[ScoredTrack], hold: int) -> None:
         names = list(dict.fromkeys(track.recording.patient for track in tracks))
         patients = np.array([names.index(track.recording.patient) for track in tracks])
-        self.tracks, self._lull = tracks, np.full(hold + 1, -INT32_MAX)
+        self.tracks, self._pause = tracks, np.full(hold + 1, -INT32_MAX)
         self._patient_of_seizure = np.repeat(patients, [len(track.seizures) for track in tracks])
         self.seizures = np.bincount(self._patient_of_seizure, minlength=len(names))
         self.hours = np.bincount(patients, [track.background_s for track in tracks]) / 3600
@@ -50,7 +50,7 @@ class Sweep:
                 after = np.searchsorted(track.times_s, seizure.end_s, side="right")
                 windows.append((start + first, start + after))
             blames.append(np.where(near_seizures(track.recording, track.times_s), -1, patient))
-            start += len(track.times_s) + len(self._lull)
+            start += len(track.times_s) + len(self._pause)
         self._firsts, self._afters = np.array(windows, int).reshape(-1, 2).T
         self._blames = self._join(blames)
 
@@ -69,4 +69,4 @@ class Sweep:
         )
 
     def _join(self, each_track: Sequence[Ints | Floats]) -> Ints:
-        return np.concatenate([part for values in each_track for part in (values, self._lull)])
+        return np.concatenate([part for values in each_track for part in (values, self._pause)])

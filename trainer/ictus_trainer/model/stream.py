@@ -92,7 +92,7 @@ class Stream:
     def _start_again(self) -> None:
         """Forgets the way towards an alarm."""
         self._decisions = self._alarm.earned = 0
-        self._alarm.positives *= self._alarm.lull_left > 0
+        self._alarm.positives *= self._alarm.hold_left > 0
 
     def _queued(self) -> Iterator[Frames]:
         while True:
@@ -121,9 +121,9 @@ class Stream:
         self._idle_frames += used
         if (missed := self._idle_frames // front_end.hop_frames - front_end.epoch_hops) > 0:
             self._spend(missed * front_end.hop_frames)
-            alarm.lull_left = max(0, alarm.lull_left - missed)
+            alarm.hold_left = max(0, alarm.hold_left - missed)
             self._start_again()
-        decision = Decision(used, False, alarm.lull_left > 0, False)
+        decision = Decision(used, False, alarm.hold_left > 0, False)
         if features is not None and vitals is not None:
             self._spend(self._idle_frames)
             decision = self._decide(decision, features, vitals)

@@ -23,6 +23,8 @@ from ictus_trainer.recordings.text import Table, read_table, read_text
 _LOOK_AT_BYTES = 16_384
 _HINT = re.compile("start|onset|begin|from|seizure", re.IGNORECASE)
 _TUSZ, _SEIZEIT1 = (".tse", ".tse_bi"), ("_a1.tsv", "_a2.tsv")
+_PREAMBLE = re.compile(r"version|#(?![^\t]*\t\d)")
+"""A row that begins with a spreadsheet's #DIV/0! is none."""
 _BY_POSITION = ["start", "end", "label", "comment"]
 SIDECARS = ("_events.tsv", ".seizures", ".csv_bi", *_TUSZ, *_SEIZEIT1)
 """Each of these speaks of one recording alone."""
@@ -77,9 +79,9 @@ def _table(path: Path, first_bytes: int | None = None) -> Table:
     table = read_table(path, first_bytes)
     if find_header(table) or not (path.name.lower().endswith(_TUSZ) or _is_seizeit1(path)):
         return table
-    kept = [
-        place for place, row in enumerate(table.rows) if not row[0].startswith(("version", "#"))
-    ]
+    if not read_text(path, _LOOK_AT_BYTES).strip() and first_bytes is None:
+        raise IctusError(f"{path}: is empty. Copy it again, or delete it.")
+    kept = [place for place, row in enumerate(table.rows) if not _PREAMBLE.match("\t".join(row))]
     rows, lines = [table.rows[place] for place in kept], [table.lines[place] for place in kept]
     return replace(table, rows=rows, lines=lines, comments=[_BY_POSITION])
 
