@@ -50,7 +50,11 @@ _WAVES = "ictus.h waves turns select"
 # A name, the parts that it answers for, and how it is trained.
 MODELS = (
     ("svm", f"{_CORE} {_LEAN} {_RBF} background", {"gamma": 4, "count": 9}),
-    ("svm", f"{_LEAN} {_RBF}", {"rate": 500, "high_hz": 16, "epoch_s": 3, "vector_bits": 3}),
+    (
+        "svm",
+        f"{_LEAN} {_RBF} self_test",
+        {"rate": 500, "high_hz": 16, "epoch_s": 3, "vector_bits": 3},
+    ),
     ("svm", f"{_LEAN} {_RBF}", {"rate": 2048, "count": 1, "vector_bits": 12, "gamma": 9}),
     ("svm", f"{_CORE} {_BANK} {_RBF}", {**PLAIN, "count": 9, "kernel": "linear", "run_s": 3}),
     ("svm", _BANK, {**PLAIN, "rate": 500, "high_hz": 8, "count": 2}),
@@ -63,14 +67,16 @@ MODELS = (
     ),
     ("loadable", "ictus.h image loaded loader alarm adc triggers", _ADC | _LIMITS),
     ("loadable", "loaded loader", {"count": 27, "vector_bits": 12, "max_vectors": 4, **PLAIN}),
-    ("svm-per-channel", "votes", {}),
+    ("svm-per-channel", "votes crc", {}),
     ("svm-per-channel", "votes", {"kernel": "linear"}),
     ("kde", "ictus.h all_channels kde gaussian", {}),
+    ("kde", "kde", {"bandwidth": 0.05, "max_vectors": 8}),
     ("kde-per-channel", "votes kde", {"bandwidth": 0.05}),
     ("forest", "ictus.h ictus_model.c medians select", {"trees": 5}),
     ("forest", "medians", {"trees": 3, "hop_s": 1, "feature_bits": 12}),
     ("gotman", f"{_WAVES} gotman", {}),
     ("qda", f"{_WAVES} qda", {"rate": 1024, "count": 2}),
+    ("svm", "adc self_test", {**_ADC, "adc": "adc12", "channels": "A1,B1", "kernel": "linear"}),
 )
 TUNED = (0, 1, 3, 4, 5, 6)
 """The models whose kernels are also mutated on the Cortex-M0+ and the Cortex-M4."""
@@ -120,7 +126,7 @@ class Trial:
 
     def write(self) -> None:
         subject, library, source, scripts = self.prepared
-        settings = driver_settings(subject, library) + "#define SCRIPT_SPOILS_ANSWERS\n"
+        settings = driver_settings(subject, library, True) + "#define SCRIPT_SPOILS_ANSWERS\n"
         files = source.with_answers_in_ram().with_driver("runner.c", settings)
         files["inputs.bin"] = b"".join(script.words for script in scripts) + bytes([Op.END] * 4)
         files["outputs.bin"] = b"".join(script.answer for script in scripts)

@@ -81,8 +81,7 @@ def _scramble(steps: Ints, channels: int) -> Ints:
     x = steps.astype(np.uint32) ^ (np.arange(channels, dtype=np.uint32)[:, None] << 22)
     x *= np.uint32(0x9E3779B1)
     x ^= x >> 15
-    x *= np.uint32(0x85EBCA6B)
-    return (x ^ (x >> 13)).astype(np.int64)
+    return (x * np.uint32(0x85EBCA6B)).astype(np.int64)
 
 
 def _noise(frames: int, channels: int, finest_octave: int) -> Ints:

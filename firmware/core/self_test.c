@@ -4,13 +4,12 @@
 #include "crc.c"
 #include "fixed.c"
 
-/* Well-mixed bits from a counter. */
+/* Well-mixed high bits from a counter. */
 static uint32_t scramble(uint32_t x)
 {
     x *= 0x9E3779B1u;
     x ^= x >> 15;
-    x *= 0x85EBCA6Bu;
-    return x ^ (x >> 13);
+    return x * 0x85EBCA6Bu;
 }
 
 /* Noise that holds for a frame, added to noise that holds for 2, 4, 8 ... frames, has a 1/f

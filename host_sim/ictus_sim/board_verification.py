@@ -43,7 +43,8 @@ def verify_board(
     alarms: dict[str, list[float]] = {}
     hard = (hard_words if model.sampling.adc else hard_signals)(model, np.random.default_rng(0))
     own = list(recorded(model, recordings))
-    all_streams = [*own, *((name, functools.partial(list, [frames])) for name, frames in hard)]
+    all_streams = own.copy()
+    all_streams += [(name, functools.partial(list, [frames])) for name, frames in hard]
     with closing(Wire(port, baud)) as wire:
         board = Board(wire)
         mismatch = _wrong_identity(model, board.identity)

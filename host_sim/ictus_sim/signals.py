@@ -6,6 +6,7 @@ import numpy as np
 
 from ictus_trainer.base.schema import INT16_MAX, Counts, Floats, Frames, Ints, Words
 from ictus_trainer.features.adc import PROBE_FRAMES
+from ictus_trainer.features.wavelet_bank import WaveletBank
 from ictus_trainer.model.model import Model
 
 TOP, BOTTOM = INT16_MAX, -INT16_MAX - 1
@@ -29,6 +30,8 @@ def hard_signals(model: Model, rng: np.random.Generator) -> Iterator[tuple[str, 
         yield f"a full-scale square wave of {2 * half_period} frames", square
     for name, wave in front_end.worst_cases().items():
         yield name, everywhere(wave[0], max(frames, wave.size + front_end.hop_frames))
+    if isinstance(front_end, WaveletBank) and not front_end.decimator:
+        yield "a start whose sums are one short of a carry", _before_a_carry(front_end, channels)
     yield "full-scale white noise", rng.integers(BOTTOM, TOP + 1, (channels, frames), np.int16)
     yield "one bit of noise", rng.integers(-1, 1, (channels, frames), np.int16)
 
@@ -42,6 +45,15 @@ def hard_signals(model: Model, rng: np.random.Generator) -> Iterator[tuple[str, 
         start = rng.integers(length)
         channel[start : start + frames] = rng.choice([0, TOP, BOTTOM, ~channel[start]])
     yield "channels that fail and recover", failing
+
+
+def _before_a_carry(bank: WaveletBank, channels: int) -> Counts:
+    """So faint that one unit too many in the first level's primed sums would show."""
+    starts = np.random.default_rng(0).integers(-24, 25, (1 << 19, 5))
+    shortfalls = ~(starts[:, ::-1] @ bank.low_taps[:5]) % 65536
+    counts = np.zeros((channels, bank.epoch_frames), np.int16)
+    counts[:, 1:6] = np.resize(starts[np.argsort(shortfalls, kind="stable")[:8]], (channels, 5))
+    return counts
 
 
 def hard_words(model: Model, rng: np.random.Generator) -> Iterator[tuple[str, Words]]:

@@ -42,7 +42,7 @@ class Verification:
 
 
 def all_scripts(
-    subject: Subject, library: Library, recordings: Sequence[Recording], can_spoil: bool
+    subject: Subject, library: Library, recordings: Sequence[Recording], is_simulated: bool
 ) -> Iterator[Script]:
     """From the whole to the parts, so that a mismatch names a signal where one shows it."""
     yield constants.shape(subject)
@@ -57,23 +57,24 @@ def all_scripts(
         yield from rules.scripts(subject)
         yield classifier.script_for(subject)
     yield constants.constants(subject, library)
-    yield constants.self_test(subject, can_spoil and subject.has_controls)
+    yield constants.self_test(subject, is_simulated and subject.has_controls)
     if library.is_loadable:
-        yield from images.scripts(library.model)
+        yield from images.scripts(library.model, is_simulated)
 
 
-def driver_settings(subject: Subject, library: Library) -> str:
-    """What c/script.c needs defined."""
+def driver_settings(subject: Subject, library: Library, is_simulated: bool) -> str:
+    """What c/script.c needs defined. A simulator has RAM to spare."""
     images_bytes = [len(pack(m)) for m in (subject.model, library.model) if library.is_loadable]
     # There is room for the made-up models that the loader's own checks use.
     words = max(images_bytes, default=0) // 4 + 3 * len(subject.feature_stages()) + 200
+    words += images.fullest_bytes(library.model) // 4 if is_simulated and library.is_loadable else 0
     return f"#define SCRIPT_FRAMES {MOST_FRAMES}\n#define SCRIPT_IMAGE_WORDS {words}\n"
 
 
 def start_machine(
     subject: Subject, library: Library, source: Source, toolchain: Toolchain
 ) -> Machine:
-    settings = driver_settings(subject, library)
+    settings = driver_settings(subject, library, True)
     if subject.has_controls:
         source, settings = (
             source.with_answers_in_ram(),

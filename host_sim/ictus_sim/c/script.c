@@ -202,6 +202,9 @@ static void give_constants(void)
 #endif
 #ifdef ICTUS_MAX_VECTORS
     give(ICTUS_MAX_VECTORS);
+#elif defined(ICTUS_VERSION) && defined(ICTUS_REACH)
+    give(ICTUS_RATE_Q28);
+    give(ICTUS_REACH);
 #endif
 }
 

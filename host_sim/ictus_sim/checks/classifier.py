@@ -10,6 +10,8 @@ from ictus_sim.likeness import usual_features
 from ictus_sim.script import Op, Script, Subject
 from ictus_trainer.base.schema import Features, Ints
 from ictus_trainer.classifiers.forest import Forest
+from ictus_trainer.classifiers.quadratic import Quadratic
+from ictus_trainer.detectors.qda import logs_of_means
 from ictus_trainer.features.half_waves import AMPLITUDE, DURATION, VARIATION
 from ictus_trainer.features.log2 import LOG2_MAX
 from ictus_trainer.model.model import Model
@@ -54,8 +56,18 @@ def _rows(model: Model, rng: np.random.Generator) -> Iterator[Ints]:
     if hasattr(detector, "variation_limit"):
         yield _gotmans(detector, len(model.sampling.channels), rng)
     if hasattr(detector, "quadratic"):
-        usual = usual_features(model).ravel()
-        yield np.minimum(usual * 2 ** rng.normal(0, 1, (3 * ROWS, size)), high).astype(np.int64)
+        yield from _even_odds(detector.quadratic, usual_features(model), rng)
+
+
+def _even_odds(quadratic: Quadratic, usual: Features, rng: np.random.Generator) -> Iterator[Ints]:
+    """Rows around the usual, and those whose odds are nearest to even or to their next step."""
+    factors = 2 ** rng.normal(0, 1.5, (50 * TRIES, 1, usual.shape[1]))
+    alike = np.minimum(usual.mean(axis=0) * factors, 32767).astype(np.int16)
+    rows = np.broadcast_to(alike, (len(alike), *usual.shape))
+    odds, rest = np.divmod(quadratic.sums(logs_of_means(rows)), 1 << quadratic.shift)
+    yield np.minimum(usual.ravel() * 2 ** rng.normal(0, 1, (3 * ROWS, usual.size)), 32767)
+    for misses in (odds + 1, odds, odds - 1, (~rest % (1 << quadratic.shift) << 10) + np.abs(odds)):
+        yield rows[np.argsort(np.abs(misses), kind="stable")[:3]].reshape(3, -1)
 
 
 def _near(machine: Any, rng: np.random.Generator) -> Ints:

@@ -1,10 +1,12 @@
 """The header's constants, and the self-test."""
 
 import zlib
+from typing import Any
 
 from ictus_codegen.library import Library
 from ictus_sim.likeness import usual_noise
 from ictus_sim.script import Op, Script, Subject
+from ictus_trainer.classifiers.rbf import Gaussian
 from ictus_trainer.features.footprint import BLOCK_FRAMES
 from ictus_trainer.model.image import MOST_VECTORS
 
@@ -59,9 +61,18 @@ def constants(subject: Subject, library: Library) -> Script:
         wanted["bytes of an ADC word"] = int(converter.word_type[-2:]) // 8
     if library.is_loadable:
         wanted["most vectors"] = MOST_VECTORS
+    elif subject.has_controls and (kernel := _gaussian_of(model.detector)):
+        # A slip in their last digit shows only at a few distances in millions.
+        wanted |= {"kernel's rate": kernel.rate_q28, "kernel's reach": kernel.reach}
     script.say(Op.CONSTANTS)
     script.expect(wanted)
     return script
+
+
+def _gaussian_of(detector: Any) -> Gaussian | None:
+    whole = getattr(detector, "svm", None) or getattr(detector, "kde", None)
+    [machine, *_] = getattr(detector, "machines", [whole])
+    return getattr(getattr(machine, "classifier", machine), "gaussian", None)
 
 
 def self_test(subject: Subject, can_spoil: bool) -> Script:
@@ -70,6 +81,9 @@ def self_test(subject: Subject, can_spoil: bool) -> Script:
         stage = f"self-test{' with a wrong answer' * bool(wrong)}"
         script.say([Op.SELF_TEST, wrong])
         script.expect({stage: not wrong, f"{stage} in a given state": not wrong})
-    script.started()  # it leaves the state initialised
-    script.push(usual_noise(subject.model, 4 * subject.model.detector.front_end.epoch_frames))
+        script.started()  # it leaves the state initialised, even if it fails
+        epochs = 1 if wrong else 4
+        script.push(
+            usual_noise(subject.model, epochs * subject.model.detector.front_end.epoch_frames)
+        )
     return script

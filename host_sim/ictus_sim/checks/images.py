@@ -1,5 +1,6 @@
 """The loader: each of its refusals, each bound from both sides, and what it then runs."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,14 +10,24 @@ from ictus_sim.checks.calls import ALWAYS, source_of
 from ictus_sim.checks.classifier import script_for
 from ictus_sim.likeness import usual_features
 from ictus_sim.script import Op, Script, Subject
-from ictus_trainer.base.schema import INT32_MAX
+from ictus_trainer.base.schema import INT32_MAX, Ints
 from ictus_trainer.classifiers.linear import Linear
 from ictus_trainer.classifiers.rbf import KERNEL_ONE, Gaussian, Rbf, vector_bytes
 from ictus_trainer.classifiers.standardiser import Standardiser
-from ictus_trainer.model.image import MOST_VECTORS, head_type, kernel_widths, pack, sealed, svm_of
+from ictus_trainer.learning.alarms import Evidence
+from ictus_trainer.model.image import (
+    MOST_VECTORS,
+    head_type,
+    kernel_widths,
+    pack,
+    sealed,
+    stored_vectors,
+    svm_of,
+)
 from ictus_trainer.model.model import Model
 
 OK, MISALIGNED, LENGTH, MAGIC, VERSION, CHECKSUM, SHAPE, BOUNDS = range(8)
+_MOST_BYTES = 1 << 19
 _RANGES = {
     "score_one": (1, INT32_MAX),
     "run": (1, 32767),
@@ -46,11 +57,20 @@ def loading(subject: Subject) -> Script:
     return script
 
 
-def scripts(built_in: Model) -> Iterator[Script]:
-    subject, (linear, rbf) = Subject(built_in), _others(built_in)
+def fullest_bytes(built_in: Model) -> int:
+    """Of the image with the most vectors, or 0 if that would take too long to check."""
+    svm, widths = svm_of(built_in), kernel_widths(built_in)
+    size = MOST_VECTORS * (vector_bytes(svm.dimensions, widths["vector_bits"]) + 2)
+    return size if size <= _MOST_BYTES else 0
+
+
+def scripts(built_in: Model, has_room: bool) -> Iterator[Script]:
+    subject, (linear, rbf, steep) = Subject(built_in), _others(built_in)
     yield _refusals(Script("images that must be refused", subject), pack(built_in))
     yield _bounds(Script("images at their bounds", subject), linear, rbf)
-    for other in (linear, rbf):
+    if has_room and fullest_bytes(built_in):
+        yield _fullest(Script("an image with the most vectors", subject), rbf)
+    for other in (linear, rbf, steep):
         script = Script("another model in mid-stream", subject)
         more, front_end = source_of(script), built_in.detector.front_end
         script.set_threshold(ALWAYS)
@@ -65,15 +85,17 @@ def scripts(built_in: Model) -> Iterator[Script]:
         yield script_for(Subject(other, is_loaded=True))
 
 
-def _others(model: Model) -> tuple[Model, Model]:
-    """A linear model and an RBF that fit the same firmware, and differ wherever they may."""
+def _others(model: Model) -> tuple[Model, Model, Model]:
+    """A linear model and two RBFs that fit the same firmware, and differ wherever they may."""
     svm, widths, rng = svm_of(model), kernel_widths(model), np.random.default_rng(0)
     count, own = svm.dimensions, svm.standardiser
 
     def changed(part: Any, **fields: Any) -> Any:
         return part and part.model_copy(update=fields)
 
-    def with_svm(bits: int, **fields: Any) -> Model:
+    def with_svm(
+        bits: int, per_alarm: int, evidence: Evidence | None = None, **fields: Any
+    ) -> Model:
         shift = min(max(own.shift + own.bits - bits, 0), 31)
         scale = Standardiser(bits=bits, shift=shift, offsets=own.offsets - 1, gains=own.gains)
         detector = changed(model.detector, svm=changed(svm, standardiser=scale, **fields))
@@ -81,9 +103,9 @@ def _others(model: Model) -> tuple[Model, Model]:
         sampling = changed(
             model.sampling, adc=changed(adc, wiring=adc.wiring[::-1]) if adc else None
         )
-        rule = changed(model.alarm, threshold=7, evidence=None, run=2, min_hold=3, hold=4)
+        rule = changed(model.alarm, threshold=7, evidence=evidence, run=2, min_hold=3, hold=4)
         background = changed(model.background, step_q10=101, calm=3, longest_hold=4)
-        triggers = changed(model.triggers, refractory_frames=3, per_alarm=2, per_day=0)
+        triggers = changed(model.triggers, refractory_frames=3, per_alarm=per_alarm, per_day=0)
         parts = {"alarm": rule, "background": background, "triggers": triggers}
         return changed(model, detector=detector, sampling=sampling, **parts)  # type: ignore[no-any-return]
 
@@ -101,9 +123,43 @@ def _others(model: Model) -> tuple[Model, Model]:
     )
     screen = Linear(score_one=1, bias=-int(weights.sum()) << (bits - 1), weights=weights)
     linear = Linear(score_one=999, bias=11, weights=weights)
-    return with_svm(12, classifier=linear, screen=None), with_svm(
-        bits, classifier=rbf, screen=screen
+    # Its kernel is still far from 0 at its reach, which ordinary distances meet.
+    shift = max(0, count.bit_length() + 2 * max(bits, vector_bits) - 9)
+    steep = changed(rbf, gaussian=changed(rbf.gaussian, distance_shift=shift, rate_q28=3 << 29))
+    return (
+        with_svm(12, 1, classifier=linear, screen=None),
+        with_svm(bits, 2, classifier=rbf, screen=screen),
+        with_svm(bits, 0, Evidence(enough=1, rise=1, fall=1), classifier=steep, screen=None),
     )
+
+
+def _fullest(script: Script, rbf: Model) -> Script:
+    svm = svm_of(rbf)
+    vectors = (
+        np.zeros((MOST_VECTORS, svm.dimensions), np.int64) + vars(svm.classifier)["vectors"][0]
+    )
+    kernel = svm.classifier.model_copy(
+        update={"vectors": vectors, "coefficients": vectors[:, 0] % 2}
+    )
+    detector = rbf.detector.model_copy(
+        update={"svm": svm.model_copy(update={"classifier": kernel})}
+    )
+    offer(script, pack(fullest := rbf.model_copy(update={"detector": detector})), OK, fullest)
+    return script
+
+
+def _at_distance(distance: int, count: int, top: int) -> Ints:
+    """A vector whose squared distance from the farthest corner of the grid is exactly that."""
+    apart = np.full(count, side := math.isqrt(distance // count))
+    longer, rest = divmod(distance - count * side**2, 2 * side + 1)
+    longer -= rest % 2
+    apart[: max(longer, 0)] += 1
+    apart[: max(-longer, 0)] -= 1
+    for place in range(count - 1, 0, -2):  # moving two entries apart by n adds 2 n^2
+        if apart[place] == apart[place - 1]:
+            step = math.isqrt(max(0, distance - int(apart @ apart)) // 2)
+            apart[place - 1 : place + 1] += step, -step
+    return np.where(np.arange(count) % 2, apart, top - apart)
 
 
 def _edited(model: Model, tail: dict[int, bytes] | None = None, **fields: Any) -> bytes:
@@ -142,6 +198,22 @@ def _refusals(script: Script, image: bytes) -> Script:
         offer(script, damaged, status, model)
     script.push(more(2 * model.detector.front_end.hop_frames))
     return script
+
+
+def _vectors(kernel: Rbf, point_bits: int) -> Iterator[tuple[int, Ints, int]]:
+    """A place among the three vectors, the entries to put there, and the status."""
+    usual, bits = kernel.vectors[0], kernel.vector_bits
+    count, top = len(usual), (1 << bits) - 1
+    for place in (0, 2) if count % 4 else ():
+        yield place, np.append(usual, 1), BOUNDS
+    yield 0, np.append(top, usual[1:]), OK
+    if bits not in (4, 8):
+        yield 0, np.append(top + 1, usual[1:]), BOUNDS
+    if bits >= point_bits and top // 2 + 128 < math.isqrt(INT32_MAX // count) < top - 100:
+        for distance in (INT32_MAX, INT32_MAX + 1):
+            vector = _at_distance(distance, count, top)
+            is_sound = (np.maximum(vector, top - vector) ** 2).sum() <= INT32_MAX
+            yield 1, vector, OK if is_sound else BOUNDS
 
 
 def _bounds(script: Script, linear: Model, rbf: Model) -> Script:
@@ -200,13 +272,12 @@ def _bounds(script: Script, linear: Model, rbf: Model) -> Script:
         (0, KERNEL_ONE + 1, BOUNDS),
         (entries - 1, kernel.gaussian.table[-2], OK),
         (entries - 1, kernel.gaussian.table[-2] + 1, BOUNDS),
+        (entries, 65535, OK),
     ):
         check(status, _edited(rbf, {table_at + 2 * place: int(value).to_bytes(2, "little")}))
-    if svm.dimensions % 4:
-        for vector in (1, 3):
-            check(BOUNDS, _edited(rbf, {vector * each - 1: b"\x10"}))
-    if kernel.vector_bits not in (4, 8):
-        check(BOUNDS, _edited(rbf, {0: b"\xff\xff"[: 1 + (kernel.vector_bits > 8)]}))
+    for place, entries_given, status in _vectors(kernel, svm.standardiser.bits):
+        stored = stored_vectors(entries_given[None], kernel.vector_bits).tobytes()
+        check(status, _edited(rbf, {place * each: stored}))
     least = head_type(rbf).itemsize + table_at + 2 * entries + 8
     for size, status in ((least, OK), (least - 1, BOUNDS)):
         check(status, sealed(_edited(rbf, bytes=size)[: size - 4]))

@@ -53,13 +53,24 @@ def _alarm(script: Script) -> Script:
             judge(margin, int(rng.choice([1, 1, 1, 2, rule.run, rule.min_hold])))
     script.set_threshold(0)
     state.rule = rule.at(0)
-    for margin in margins if rule.evidence else ():
+    if not (evidence := rule.evidence):
+        return script
+
+    def creep_to_an_alarm() -> None:
+        """To one short of enough, which shows what had been earned, and then to enough."""
+        while not state.hold_left:
+            judge(max(1, min(evidence.enough - state.earned - 1, rise)))
+
+    for margin in margins:
         judge(-fall, rule.hold + 2 * rule.run)
         judge(rise, rule.run - 1)
         judge(margin)
-        # Now to one short of enough, which shows what that margin was worth, and then to enough.
-        while rule.evidence and not state.hold_left:
-            judge(max(1, min(rule.evidence.enough - state.earned - 1, rise)))
+        creep_to_an_alarm()
+    for resumes in (False, True):  # scores at the threshold end the alarm, and take nothing away
+        judge(0, rule.hold + 1)
+        if resumes:
+            script.resume()
+        creep_to_an_alarm()
     return script
 
 
@@ -92,21 +103,32 @@ def _triggers(script: Script, limits: Triggers) -> Script:
         steps, rest = divmod(limits.refractory_frames, overdue)
         script.decide(features, overdue, min(steps, 100) + 1)
         script.decide(features, rest)
+
+    def fire(most: int) -> int:
+        """As fast as the limits allow. Returns the frames that it took."""
+        first, waited = script.decisions, 0
+        while most > 0 and script.decisions < first + MOST_DECISIONS and (fired := try_to_fire()):
+            if limits.per_alarm:
+                end_alarm()
+            most, waited = most - fired, waited + limits.refractory_frames + 1
+            if waited >= limits.day_frames:
+                break
+            wait(limits.refractory_frames + 1)
+        return waited
+
     script.init()
     script.set_threshold(ALWAYS)
-    first, waited = script.decisions, 0
-    while limits.per_day and script.decisions < first + MOST_DECISIONS and try_to_fire():
-        if limits.per_alarm:
-            end_alarm()
-        waited += limits.refractory_frames + 1
-        if waited >= limits.day_frames:
-            break
-        wait(limits.refractory_frames + 1)
-    wait(max(0, limits.day_frames - waited - 1))  # to just before the first is a day old
+    wait(
+        max(0, limits.day_frames - fire(limits.per_day) - 1)
+    )  # until the first is nearly a day old
     for frames in [1, *[limits.refractory_frames + 1] * (limits.per_slot + 1), limits.day_frames]:
         end_alarm()
         try_to_fire()
         wait(frames)
+    # A slot empties while a later one is partly full. That one must be filled first.
+    for count in (limits.per_slot, 1, limits.per_day) if limits.per_slot > 1 else ():
+        fire(count)
+        wait(limits.day_frames // 2)
     try_to_fire()
     return script
 
@@ -129,6 +151,13 @@ def _levels(script: Script, background: Background) -> Script:
     script.decide(low, 0, rule.hold + 2)
     script.set_threshold(ALWAYS)  # too soon for another hold
     script.decide(low, 0, rule.run + 9)
+    for quiet in range(max(1, background.calm - rule.run - 3), background.calm + rule.hold + 1):
+        script.set_threshold(NEVER)
+        script.decide(usual + 200 * (-1) ** quiet * (usual > 200), 0, quiet)
+        script.set_threshold(ALWAYS)
+        first, second = (script.decide(low, 0, n).features for n in (rule.run + 1, 1))
+        if np.all(first == second):  # the calm was long enough, so the levels are held again
+            break
     script.init()
     script.set_threshold(NEVER)
     for _ in range(60):

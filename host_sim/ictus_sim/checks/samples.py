@@ -44,7 +44,8 @@ def _converted(script: Script, adc: Adc) -> Script:
     front_end, top = script.model.detector.front_end, adc.converter.rails[1]
     for place in (0, 3, BLOCK_FRAMES, 2 * BLOCK_FRAMES, 3 * BLOCK_FRAMES):
         words = next(hard_words(script.model, np.random.default_rng(0)))[1]
-        words = words[:, : front_end.epoch_frames + front_end.hop_frames].copy()
+        if place:  # the first goes on until the fault is over
+            words = words[:, : front_end.epoch_frames + front_end.hop_frames]
         wire, at = adc.wiring[0, 0], front_end.epoch_frames + place % front_end.hop_frames
         words[wire] = words[wire] - words[wire].max() + top - 1
         words[wire, at] = top

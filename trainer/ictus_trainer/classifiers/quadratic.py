@@ -54,13 +54,17 @@ class Quadratic(Part):
         require(np.all(np.diff(self.logistic) <= 0), "the logistic table must fall")
         return self
 
-    def posteriors(self, rows: Ints) -> Ints:
-        """From 0 to CERTAIN."""
+    def sums(self, rows: Ints) -> Ints:
+        """The log of the odds, before its shift."""
         middle = 1 << (GRID_BITS - 1)
         points = (self.standardiser.apply(rows) << (GRID_BITS - self.standardiser.bits)) - middle
         points = np.pad(points, ((0, 0), (0, 1)), constant_values=middle)
         products = points[:, _PAIRS[0]] * points[:, _PAIRS[1]] >> PRODUCT_SHIFT
-        odds_q8 = products @ self.weights >> self.shift
+        return np.asarray(products @ self.weights)
+
+    def posteriors(self, rows: Ints) -> Ints:
+        """From 0 to CERTAIN."""
+        odds_q8 = self.sums(rows) >> self.shift
         step, rest = np.divmod(
             np.minimum(np.abs(odds_q8), (STEPS << STEP_BITS) - 1), 1 << STEP_BITS
         )

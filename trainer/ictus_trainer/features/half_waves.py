@@ -99,7 +99,16 @@ class HalfWaves(FrontEnd):
         # A third of an epoch of ripples and one long wave give the variation its largest sums.
         ripples = np.resize([20_000, 20_000, -20_000, -20_000], self.epoch_samples // 3)
         uneven = np.append(ripples, np.linspace(-20_000, 20_000, self.epoch_samples - len(ripples)))
-        waves = {"the low-pass's largest output": peak, "the most uneven half-waves": uneven}
+        size = self.epoch_samples
+        # Its one turn in each epoch comes a sample later each time, and so passes the epoch's edge.
+        slow = np.abs((np.arange(10 * size) + 10) % (2 * size + 2) - size - 1) * 30_000 // size
+        lone = np.interp(np.arange(size) / size, [0, 0.1, 0.8, 1], [9000, 10_000, -10_000, -9000])
+        waves = {
+            "the low-pass's largest output": peak,
+            "the most uneven half-waves": uneven,
+            "less than a half-wave in each epoch": slow,
+            "one half-wave between two ripples": lone,
+        }
         return {
             n: np.repeat(w, 1 << self.thinning)[None].astype(np.int16) for n, w in waves.items()
         }

@@ -1,0 +1,42 @@
+"""What `verify` plays without recordings reaches every line and branch of the generated C."""
+
+import json
+import sys
+from collections import Counter
+
+import pytest
+
+import mutants
+from c_support import run
+from support import tool
+
+# Only the Cortex-M0 moves these pointers. The mutants on that target cover them.
+NOT_ON_THE_HOST = ("(place == 0u) && (i > 0u)", "[NEAR_FRAMES * ICTUS_ADC_INPUTS]")
+
+
+def counts_of(place, scratch):
+    """For each line and each of its branches: its text, its number in the line, and its count."""
+    trial = mutants.Trial(place, "host", scratch)
+    trial.write()
+    folder = trial.folder
+    # Forced inlining would count each copy of a branch by itself.
+    run(tool("gcc"), "-w", "--coverage", "-Dalways_inline=unused", *folder.glob("*.c"), cwd=folder)
+    run(folder / "a.out", cwd=folder)
+    words = sys.executable, "-m", "gcovr", "--filter", r"ictus(_model)?\.c", "--json", "lines.json"
+    run(*words, "--gcov-ignore-parse-errors=suspicious_hits.warn", cwd=folder)
+    for file in json.loads((folder / "lines.json").read_text())["files"]:
+        text = (folder / file["file"]).read_text().split("\n")
+        for line in file["lines"]:
+            for number, each in enumerate([line, *line["branches"]]):
+                yield (text[line["line_number"] - 1].strip(), number), each["count"]
+
+
+@pytest.mark.slow
+def test_every_line_and_branch_is_reached_with_some_model(tmp_path):
+    totals = Counter()
+    for place in range(len(mutants.MODELS)):
+        for where, count in counts_of(place, tmp_path):
+            totals[where] += count
+    missed = [where for where, count in totals.items() if not count]
+    assert len(totals) > 1000
+    assert [where for where in missed if not any(s in where[0] for s in NOT_ON_THE_HOST)] == []
