@@ -7,7 +7,7 @@
 
 enum {
     END, SHAPE, CONSTANTS, SELF_TEST, INIT, ZERO, PUSH, FRONT_HOP, RESUME,
-    BLANK, THRESHOLD, SKIP, CLASSIFY, JUDGE, DECIDE, SHOW_BLOCK, LOAD, RELOAD
+    BLANK, THRESHOLD, SKIP, CLASSIFY, JUDGE, DECIDE, SHOW_BLOCK, LOAD, RELOAD, SHOW_KEPT
 };
 enum { ONLY_DECISIONS = 1, WORDS = 2 };
 
@@ -148,6 +148,21 @@ static void front_hop(void)
     ictus_front_hop(&held.state.front, held.state.buffer.epoch.features);
     give_counts(held.state.buffer.epoch.features, take() ? ICTUS_FEATURES : 0);
 }
+
+#ifdef ICTUS_COEFFICIENTS
+/* A median hides a slip in all but the two middle magnitudes. */
+static void give_kept_sum(void)
+{
+    const size_t rows = sizeof held.state.front.magnitudes / sizeof held.state.front.magnitudes[0];
+    uint32_t sum = 0;
+    size_t i;
+
+    for (i = 0; i < rows * ICTUS_CHANNELS; i++) {
+        sum += held.state.front.magnitudes[i / ICTUS_CHANNELS][i % ICTUS_CHANNELS];
+    }
+    give(sum);
+}
+#endif
 
 static void give_shape(void)
 {
@@ -336,6 +351,9 @@ static void play(void)
         case SHOW_BLOCK:
             give_counts(held.state.buffer.frames, ICTUS_BLOCK_FRAMES * ICTUS_CHANNELS);
             break;
+#endif
+#ifdef ICTUS_COEFFICIENTS
+        case SHOW_KEPT: give_kept_sum(); break;
 #endif
 #ifdef ICTUS_MAX_VECTORS
         case LOAD: load(); break;

@@ -10,6 +10,7 @@ from ictus_sim.script import MOST_FRAMES, ONLY_DECISIONS, Op, Script, Subject
 from ictus_sim.signals import hard_signals, hard_words
 from ictus_trainer.base.schema import Counts, Frames, Ints
 from ictus_trainer.classifiers.standardiser import flat
+from ictus_trainer.features.band_medians import LARGEST_MAGNITUDE, BandMedians
 from ictus_trainer.features.tracks import all_faulty, stream_features
 from ictus_trainer.model.model import Model
 from ictus_trainer.model.reference import decide_counts
@@ -75,6 +76,11 @@ def _front_end_alone(script: Script, counts: Counts) -> None:
     features = flat(stream_features([counts], script.model.sampling, front_end)[0])
     script.first_decision = -script.decisions
     script.expect_rows(script.subject.feature_stages(), features, are_decisions=False)
+    if isinstance(front_end, BandMedians) and script.subject.has_controls:
+        [bands] = front_end.magnitudes([counts])
+        kept = (np.minimum(band[:, -front_end.epoch_hops :], LARGEST_MAGNITUDE) for band in bands)
+        script.say(Op.SHOW_KEPT)
+        script.expect({"sum of the epoch's magnitudes": sum(int(each.sum()) for each in kept)})
 
 
 def _long(subject: Subject) -> Script:
