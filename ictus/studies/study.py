@@ -148,7 +148,7 @@ def how_little(row: Row) -> list[str]:
     if 0 < hours < 72:
         limits.append(
             f"In {length(hours)} of background, "
-            f"up to {72 / hours:,.0f} false alarms a day could go unseen."
+            f"a setting with up to {72 / hours:,.0f} false alarms a day could still raise none."
         )
     return limits
 
