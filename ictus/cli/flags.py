@@ -32,7 +32,7 @@ Source = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Use this folder of C, not freshly generated C.")
 ]
 SourcePrefix = Annotated[
-    str | None, typer.Option(metavar="NAME", help="Which detector, if --source holds several.")
+    str | None, typer.Option(metavar="NAME", help="Which detector, if the folder holds several.")
 ]
 Compiler = Annotated[
     str | None, typer.Option(metavar="NAME", help="zig, gcc (the target's own) or a command.")
