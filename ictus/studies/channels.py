@@ -10,6 +10,7 @@ from ictus.studies.study import (
     FEW_FOLDS_NOTE,
     Plot,
     Request,
+    Row,
     Study,
     detection_columns,
     how_little,
@@ -49,16 +50,10 @@ def run(request: Request) -> Study:
                 "most_chosen": [name for name, _ in chosen.most_common(min(limit, _MOST_NAMED))],
             }
         )
-    fewest = next(row for row in rows if is_as_good(row, rows[-1]))
-    answer = [
-        f"The detector needs {fewest['channels']} of the {count(most, 'channel')} to do as well as "
-        f"with all: it then finds {outcome(fewest)}.",
-        f"The folds most often chose {', '.join(fewest['most_chosen'])}.",
-        *how_little(fewest),
-    ]
     notes = [
         "As well means as many seizures, no more false alarms, and at most 1 s more mean latency.",
-        "Each fold chooses its channels from its own training recordings.",
+        "Each fold chooses its channels from its own training recordings. The table names the "
+        f"{_MOST_NAMED} that were chosen most often.",
         FEW_FOLDS_NOTE,
         cost_note(cost),
     ]
@@ -73,5 +68,18 @@ def run(request: Request) -> Study:
     ]
     shown = plots[: 1 + bool(cost)]
     return Study(
-        "channels", rows, notes, shown, answer, ("channels", *DETECTION, *COST, "most_chosen")
+        "channels", rows, notes, shown, answer(rows), ("channels", *DETECTION, *COST, "most_chosen")
     )
+
+
+def answer(rows: list[Row]) -> list[str]:
+    fewest = next(row for row in rows if is_as_good(row, rows[-1]))
+    worse = [str(r["channels"]) for r in rows[rows.index(fewest) :] if not is_as_good(r, rows[-1])]
+    doubt = f"With {', '.join(worse)} channels it did worse, so that may be luck."
+    return [
+        f"The detector needs {fewest['channels']} of the {count(rows[-1]['channels'], 'channel')} "
+        f"to do as well as with all: it then finds {outcome(fewest)}.",
+        *[doubt] * bool(worse),
+        f"The folds most often chose {', '.join(fewest['most_chosen'])}.",
+        *how_little(fewest),
+    ]

@@ -84,6 +84,8 @@ def _panel(
         for step in steps
     ]
     axes.set_xticks(range(len(steps)), ticks, rotation=60 * (is_named and len(steps) > 4))
+    if plot.kind == "facets":
+        axes.tick_params("x", labelsize="small")  # narrow panels, in which thousands would touch
     axes.set(
         xlabel=typeset(plot.x_label or label(plot.x)),
         ylabel=label(column),

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import ictus
-from ictus.studies import quantization
+from ictus.studies import channels, quantization
 from ictus.studies.bench import Judge
 from ictus.studies.learning_curve import with_seizures
 from ictus.studies.quantization import smallest_widths, train_flags
@@ -216,6 +216,18 @@ def test_channels_prints_csv_and_draws(cli, patient_folder, tmp_path):
     assert int(one["ram_bytes"]) < int(two["ram_bytes"])
     assert (tmp_path / "channels.csv").read_text() == result.out
     assert (tmp_path / "channels.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("false_alarms", [(1, 0, 1, 0), (1, 0, 0, 0)])
+def test_channels_doubts_a_count_above_which_it_does_worse(false_alarms):
+    same = {"seizures": 9, "found": 9, "latency_mean_s": 4, "background_hours": 1}
+    rows = [
+        {"channels": n, "false_alarms": false, "most_chosen": ["C3"], **same}
+        for n, false in enumerate(false_alarms, 1)
+    ]
+    said = " ".join(channels.answer(rows))
+    assert "needs 2 of the 4 channels" in said
+    assert ("With 3 channels it did worse" in said) == bool(false_alarms[2])
 
 
 def test_the_fewest_adc_bits_are_found_where_they_are_known():
