@@ -90,4 +90,5 @@ def test_the_readmes_links_lead_somewhere():
     assert links
     for file, anchor in links:
         headings = re.findall(rb"(?m)^#+ (.*)", (CHECKOUT / file).read_bytes())
-        assert not anchor or anchor.encode() in [h.lower().replace(b" ", b"-") for h in headings]
+        anchors = [re.sub(rb"[^\w -]", b"", h).lower().replace(b" ", b"-") for h in headings]
+        assert not anchor or anchor.encode() in anchors

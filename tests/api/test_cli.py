@@ -92,6 +92,7 @@ def test_a_missing_compiler_is_named(cli, model_file, monkeypatch):
     assert "ictus[mcu]" in cli("verify", model_file).refusal()
 
 
+@pytest.mark.slow
 def test_without_a_system_compiler_zig_is_used(cli, model_file, monkeypatch):
     monkeypatch.setenv("PATH", "")
     monkeypatch.delenv("CC", raising=False)

@@ -61,6 +61,7 @@ def test_float_features_are_near_the_integer_ones_and_ignore_the_widths(patient,
     assert np.array_equal(exact, same)
 
 
+@pytest.mark.slow
 def test_fewer_bits_give_larger_errors(swept):
     study, folder = swept
     check_files(study, folder)
@@ -76,6 +77,7 @@ def test_fewer_bits_give_larger_errors(swept):
 
 
 @pytest.mark.parametrize("place", [1, -1])
+@pytest.mark.slow
 def test_a_row_trains_and_verifies(swept, cli, patient_folder, tmp_path, place):
     flags, model = swept[0].rows[place]["flags"], tmp_path / "model.json"
     assert flags[:6] == QUICK_FLAGS
@@ -230,6 +232,7 @@ def test_channels_doubts_a_count_above_which_it_does_worse(false_alarms):
     assert ("With 3 channels it did worse" in said) == bool(false_alarms[2])
 
 
+@pytest.mark.slow
 def test_the_fewest_adc_bits_are_found_where_they_are_known():
     """An offset needs a range of 1,016 uV. 8 bits of it keep the EEG's three levels, and 7 one."""
     step_uv = 2 * 1015.808 / 2**8
@@ -253,6 +256,7 @@ def test_the_fewest_adc_bits_are_found_where_they_are_known():
     assert (clipped["clipped_share"], clipped["loses_nothing"]) == (1, False)
 
 
+@pytest.mark.slow
 def test_the_terminal_has_the_answer_first_and_stays_narrow(swept, cli, monkeypatch):
     monkeypatch.setattr(ictus, "study", lambda *_, **__: swept[0], raising=False)
     lines = cli("study", "quantization", "anything").out.splitlines()
@@ -262,6 +266,7 @@ def test_the_terminal_has_the_answer_first_and_stays_narrow(swept, cli, monkeypa
     assert shlex.split(command.replace("\\\n", "")) == shlex.split(swept[0].findings["command"])
 
 
+@pytest.mark.slow
 def test_a_browser_shows_the_answer_then_figures_then_the_table(swept):
     study, folder = swept
     with sync_playwright() as playwright:

@@ -40,6 +40,7 @@ def chb01():
 
 
 @pytest.mark.parametrize("name", BOARDS)
+@pytest.mark.slow
 def test_each_board_reproduces_python_on_chb01(name, chb01, tmp_path):
     model, pieces = chb01
     folder = tmp_path / "my board [1]"

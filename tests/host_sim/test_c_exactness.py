@@ -77,6 +77,7 @@ def chb01():
 
 
 @pytest.mark.parametrize("target", ["host", *EMULATED])
+@pytest.mark.slow
 def test_real_eeg(chb01, target):
     model, folder = chb01
     # Emulation is slow, so it takes only the excerpts around the first seizure.

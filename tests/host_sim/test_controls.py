@@ -37,6 +37,7 @@ def stimulated(model, counts, every_s, length_s, is_blanked=True, seed=0):
 
 
 @pytest.mark.parametrize(("every_s", "length_s", "most_missed"), [(10, 2, 1), (1, 0.1, 0)])
+@pytest.mark.slow
 def test_blanked_artifacts_raise_no_alarm_and_real_seizures_are_still_found(
     every_s, length_s, most_missed
 ):

@@ -204,6 +204,7 @@ def test_a_report(cohort, tmp_path):
     assert "a seizure found in 2 of 2 infants" in page.read_text()
 
 
+@pytest.mark.slow
 def test_across_real_infants(monkeypatch):
     """A floor against breakage, on two folds. docs/neonatal.md has the figures."""
     learnt_from, fit_model = [], cross_validation.fit_model

@@ -136,6 +136,7 @@ def test_training_warns_of_a_dead_channel_and_refuses_dead_eeg():
 
 
 @pytest.mark.parametrize("step", PLAIN)
+@pytest.mark.slow
 def test_each_step_can_be_switched_off(model, step):
     plainer = ictus.train(training(), **{step: "off"})
     assert plainer.id != model.id

@@ -17,6 +17,7 @@ def test_the_channels_over_the_focus_are_chosen(patient):
 
 @pytest.mark.parametrize("compiler", ["gcc", "zig"])
 @pytest.mark.parametrize("target", ["cortex-m0plus", "cortex-m4", "rv32imc"])
+@pytest.mark.slow
 def test_profile_confirms_each_budget(patient, target, compiler):
     tool("arm-none-eabi-gcc"), tool("riscv64-unknown-elf-gcc")
     for options in ({"max_channels": 4}, {"kernel": "linear"}, {"vector_bits": 4, "flash": "6K"}):
