@@ -134,6 +134,7 @@ def test_each_kind_of_loss_counts(patient):
     assert Judge(exact=spans(10, 45), unswept=spans()).loses_nothing(spans(10, 45))
 
 
+@pytest.mark.slow
 def test_a_linear_sweep_skips_widths_and_marks_a_refusal(patient, monkeypatch):
     class Fussy(Svm):
         def model_post_init(self, _context):

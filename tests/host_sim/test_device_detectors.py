@@ -56,6 +56,7 @@ def test_each_target_gives_pythons_bits_within_the_footprint(name, target):
 
 
 @pytest.mark.parametrize("shape", ODD_SHAPES, ids=["one channel", "narrow"])
+@pytest.mark.slow
 def test_odd_shapes_on_the_host(name, shape):
     assert_exact(small_model(detector=name, max_vectors=48, **shape))
 

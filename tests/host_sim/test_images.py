@@ -26,6 +26,7 @@ def firmware(tmp_path_factory):
 
 
 @pytest.mark.parametrize("shape", ["rbf", "linear", "plain", "narrow", "wide"])
+@pytest.mark.slow
 def test_an_image_holds_the_whole_model_and_its_firmware_verifies(shape, tmp_path):
     image = ictus.pack(shaped(shape), tmp_path / "model.bin")
     assert ictus.load_model(tmp_path / "model.bin").id == shaped(shape).id

@@ -150,6 +150,7 @@ def folder(tmp_path_factory):
 
 @pytest.mark.filterwarnings("ignore:.*one model is learnt")
 @pytest.mark.parametrize("detector", ["gotman", "qda", "svm"])
+@pytest.mark.slow
 def test_any_cohort_model_adapts_and_still_verifies(cli, folder, detector, tmp_path):
     original, adapted = tmp_path / "model.json", tmp_path / "new.json"
     ictus.train(folder / "cohort", original, detector=detector)

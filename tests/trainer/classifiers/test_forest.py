@@ -65,6 +65,7 @@ def test_trees_that_are_a_single_leaf_still_vote(tmp_path):
 
 @pytest.mark.parametrize("target", ["cortex-m0plus", "cortex-m4", "rv32imc"])
 @pytest.mark.parametrize("compiler", ["gcc", "zig"])
+@pytest.mark.slow
 def test_full_trees_stay_within_the_footprint(grown, target, compiler):
     tool("arm-none-eabi-gcc"), tool("riscv64-unknown-elf-gcc")
     model = with_forest(Forest.of(grown[0]))
