@@ -13,8 +13,8 @@ from ictus.studies.study import (
     Row,
     Study,
     detection_columns,
+    fewest_sufficient,
     how_little,
-    is_as_good,
     outcome,
 )
 from ictus.summaries import cost_note
@@ -52,8 +52,8 @@ def run(request: Request) -> Study:
         )
     notes = [
         "As well means as many seizures, no more false alarms, and at most 1 s more mean latency.",
-        "Each fold chooses its channels from its own training recordings. The table names the "
-        f"{_MOST_NAMED} that were chosen most often.",
+        "Each fold chooses its channels from its own training recordings. The table names up to "
+        f"{_MOST_NAMED} of those chosen most often.",
         FEW_FOLDS_NOTE,
         cost_note(cost),
     ]
@@ -73,13 +73,11 @@ def run(request: Request) -> Study:
 
 
 def answer(rows: list[Row]) -> list[str]:
-    fewest = next(row for row in rows if is_as_good(row, rows[-1]))
-    worse = [str(r["channels"]) for r in rows[rows.index(fewest) :] if not is_as_good(r, rows[-1])]
-    doubt = f"With {', '.join(worse)} channels it did worse, so that may be luck."
+    fewest, doubts = fewest_sufficient(rows, "channels", "channels")
     return [
         f"The detector needs {fewest['channels']} of the {count(rows[-1]['channels'], 'channel')} "
         f"to do as well as with all: it then finds {outcome(fewest)}.",
-        *[doubt] * bool(worse),
+        *doubts,
         f"The folds most often chose {', '.join(fewest['most_chosen'])}.",
         *how_little(fewest),
     ]

@@ -14,8 +14,8 @@ from ictus.studies.study import (
     Request,
     Study,
     detection_columns,
+    fewest_sufficient,
     how_little,
-    is_as_good,
     outcome,
 )
 from ictus_trainer.base import phrases
@@ -55,7 +55,7 @@ def run(request: Request) -> Study:
         "The others are cut out of the training EEG, and its background stays.",
         FEW_FOLDS_NOTE,
     ]
-    fewest = next(row for row in rows if is_as_good(row, rows[-1]))
+    fewest, doubts = fewest_sufficient(rows, "training_seizures", "seizures")
     learnt = phrases.count(fewest["training_seizures"], "seizure")
     answer = [
         f"Trained on {learnt}, the detector finds {outcome(fewest)}"
@@ -64,6 +64,7 @@ def run(request: Request) -> Study:
             if fewest is not rows[-1]
             else ", and more may yet help."
         ),
+        *doubts,
         *how_little(fewest),
     ]
     caption = "The same seizures are tested at each count."

@@ -129,7 +129,14 @@ def outcome(row: Row) -> str:
     return f"{found}{late}, with {count(row['false_alarms'], 'false alarm')}"
 
 
-def is_as_good(row: Row, best: Row) -> bool:
+def fewest_sufficient(rows: Sequence[Row], column: str, noun: str) -> tuple[Row, list[str]]:
+    """The first row that is as good as the last, and a caution if a later one is not."""
+    place = next(place for place, row in enumerate(rows) if _is_as_good(row, rows[-1]))
+    worse = ", ".join(str(row[column]) for row in rows[place:] if not _is_as_good(row, rows[-1]))
+    return rows[place], [f"With {worse} {noun} it did worse, so that may be luck."] if worse else []
+
+
+def _is_as_good(row: Row, best: Row) -> bool:
     """Within a second of latency."""
     is_prompt = (row["latency_mean_s"] or 0) <= (best["latency_mean_s"] or 0) + 1
     return bool(
