@@ -22,7 +22,7 @@ from ictus_trainer.features.front_end import whole_hops
 from ictus_trainer.model.image import head_type, pack, svm_of
 from ictus_trainer.model.model import Model
 from ictus_trainer.model.reference import decide_counts
-from ictus_trainer.recordings.recording import Recording
+from ictus_trainer.recordings.recording import Recording, Seizure, Stretch
 
 LEAST_HOPS, NOISE_HOPS, MOST_HOPS = 4, 12, 60
 HOPS_BEFORE_ALARM = 10
@@ -175,35 +175,56 @@ def _stage(source: Source, file: str, line: int) -> str:
 def _usual_signal(
     model: Model, recordings: Sequence[Recording], start_up: int, least: int
 ) -> tuple[str, Frames]:
-    """The first calm spell that is long enough or, failing that, the first EEG."""
+    """The longest calm spell or, if none is long enough, the first EEG."""
     sampling, hop = model.sampling, model.detector.front_end.hop_frames
     if not recordings:
         noise = usual_noise(model, start_up + max(least, NOISE_HOPS * hop))
         return "synthetic background", as_input(model, noise)
-    most, with_alarm = start_up + max(least, MOST_HOPS * hop), None
+    most, needed = start_up + max(least, MOST_HOPS * hop), start_up + least
+    longest, restless = None, None
     for recording, stretch in ((r, stretch) for r in recordings for stretch in r.stretches):
-        counts = as_input(model, np.empty((len(sampling.channels), 0), np.int16))
-        for piece in whole_hops(sampling.frames(recording, stretch), hop):
-            if (counts := np.hstack([counts, piece])).shape[1] >= 5 * most:
+        try:
+            counts = _opening(model, recording, stretch, 5 * most)
+        except IctusError:
+            if longest:  # one usable recording is enough
+                continue
+            raise
+        calm = _calmest(model, counts, recording.seizures or (), stretch.start_s)[:, :most]
+        if calm.shape[1] >= needed:
+            longest, needed = (recording.path.name, calm), calm.shape[1] + 1
+            if needed > most:
                 break
-        if (calm := _calmest(model, counts)[:, :most]).shape[1] >= start_up + least:
-            return recording.path.name, calm
-        if counts.shape[1] >= start_up + least:
-            with_alarm = with_alarm or (f"{recording.path.name}, with an alarm", counts[:, :most])
-    if with_alarm:
-        return with_alarm
+        elif counts.shape[1] >= needed:
+            name = f"{recording.path.name}, with a seizure or an alarm"
+            restless = restless or (name, counts[:, :most])
+    if found := longest or restless:
+        return found
     raise IctusError(
         f"{recordings[0].path}: is shorter than the {(start_up + least) / sampling.rate_hz:g} s "
         "that a profile needs. Name a longer recording, or none."
     )
 
 
-def _calmest(model: Model, counts: Frames) -> Frames:
-    """The longest run of hops in which no alarm is on, or on its way."""
+def _opening(model: Model, recording: Recording, stretch: Stretch, frames: int) -> Frames:
+    """Whole hops from the start of a stretch, until there are at least so many frames."""
+    sampling, hop = model.sampling, model.detector.front_end.hop_frames
+    counts = as_input(model, np.empty((len(sampling.channels), 0), np.int16))
+    for piece in whole_hops(sampling.frames(recording, stretch), hop):
+        if (counts := np.hstack([counts, piece])).shape[1] >= frames:
+            break
+    return counts
+
+
+def _calmest(model: Model, counts: Frames, seizures: Sequence[Seizure], start_s: float) -> Frames:
+    """The longest run of hops with no marked seizure, and no alarm on or on its way."""
     front_end, alarm = model.detector.front_end, decide_counts(model, [counts]).alarm
     is_calm = np.concatenate([np.ones(front_end.epoch_hops - 1, bool), ~alarm])
     for onset in np.flatnonzero(np.diff(is_calm, prepend=True) & ~is_calm):
         is_calm[max(0, onset - HOPS_BEFORE_ALARM) : onset] = False
+    hop_s = front_end.hop_frames / model.sampling.rate_hz
+    starts_s = start_s + hop_s * np.arange(len(is_calm))
+    for seizure in seizures:
+        is_calm &= (starts_s + hop_s <= seizure.onset_s) | (starts_s >= seizure.end_s)
     runs = np.flatnonzero(np.diff(is_calm, prepend=False, append=False)).reshape(-1, 2).tolist()
     first, after = max(runs, key=lambda run: run[1] - run[0], default=(0, 0))
     return counts[:, first * front_end.hop_frames : after * front_end.hop_frames]

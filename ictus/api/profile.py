@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ictus.api.inputs import is_image, read_recordings, take
+from ictus.api.inputs import is_image, read_recordings, reading_for, take
 from ictus.cost_options import ProfileOptions
 from ictus_codegen.library import render_library
 from ictus_sim.cost import Cost, measure_cost
@@ -13,12 +13,12 @@ from ictus_sim.power import ASSUMPTIONS, CHIPS, Chip, PowerEstimate, estimate_po
 from ictus_sim.source import generated_source, kept_source
 from ictus_sim.targets import TARGETS, target_named
 from ictus_sim.toolchain import find_toolchain
-from ictus_trainer.base.errors import IctusError
+from ictus_trainer.base.errors import IctusError, warn
 from ictus_trainer.base.files import StrPath
 from ictus_trainer.base.options import flag
 from ictus_trainer.model.loading import load_model
 from ictus_trainer.model.model import Model
-from ictus_trainer.recordings.opening import Inputs
+from ictus_trainer.recordings.opening import Inputs, with_annotations
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def profile(
 ) -> Profile:
     """Instructions, flash, RAM and stack under emulation, and estimates of power.
 
-    It runs on a minute without an alarm from the recordings, or else on synthetic background.
+    It runs on up to a minute of the recordings' background, or else on synthetic background.
     The options are the flags of `ictus profile`, as in `flash="8K"`.
     """
     chosen = take(ProfileOptions, options)
@@ -73,6 +73,10 @@ def profile(
     code.require_model(model)
     toolchain = find_toolchain(core, compiler, cflags)
     opened = read_recordings(recordings, options, model)
+    try:
+        opened = with_annotations(opened, reading_for(model, options))
+    except IctusError as slip:
+        warn(f"{slip} Until then, a seizure may be profiled as background.")
     cost = measure_cost(model, code, toolchain, chosen.push_frames, opened)
 
     cycles_per_s = cost.estimated_cycles_per_s

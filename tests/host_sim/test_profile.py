@@ -1,4 +1,5 @@
 import math
+import shutil
 
 import pytest
 from numpy.random import default_rng
@@ -195,6 +196,40 @@ def test_the_default_keeps_within_its_instructions_and_ram(compiler):
         assert cost.ok
         assert cost.instructions_per_sample <= most
         assert cost.worst_push_instructions > 1.5 * cost.instructions_per_s / 2
+
+
+def test_the_usual_cost_comes_from_the_longest_calm_spell(small_model):
+    channels = ictus.load_model(small_model).sampling.channels
+    noise_uv = default_rng(0).normal(0, 10, (2, 20 * 256))
+    short, long = (ictus.from_array(noise_uv[:, : s * 256], 256, channels) for s in (8, 20))
+    other_montage = ictus.from_array(noise_uv, 256, ["X1", "X2"])
+
+    cost = ictus.profile(small_model, [short, long, other_montage, short])
+    assert cost.signal.startswith("18 s of")
+    with pytest.raises(ictus.IctusError, match="no channel"):
+        ictus.profile(small_model, other_montage)
+
+
+@pytest.mark.parametrize(
+    ("seizure", "signal"),
+    [
+        ((0, 12), "6 s of array"),
+        ((14.5, 17), "12 s of array"),
+        ((3, 18), "18 s of array, with a seizure or an alarm"),
+    ],
+)
+def test_a_marked_seizure_is_no_background_even_without_an_alarm(small_model, seizure, signal):
+    channels = ictus.load_model(small_model).sampling.channels
+    noise_uv = default_rng(0).normal(0, 10, (2, 20 * 256))
+    recording = ictus.from_array(noise_uv, 256, channels, [seizure])
+    assert ictus.profile(small_model, recording).signal == signal
+
+
+def test_a_slip_in_an_annotation_is_only_a_warning(small_model, patient_folder, tmp_path):
+    shutil.copy(patient_folder / "synthetic_1.edf", tmp_path)
+    (tmp_path / "synthetic_1_events.tsv").write_text("onset\tduration\teventType\nsoon\t5\tsz\n")
+    with pytest.warns(UserWarning, match=r"synthetic_1_events\.tsv.*profiled as background"):
+        assert ictus.profile(small_model, tmp_path).signal.endswith("synthetic_1.edf")
 
 
 def test_a_push_that_spans_decisions_counts_whole(small_model):

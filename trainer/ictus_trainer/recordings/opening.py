@@ -60,8 +60,10 @@ def open_recordings(
     if reading.offset == "remove":
         warn(NOT_ON_THE_DEVICE)
         recordings = [without_offsets(recording) for recording in recordings]
-    if not with_seizures:
-        return recordings
+    return with_annotations(recordings, reading) if with_seizures else recordings
+
+
+def with_annotations(recordings: list[Recording], reading: Reading) -> list[Recording]:
     return annotated(recordings, list(_annotation_files(reading)), reading)
 
 
