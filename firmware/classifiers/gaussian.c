@@ -74,10 +74,12 @@ ICTUS_INLINE void ictus_prepare(ictus_point *point)
 ICTUS_INLINE int32_t ictus_add_squares(const ictus_point *point, const ictus_vector *vector,
                                        size_t first, size_t count, int32_t sum)
 {
-    const ictus_coordinate *const values = &point->value[first];
-    const ictus_entries *const entries = &vector->entry[(ICTUS_VECTOR_BITS > 4) ? first : (first / 2u)];
+    const ictus_coordinate *values = &point->value[first];
+    const ictus_entries *entries = &vector->entry[(ICTUS_VECTOR_BITS > 4) ? first : (first / 2u)];
     size_t i;
 
+    ICTUS_OPAQUE(values);
+    ICTUS_OPAQUE(entries);
     ICTUS_UNROLLED(16)
     for (i = 0; i < count; i++) {
         const uint32_t entry = ictus_entry(entries, i) << ICTUS_VECTOR_SHIFT;

@@ -36,7 +36,8 @@ ICTUS_INLINE void subtract_levels(int16_t *restrict features, const int16_t *usu
 
     ICTUS_ROLLED
     for (band = 0; band < ICTUS_CHANNEL_FEATURES; band++) {
-        const int drift_q10 = drifts_q10[band];
+        int drift_q10 = drifts_q10[band];
+        ICTUS_OPAQUE(drift_q10);
         const int above = features[band] - usual[band] - (int)ictus_floor_shift(drift_q10, 2);
 
         features[band] = (int16_t)above;

@@ -19,6 +19,14 @@
 #define ICTUS_LOAD_AFRESH() (void)0
 #endif
 
+/* Hides from Clang where a variable's value came from. It would work out addresses and constants
+ * ahead of a loop and run out of registers, or turn a cheap branch or shift into a costly choice. */
+#if defined(__clang__) && (defined(__arm__) || defined(__riscv))
+#define ICTUS_OPAQUE(variable) __asm__ volatile("" : "+r"(variable))
+#else
+#define ICTUS_OPAQUE(variable) (void)0
+#endif
+
 #if defined(__GNUC__)
 #define ICTUS_SELDOM(condition) (__builtin_expect((condition), 0) != 0)
 #else

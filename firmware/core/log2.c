@@ -4,10 +4,14 @@
 /* Shifts *x left by `bits` if that loses nothing, and returns how far it moved. */
 ICTUS_INLINE unsigned shift_up(uint32_t *x, unsigned bits)
 {
-    if (*x >> (32 - bits) != 0) {
+    uint32_t lost = *x >> (32 - bits);
+
+    ICTUS_OPAQUE(lost);
+    if (lost != 0) {
         return 0;
     }
     *x <<= bits;
+    ICTUS_OPAQUE(*x);
     return bits;
 }
 

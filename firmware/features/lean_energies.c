@@ -10,6 +10,7 @@ ICTUS_NOINLINE void ictus_front_hop(ictus_front *front, int16_t *features)
 
     ICTUS_ROLLED
     for (own = front->channels; own < front->channels + ICTUS_CHANNELS; own++) {
+        ICTUS_OPAQUE(own);
         ICTUS_ROLLED
         for (level = 0; level + ICTUS_CHANNEL_FEATURES < ICTUS_LEVELS; level++) {
             own->levels[level].sum = 0; /* above the top band */

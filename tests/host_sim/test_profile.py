@@ -188,9 +188,10 @@ def test_no_hard_signal_exceeds_the_forced_worst_push(target, push_frames):
 
 
 @pytest.mark.parametrize("compiler", ["gcc", "zig"])
-def test_the_default_keeps_within_its_instructions_and_ram(compiler):
+@pytest.mark.parametrize("case", ["chb01", "chb13"])  # chb13's background opens the screen most
+def test_the_default_keeps_within_its_instructions_and_ram(case, compiler):
     tool("arm-none-eabi-gcc")
-    model = ictus.train(folder := shared("chbmit-18ch", "chb01"))
+    model = ictus.train(folder := shared("chbmit-18ch", case))
     for target, most in ((M4, 10), (M0, 28)):
         cost = ictus.profile(model, folder, target=target, compiler=compiler, ram="3K")
         assert cost.ok
