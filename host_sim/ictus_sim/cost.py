@@ -186,7 +186,7 @@ def _usual_signal(
         try:
             counts = _opening(model, recording, stretch, 5 * most)
         except IctusError:
-            if longest:  # one usable recording is enough
+            if longest or restless:  # one usable recording is enough
                 continue
             raise
         calm = _calmest(model, counts, recording.seizures or (), stretch.start_s)[:, :most]

@@ -224,6 +224,8 @@ def test_a_marked_seizure_is_no_background_even_without_an_alarm(small_model, se
     noise_uv = default_rng(0).normal(0, 10, (2, 20 * 256))
     recording = ictus.from_array(noise_uv, 256, channels, [seizure])
     assert ictus.profile(small_model, recording).signal == signal
+    other_montage = ictus.from_array(noise_uv, 256, ["X1", "X2"])
+    assert ictus.profile(small_model, [recording, other_montage]).signal == signal
 
 
 def test_a_slip_in_an_annotation_is_only_a_warning(small_model, patient_folder, tmp_path):
