@@ -13,10 +13,10 @@ import numpy as np
 
 import ictus
 from excerpts import DATA
-from ictus_sim.emulator import INPUT, Emulator
-from ictus_sim.meter import Meter
-from ictus_sim.targets import TARGETS
-from ictus_sim.toolchain import SUPPORT, find_toolchain
+from ictus_sim.build.toolchain import SUPPORT, find_toolchain
+from ictus_sim.machines.emulator import INPUT, Emulator
+from ictus_sim.machines.meter import Meter
+from ictus_sim.machines.targets import TARGETS
 from ictus_trainer.base.schema import Counts
 from ictus_trainer.features.log2 import LOG2_ONE
 from ictus_trainer.features.tracks import stream_features

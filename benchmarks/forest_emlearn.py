@@ -9,11 +9,11 @@ import numpy as np
 import ictus
 from excerpts import DATA
 from ictus_codegen.library import render_library
-from ictus_sim.emulator import INPUT, Emulator
-from ictus_sim.meter import Meter
-from ictus_sim.source import generated_source
-from ictus_sim.targets import TARGETS
-from ictus_sim.toolchain import find_toolchain
+from ictus_sim.build.source import generated_source
+from ictus_sim.build.toolchain import find_toolchain
+from ictus_sim.machines.emulator import INPUT, Emulator
+from ictus_sim.machines.meter import Meter
+from ictus_sim.machines.targets import TARGETS
 from ictus_trainer.base.schema import Features
 from ictus_trainer.classifiers.forest import Forest, grow_forest
 from ictus_trainer.classifiers.standardiser import flat

@@ -27,13 +27,13 @@ import numpy as np
 
 import ictus
 from ictus_codegen.library import render_library
-from ictus_sim import emulator
-from ictus_sim.script import Op, Subject
+from ictus_sim.build.source import generated_source
+from ictus_sim.build.toolchain import find_toolchain
+from ictus_sim.machines import emulator
+from ictus_sim.machines.targets import TARGETS
 from ictus_sim.signals import pink_noise
-from ictus_sim.source import generated_source
-from ictus_sim.targets import TARGETS
-from ictus_sim.toolchain import find_toolchain
-from ictus_sim.verification import all_scripts, driver_settings, play, start_machine
+from ictus_sim.verify.script import Op, Subject
+from ictus_sim.verify.verification import all_scripts, driver_settings, play, start_machine
 from ictus_trainer.settings import PLAIN
 from mutation import Mutant, compiled_lines, mutants_of
 from peers import markdown_table

@@ -1,4 +1,4 @@
-"""Per-patient seizure detectors as integer C, proven bit-exact against Python."""
+"""Per-patient seizure detectors as integer C, tested bit-exact against Python."""
 
 import importlib
 from typing import TYPE_CHECKING, Any

@@ -7,8 +7,8 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
+from ictus.api.episode_review import Review
 from ictus.api.inputs import check_output, read_recordings, reading_for
-from ictus.review import Review
 from ictus_trainer.adaptation.episodes import Episode, find_episodes
 from ictus_trainer.adaptation.ladder import Ladder
 from ictus_trainer.adaptation.tree import climb

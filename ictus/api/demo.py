@@ -12,8 +12,8 @@ from ictus.api.inspect import describe_model
 from ictus.api.train import train
 from ictus.api.verify import verify
 from ictus_codegen.folder import write_folder
-from ictus_sim.targets import target_named
-from ictus_sim.toolchain import find_toolchain
+from ictus_sim.build.toolchain import find_toolchain
+from ictus_sim.machines.targets import target_named
 from ictus_trainer.base.files import StrPath
 from ictus_trainer.recordings.opening import open_recordings
 from ictus_trainer.recordings.synthetic import synthesise, write_edf

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from ictus.api.inputs import check_output, take, training_run
-from ictus.cost_options import CostOptions
-from ictus.device_cost import device_cost, largest_model
-from ictus.evaluation import Comparison, Evaluation, own_figures
-from ictus.report.importance import Explained, Importance, measure_importance
+from ictus.reports.device_cost import device_cost, largest_model
+from ictus.reports.evaluation import Comparison, Evaluation, own_figures
+from ictus.reports.importance import Explained, Importance, measure_importance
+from ictus_sim.profile.options import CostOptions
 from ictus_trainer.base.errors import IctusError, warn
 from ictus_trainer.base.files import StrPath, write_files
 from ictus_trainer.detectors import detector_class, resolve_settings, warn_of_unused
@@ -47,7 +47,7 @@ def evaluate(
 def evaluate_with_page(
     recordings: Inputs, options: dict[str, Any], notice: str = ""
 ) -> tuple[Evaluation | Comparison, bytes]:
-    from ictus.report.page import render
+    from ictus.reports.page import render
 
     explained = _evaluate_each(recordings, options, explain=True)
     return _result(explained), render(explained, notice)

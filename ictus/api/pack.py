@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from ictus.api.inputs import check_output
-from ictus_sim.board import DEFAULT_BAUD, send_image
-from ictus_sim.source import kept_source
+from ictus_sim.board.client import DEFAULT_BAUD, send_image
+from ictus_sim.build.source import kept_source
 from ictus_trainer.base.files import StrPath, write_files
 from ictus_trainer.model import image
 from ictus_trainer.model.loading import load_model

@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from ictus.api.inputs import is_image, read_recordings, reading_for, take
-from ictus.cost_options import ProfileOptions
 from ictus_codegen.library import render_library
-from ictus_sim.cost import Cost, measure_cost
-from ictus_sim.power import ASSUMPTIONS, CHIPS, Chip, PowerEstimate, estimate_power
-from ictus_sim.source import generated_source, kept_source
-from ictus_sim.targets import TARGETS, target_named
-from ictus_sim.toolchain import find_toolchain
+from ictus_sim.build.source import generated_source, kept_source
+from ictus_sim.build.toolchain import find_toolchain
+from ictus_sim.machines.targets import TARGETS, target_named
+from ictus_sim.profile.cost import Cost, measure_cost
+from ictus_sim.profile.options import ProfileOptions
+from ictus_sim.profile.power import ASSUMPTIONS, CHIPS, Chip, PowerEstimate, estimate_power
 from ictus_trainer.base.errors import IctusError, warn
 from ictus_trainer.base.files import StrPath
 from ictus_trainer.base.options import flag

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from ictus.api.inputs import check_output, reading_for, take
-from ictus.cost_options import CostOptions, ScoreLimits
-from ictus.device_cost import device_cost
-from ictus.evaluation import Evaluation
-from ictus.summaries import AS_IT_IS
+from ictus.reports.device_cost import device_cost
+from ictus.reports.evaluation import Evaluation
+from ictus.reports.summaries import AS_IT_IS
+from ictus_sim.profile.options import CostOptions, ScoreLimits
 from ictus_trainer.base.errors import IctusError, warn
 from ictus_trainer.base.files import StrPath, write_files
 from ictus_trainer.base.options import flag
@@ -80,8 +80,8 @@ def score(
     evaluation = Evaluation(settings, AS_IT_IS, [trial], untested, cost, taken)
     failures = tuple(_failures(Tally.of(trial.scored), opened, limits))
     if report is not None:
-        from ictus.report.importance import measure_importance
-        from ictus.report.page import render
+        from ictus.reports.importance import measure_importance
+        from ictus.reports.page import render
 
         explains = not model.detector.traits.forecasts
         importance = measure_importance([trial], examples, settings) if explains else {}

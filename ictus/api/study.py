@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from ictus.api.inputs import check_output, take, training_run
-from ictus.cost_options import CostOptions
 from ictus.studies import NAMES
 from ictus.studies.study import Request, Study
+from ictus_sim.profile.options import CostOptions
 from ictus_trainer.base.errors import IctusError
 from ictus_trainer.base.files import StrPath, write_files
 from ictus_trainer.base.options import as_flag, options_of, parse_options

@@ -5,16 +5,16 @@ from pathlib import Path
 from typing import Any
 
 from ictus.api.inputs import check_output, is_image, read_recordings
-from ictus.evidence import Evidence
+from ictus.reports.verification import Evidence
 from ictus_codegen.library import render_library
-from ictus_sim.board import DEFAULT_BAUD
-from ictus_sim.board_verification import verify_board
-from ictus_sim.script import Subject
-from ictus_sim.source import generated_source, kept_source
-from ictus_sim.targets import target_named
-from ictus_sim.toolchain import find_toolchain
-from ictus_sim.vectors import write_vectors
-from ictus_sim.verification import Verification, verify_source
+from ictus_sim.board.client import DEFAULT_BAUD
+from ictus_sim.board.verification import verify_board
+from ictus_sim.build.source import generated_source, kept_source
+from ictus_sim.build.toolchain import find_toolchain
+from ictus_sim.machines.targets import target_named
+from ictus_sim.verify.script import Subject
+from ictus_sim.verify.vectors import write_vectors
+from ictus_sim.verify.verification import Verification, verify_source
 from ictus_trainer.base.errors import IctusError
 from ictus_trainer.base.files import StrPath, write_files
 from ictus_trainer.model.image import as_packed, require_fit

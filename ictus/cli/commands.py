@@ -13,7 +13,7 @@ from ictus.cli.flags import spread_paths
 from ictus.cli.help import PlainCommand
 from ictus.cli.output import warning_printer
 from ictus.cli.progress import showing_progress
-from ictus.terminal import tell
+from ictus.reports.terminal import tell
 from ictus_trainer.base.errors import BudgetError, IctusError
 
 COMMANDS = "demo inspect train detect score generate pack verify profile evaluate study adapt"
@@ -44,7 +44,7 @@ def _top(
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
 ) -> None:
-    """Per-patient seizure detectors as integer C, proven bit-exact against Python.
+    """Per-patient seizure detectors as integer C, tested bit-exact against Python.
 
     An engineering tool, not a certified medical device.
     """

@@ -9,7 +9,7 @@ import typer
 import ictus
 from ictus.cli.flags import Json, ModelPath, Paths, with_options
 from ictus.cli.output import Result, finish
-from ictus.summaries import triggers_text
+from ictus.reports.summaries import triggers_text
 from ictus_trainer.recordings.reading import Reading
 
 

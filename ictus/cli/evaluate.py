@@ -7,8 +7,7 @@ from typing import Any
 import ictus
 from ictus.cli.flags import Json, Paths, Report, with_options
 from ictus.cli.output import Result, finish, table
-from ictus.cost_options import CostOptions
-from ictus.summaries import (
+from ictus.reports.summaries import (
     DETECTOR_HEADER,
     OUTCOME_HEADER,
     PATIENT_HEADER,
@@ -19,6 +18,7 @@ from ictus.summaries import (
     patient_row,
     summary_lines,
 )
+from ictus_sim.profile.options import CostOptions
 from ictus_trainer.evaluation.options import Protocol, Workers
 from ictus_trainer.recordings.reading import Reading
 from ictus_trainer.settings import Settings

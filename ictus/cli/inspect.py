@@ -6,7 +6,7 @@ from typing import Any
 import ictus
 from ictus.cli.flags import Json, Paths, with_options
 from ictus.cli.output import Result, finish, table
-from ictus.summaries import seizures_taken
+from ictus.reports.summaries import seizures_taken
 from ictus_trainer.base.phrases import count
 from ictus_trainer.recordings.reading import Reading
 

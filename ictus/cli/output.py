@@ -8,7 +8,7 @@ from typing import Any
 
 import typer
 
-from ictus.terminal import printable, tell
+from ictus.reports.terminal import printable, tell
 
 Result = dict[str, Any]
 WIDTH = 100

@@ -8,7 +8,7 @@ import typer
 import ictus
 from ictus.cli import flags
 from ictus.cli.output import Result, finish, table
-from ictus.cost_options import ProfileOptions
+from ictus_sim.profile.options import ProfileOptions
 from ictus_trainer.recordings.reading import Reading
 
 

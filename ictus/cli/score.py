@@ -7,7 +7,7 @@ import ictus
 from ictus.cli.evaluate import evaluation_text
 from ictus.cli.flags import Json, ModelPath, Paths, Report, with_options
 from ictus.cli.output import Result, finish
-from ictus.cost_options import ScoreLimits
+from ictus_sim.profile.options import ScoreLimits
 from ictus_trainer.recordings.reading import Reading
 
 

@@ -10,8 +10,8 @@ import typer
 import ictus
 from ictus.cli.flags import Json, Paths, Report, with_options
 from ictus.cli.output import WIDTH, finish, table, wrapped
-from ictus.cost_options import CostOptions
 from ictus.studies import NAMES
+from ictus_sim.profile.options import CostOptions
 from ictus_trainer.evaluation.options import Protocol, Workers
 from ictus_trainer.recordings.reading import Reading
 from ictus_trainer.settings import Settings

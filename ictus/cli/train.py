@@ -8,8 +8,8 @@ import typer
 from ictus.cli.flags import Json, Paths, with_options
 from ictus.cli.inspect import model_text
 from ictus.cli.output import finish
-from ictus.summaries import seizures_taken
-from ictus.terminal import tell
+from ictus.reports.summaries import seizures_taken
+from ictus.reports.terminal import tell
 from ictus_trainer.evaluation.options import Workers
 from ictus_trainer.recordings.reading import Reading
 from ictus_trainer.settings import Settings

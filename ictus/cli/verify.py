@@ -44,7 +44,7 @@ def command(
     as_json: flags.Json = False,
     **reading: Any,
 ) -> None:
-    """Prove the C equal to Python, bit for bit, on hard signals and on your recordings."""
+    """Test the C against Python, bit for bit, on hard signals and on your recordings."""
     build = {"target": target, "source": source, "prefix": prefix, "compiler": compiler}
     options: dict[str, Any] = {**build, "cflags": cflags, "port": port, "baud": baud, **reading}
     options |= {"image": image, "junit": junit, "report": report, "vectors": vectors}
@@ -53,7 +53,7 @@ def command(
 
 
 def verification_text(result: Result) -> Iterator[str]:
-    from ictus_sim.comparison import Mismatch
+    from ictus_sim.verify.comparison import Mismatch
 
     emulated = "" if result["target"] == "host" else "emulated "
     where = f"{emulated}{result['target']} ({result['compiler']})"

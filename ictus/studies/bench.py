@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from ictus.cost_options import CostOptions
-from ictus.device_cost import device_cost
+from ictus.reports.device_cost import device_cost
 from ictus.studies.converter import Scale, decibels
 from ictus.studies.study import Row, detection_columns
 from ictus.studies.width_sweep import KEEP_THE_CLASSIFIER, NOISE, Changes, WidthSweep
+from ictus_sim.profile.options import CostOptions
 from ictus_trainer.base.errors import IctusError, NothingToLearnError
 from ictus_trainer.base.parallel import locally, parallel_map
 from ictus_trainer.base.schema import Floats

@@ -2,7 +2,8 @@
 
 from collections import Counter
 
-from ictus.device_cost import device_cost, largest_model
+from ictus.reports.device_cost import device_cost, largest_model
+from ictus.reports.summaries import cost_note
 from ictus.studies.study import (
     COST,
     COUNTS,
@@ -17,7 +18,6 @@ from ictus.studies.study import (
     how_little,
     outcome,
 )
-from ictus.summaries import cost_note
 from ictus_trainer.base.phrases import count
 from ictus_trainer.evaluation.cross_validation import Trial, cross_validate
 

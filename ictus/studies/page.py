@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from ictus.report.rendering import render_page
+from ictus.reports.rendering import render_page
 from ictus.studies.columns import groups, label, typeset
 from ictus.studies.plots import draw
 from ictus.studies.study import Study

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
-from ictus.report.drawing import AMBER, BLUE, GREY, INK, RED, new_figure, png
+from ictus.reports.drawing import AMBER, BLUE, GREY, INK, RED, new_figure, png
 from ictus.studies.columns import is_worse, label, typeset
 from ictus.studies.study import Plot, Row, Study
 

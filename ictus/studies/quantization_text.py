@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from ictus.reports.summaries import cost_note
 from ictus.studies.bench import CRITERION
 from ictus.studies.columns import is_worse
 from ictus.studies.converter import Scale
@@ -16,7 +17,6 @@ from ictus.studies.study import (
     how_little,
     outcome,
 )
-from ictus.summaries import cost_note
 
 _WIDTHS = {
     "tap_bits": "Filter taps",

@@ -170,12 +170,12 @@ def _ladder(
 
 
 def _mixed(track: Track, flat: Track, channels: Sequence[int]) -> Track:
-    features, vitals = track.features.copy(), track.vitals.copy()
-    features[:, channels], vitals[:, channels] = (
+    features, quality = track.features.copy(), track.quality.copy()
+    features[:, channels], quality[:, channels] = (
         flat.features[:, channels],
-        flat.vitals[:, channels],
+        flat.quality[:, channels],
     )
-    return replace(track, features=features, vitals=vitals)
+    return replace(track, features=features, quality=quality)
 
 
 def _rerun(
@@ -191,7 +191,7 @@ def _rerun(
         places = [changed.sampling.channels.index(name) for name in model.sampling.channels]
         tracks = [changed.part_like(each).with_channels(places) for each in scored]
         drifts = 0 if moved is None else moved[places]
-        decided = (decide(model, track.features, track.vitals, drifts=drifts) for track in tracks)
+        decided = (decide(model, track.features, track.quality, drifts=drifts) for track in tracks)
         rerun.append(Trial(model, [*map(functools.partial(scored_track, model), tracks, decided)]))
     return rerun
 

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ictus.cost_options import CostOptions
-from ictus.summaries import length
+from ictus.reports.summaries import length
+from ictus_sim.profile.options import CostOptions
 from ictus_trainer.base.errors import IctusError
 from ictus_trainer.base.phrases import count
 from ictus_trainer.detectors import detector_class

@@ -124,7 +124,7 @@ class WidthSweep:
 
             test = _parts(self.exact, fold.test).named(model.sampling.channels)
             for track, integer in zip(test.tracks, trial.scored, strict=True):
-                decisions = decide(model, track.features, track.vitals, classify)
+                decisions = decide(model, track.features, track.quality, classify)
                 margins = (decisions.scores - model.alarm.threshold) / one
                 alarms = alarms_of(track, decisions.alarm, model.hop_s)
                 scored.append(replace(integer, alarms=alarms, margins=margins))

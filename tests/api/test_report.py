@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 import ictus
-from ictus.evaluation import Evaluation
-from ictus.report import events, importance
-from ictus.report.eeg import COLUMNS, Marks, eeg_picture, envelope
-from ictus.report.page import render
-from ictus.report.trade_off import sweep
+from ictus.reports import events, importance
+from ictus.reports.eeg import COLUMNS, Marks, eeg_picture, envelope
+from ictus.reports.evaluation import Evaluation
+from ictus.reports.page import render
+from ictus.reports.trade_off import sweep
 from ictus_trainer.learning.alarms import Alarm
 from ictus_trainer.learning.scoring import Tally
 from ictus_trainer.recordings.recording import Channel, Stretch

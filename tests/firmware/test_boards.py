@@ -12,9 +12,9 @@ from board_support import booted, build, configure, connected
 from c_support import STAND_INS, damage_table, edit, run, shaped, small_model
 from ictus.api.inputs import read_recordings
 from ictus_codegen.boards import BOARDS
-from ictus_sim.board import COLUMNS, STATUSES
-from ictus_sim.board_verification import reference_rows
-from ictus_sim.wire import Kind
+from ictus_sim.board.client import COLUMNS, STATUSES
+from ictus_sim.board.verification import reference_rows
+from ictus_sim.board.wire import Kind
 from support import CHECKOUT, shared, tool
 
 # The register that shows the status, its size, and the bits for an alarm and a broken detector.

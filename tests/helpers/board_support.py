@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import ictus
 from c_support import run
 from ictus_codegen.boards import BOARDS
-from ictus_sim.board import Board
-from ictus_sim.wire import END, Wire
+from ictus_sim.board.client import Board
+from ictus_sim.board.wire import END, Wire
 from support import tool
 
 MACHINES = {

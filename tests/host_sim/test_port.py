@@ -9,9 +9,9 @@ import pytest
 import ictus
 from board_support import booted, build, configure, connected, proxy, url_of
 from c_support import shaped
-from ictus_sim import wire
-from ictus_sim.board import COLUMNS
-from ictus_sim.board_verification import reference_rows
+from ictus_sim.board import wire
+from ictus_sim.board.client import COLUMNS
+from ictus_sim.board.verification import reference_rows
 from ictus_sim.signals import pink_noise, to_counts
 
 MODEL = "linear"

@@ -7,14 +7,14 @@ from numpy.random import default_rng
 import ictus
 from c_support import shaped
 from ictus_codegen.library import render_library
-from ictus_sim.cost import Bench
-from ictus_sim.emulator import INPUT, Emulator
-from ictus_sim.meter import Meter
-from ictus_sim.power import Chip, estimate_power
+from ictus_sim.build.source import generated_source
+from ictus_sim.build.toolchain import find_toolchain
+from ictus_sim.machines.emulator import INPUT, Emulator
+from ictus_sim.machines.meter import Meter
+from ictus_sim.machines.targets import TARGETS
+from ictus_sim.profile.cost import Bench
+from ictus_sim.profile.power import Chip, estimate_power
 from ictus_sim.signals import hard_signals
-from ictus_sim.source import generated_source
-from ictus_sim.targets import TARGETS
-from ictus_sim.toolchain import find_toolchain
 from support import shared, tool
 
 M0, M4, RV = "cortex-m0plus", "cortex-m4", "rv32imc"

@@ -9,8 +9,8 @@ import pytest
 
 import ictus
 from c_support import STRICT, damage_table, edit, run, shaped, small_model
-from ictus_sim import toolchain
-from ictus_sim.targets import TARGETS
+from ictus_sim.build import toolchain
+from ictus_sim.machines.targets import TARGETS
 from support import tool
 
 

@@ -7,7 +7,7 @@ from timescoring.annotations import Annotation
 from timescoring.scoring import EventScoring
 
 import ictus
-from ictus.summaries import summary_lines
+from ictus.reports.summaries import summary_lines
 from ictus_trainer.evaluation.szcore import szcore_scores
 from ictus_trainer.learning import scoring
 from ictus_trainer.learning.alarms import Alarm

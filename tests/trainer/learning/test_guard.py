@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import ictus
-from ictus_trainer.features.vitals import Probes
+from ictus_trainer.features.probes import Probes
 from ictus_trainer.model.reference import decide_counts
 from ictus_trainer.recordings.opening import open_recordings
 from ictus_trainer.recordings.synthetic import synthesise

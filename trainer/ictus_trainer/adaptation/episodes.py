@@ -48,7 +48,7 @@ def find_episodes(
 
 
 def _episodes(model: Model, track: Track, levels: list[int]) -> Iterator[Episode]:
-    scores, run = decide(model, track.features, track.vitals).scores, model.alarm.run
+    scores, run = decide(model, track.features, track.quality).scores, model.alarm.run
     epoch_s = model.detector.front_end.epoch_frames / model.sampling.rate_hz
     is_taken = np.zeros(len(scores), bool)
     for level in levels:

@@ -7,9 +7,9 @@ import numpy as np
 
 from ictus_trainer.base.errors import IctusError, warn
 from ictus_trainer.base.phrases import and_more
+from ictus_trainer.features.probes import RAILED, SWING
 from ictus_trainer.features.sampling import Sampling
 from ictus_trainer.features.tracks import Track
-from ictus_trainer.features.vitals import RAILED, SWING
 
 FAR_FACTOR = 30
 """Seizures and sleep change the size of EEG up to tenfold, and a wrong unit a thousandfold."""
@@ -25,7 +25,7 @@ _SAMPLED_ROWS = 1000
 def swing_uv(tracks: Sequence[Track], sampling: Sampling) -> float:
     """The median range of a channel within a hop."""
     some = [
-        each.vitals[:: 1 + len(each.vitals) // _SAMPLED_ROWS, :, SWING].ravel() for each in tracks
+        each.quality[:: 1 + len(each.quality) // _SAMPLED_ROWS, :, SWING].ravel() for each in tracks
     ]
     swings = np.concatenate([np.empty(0), *some])
     return float(np.median(swings)) * sampling.nanovolts_per_count / 1000 if len(swings) else 0.0
@@ -33,7 +33,7 @@ def swing_uv(tracks: Sequence[Track], sampling: Sampling) -> float:
 
 def check_signal(tracks: Sequence[Track], sampling: Sampling) -> None:
     """Training must not take a flat or railed channel for the patient's EEG in silence."""
-    dead = [track.vitals[:, :, SWING] <= DEAD_COUNTS for track in tracks]
+    dead = [track.quality[:, :, SWING] <= DEAD_COUNTS for track in tracks]
     if not any(map(np.any, dead)):
         return
     shares = np.concatenate(dead).mean(axis=0)
@@ -66,7 +66,7 @@ def check_scale(tracks: Sequence[Track], sampling: Sampling, usual_uv: float) ->
     causes: dict[str, dict[Path, None]] = {}
     for track in tracks:
         own_uv = swing_uv([track], sampling)
-        railed = track.vitals[:, :, RAILED]
+        railed = track.quality[:, :, RAILED]
         if sampling.adc and np.count_nonzero(railed) > CLIPPED_FRACTION * railed.size:
             cause = (
                 f"clips at the converter's range of +-{sampling.adc.converter.range_uv:.5g} uV, "

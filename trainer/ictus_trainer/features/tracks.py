@@ -10,8 +10,8 @@ from ictus_trainer.base.parallel import parallel_map
 from ictus_trainer.base.schema import Bools, Counts, Features, Floats, Frames
 from ictus_trainer.features.adc import Stage
 from ictus_trainer.features.front_end import FrontEnd, whole_hops
+from ictus_trainer.features.probes import RAILED, Probes, Quality, by_decision
 from ictus_trainer.features.sampling import Sampling
-from ictus_trainer.features.vitals import RAILED, Probes, Vitals, by_decision
 from ictus_trainer.recordings.recording import Recording, Seizure, Stretch
 
 
@@ -26,7 +26,7 @@ class Track:
     times_s: Floats
     """When each decision falls due, from the start of the recording."""
     features: Features
-    vitals: Vitals
+    quality: Quality
     clipped_fraction: float = 0.0
     faults: Bools | None = None
     """For each decision and channel, once the features are relative to the background."""
@@ -50,7 +50,7 @@ class Track:
         return np.zeros(len(self.times_s), bool) if self.faults is None else all_faulty(self.faults)
 
     def _taken(self, index: Any) -> Self:
-        tables = {n: vars(self)[n] for n in ("features", "vitals", "faults", "switched_on")}
+        tables = {n: vars(self)[n] for n in ("features", "quality", "faults", "switched_on")}
         return replace(self, **{n: each[index] for n, each in tables.items() if each is not None})
 
     def part(self, start_s: float, end_s: float) -> Self:
@@ -64,16 +64,16 @@ def all_faulty(faults: Bools) -> Bools:
 
 
 def probed(
-    pieces: Iterable[Frames], sampling: Sampling, hop_frames: int, by_hop: list[Vitals]
+    pieces: Iterable[Frames], sampling: Sampling, hop_frames: int, by_hop: list[Quality]
 ) -> Iterator[Counts]:
-    """Whole hops of counts. Their vitals are added to `by_hop` on the way."""
+    """Whole hops of counts. Their quality are added to `by_hop` on the way."""
     probes = Probes.design(sampling.rate_millihz, hop_frames)
     stage = sampling.adc and Stage(sampling.adc)
     for piece in whole_hops(pieces, hop_frames):
         if stage and piece.dtype == np.int32:
             railed, piece = stage.adc.railed(piece, hop_frames), stage.counts(piece)
-            by_hop.append(vitals := probes.measure(piece))
-            vitals[:, :, RAILED] = railed.T
+            by_hop.append(quality := probes.measure(piece))
+            quality[:, :, RAILED] = railed.T
         else:
             by_hop.append(probes.measure(piece))
         yield piece
@@ -84,8 +84,8 @@ def stream_features(
     sampling: Sampling,
     front_end: FrontEnd,
     extract: Callable[[Iterable[Counts]], Iterable[Features]] | None = None,
-) -> tuple[Features, Vitals]:
-    channels, by_hop = len(sampling.channels), list[Vitals]()
+) -> tuple[Features, Quality]:
+    channels, by_hop = len(sampling.channels), list[Quality]()
     counts = probed(pieces, sampling, front_end.hop_frames, by_hop)
     nothing = np.empty((0, channels, front_end.feature_count), np.int16)
     features = np.concatenate([nothing, *(extract or front_end.extract)(counts)])
@@ -99,20 +99,20 @@ def compute_tracks(
     streams = [(each, stretch) for each in recordings for stretch in each.stretches]
     arguments = [(each, stretch, sampling, front_end) for each, stretch in streams]
     tracks = []
-    for (recording, stretch), (features, vitals, clipped) in zip(
+    for (recording, stretch), (features, quality, clipped) in zip(
         streams, parallel_map(_features, arguments, "Computing features"), strict=True
     ):
         frames = front_end.epoch_frames + front_end.hop_frames * np.arange(len(features))
         times_s = stretch.start_s + frames / sampling.rate_hz
         end_s = stretch.start_s + stretch.duration_s
         span_s = stretch.start_s, end_s
-        tracks.append(Track(recording, stretch, *span_s, times_s, features, vitals, clipped))
+        tracks.append(Track(recording, stretch, *span_s, times_s, features, quality, clipped))
     return tracks
 
 
 def _features(
     recording: Recording, stretch: Stretch, sampling: Sampling, front_end: FrontEnd
-) -> tuple[Features, Vitals, float]:
+) -> tuple[Features, Quality, float]:
     # Once it has freed a block this large, glibc keeps each piece's memory for the next piece.
     # Otherwise a quarter of training's time goes to page faults.
     np.empty(16 << 20, np.uint8)
@@ -130,5 +130,5 @@ def _features(
         return front_end.extract_from(counted(pieces), recording, stretch)
 
     frames = sampling.frames(recording, stretch)
-    features, vitals = stream_features(frames, sampling, front_end, extract)
-    return features, vitals, clipped / max(total, 1)
+    features, quality = stream_features(frames, sampling, front_end, extract)
+    return features, quality, clipped / max(total, 1)

@@ -10,8 +10,8 @@ from pydantic import model_validator
 from ictus_trainer.base.schema import Bools, Features, Int16s, Ints, Part, int_table, require, whole
 from ictus_trainer.features.footprint import Footprint, in_words
 from ictus_trainer.features.log2 import LOG2_MAX, LOG2_ONE
+from ictus_trainer.features.probes import RAILED, Quality
 from ictus_trainer.features.tracks import Track
-from ictus_trainer.features.vitals import RAILED, Vitals
 from ictus_trainer.learning.alarms import decisions_in
 from ictus_trainer.learning.examples import Examples
 from ictus_trainer.settings import Settings
@@ -109,13 +109,13 @@ class Background(Part):
             lead = int(np.argmax(np.append(in_seizure, True)))
             if self.step_q10 and lead >= self.calm:
                 first = slice(decisions_in(SWITCH_ON_S, examples.hop_s))
-                early = features[first], track.vitals[first], in_seizure[first]
+                early = features[first], track.quality[first], in_seizure[first]
                 switched_on = Levels.at(self, start).follow(*early)[0]
                 own = np.median(
                     features[:lead][: decisions_in(OWN_LEVEL_S, examples.hop_s)], axis=0
                 )
                 start = np.where(self.suspects(own[None]).T, start, own.astype(np.int64))
-            relative, faults = Levels.at(self, start).follow(features, track.vitals, in_seizure)
+            relative, faults = Levels.at(self, start).follow(features, track.quality, in_seizure)
             return replace(track, features=relative, faults=faults, switched_on=switched_on)
 
         tracks, others = ([*map(seen, each)] for each in (examples.tracks, examples.others))
@@ -132,26 +132,28 @@ class Levels:
 
     background: Background
     levels_q10: Ints
-    distrust: Ints
+    holdoff: Ints
 
     @classmethod
     def at(cls, background: Background, start: Ints) -> Self:
         return cls(background, 4 * start, np.zeros(len(start), np.int64))
 
-    def follow(self, features: Features, vitals: Vitals, is_held: Bools) -> tuple[Features, Bools]:
+    def follow(
+        self, features: Features, quality: Quality, is_held: Bools
+    ) -> tuple[Features, Bools]:
         """Gives the features less their levels, and the faulty channels, whose features are 0."""
         background, levels_q10 = self.background, self.levels_q10.copy()
         relative, faults = np.empty_like(features), np.zeros(features.shape[:2], bool)
         steps = np.where(is_held, 0, background.step_q10).tolist()
-        railed, is_wary = vitals[:, :, RAILED] > 0, True
+        railed, is_wary = quality[:, :, RAILED] > 0, True
         suspects = np.asarray((background.suspects(features) | railed).any(axis=1)).tolist()
         for at, (row, step, is_suspect) in enumerate(zip(features, steps, suspects, strict=True)):
             above = row - (levels_q10 >> 2)
             if (is_wary or is_suspect) and (guard := background.guard):
                 risen = np.maximum((levels_q10[:, 0] >> 2) - background.usual[:, 0], 0)
                 is_seen = guard.sees(row, risen) | railed[at]
-                self.distrust = np.where(is_seen, guard.settle, np.maximum(self.distrust - 1, 0))
-                faults[at] = self.distrust > 0
+                self.holdoff = np.where(is_seen, guard.settle, np.maximum(self.holdoff - 1, 0))
+                faults[at] = self.holdoff > 0
                 above[faults[at]], is_wary = 0, bool(faults[at].any())
             relative[at] = above
             levels_q10 += step * np.sign(above).astype(np.int64, copy=False)

@@ -18,7 +18,7 @@ from ictus_trainer.base.schema import (
     whole,
 )
 from ictus_trainer.features.footprint import Footprint, in_words
-from ictus_trainer.features.vitals import NOISE, PROBES, RAILED, ROUGHNESS_SHIFT, SWING, Vitals
+from ictus_trainer.features.probes import NOISE, PROBES, RAILED, ROUGHNESS_SHIFT, SWING, Quality
 from ictus_trainer.learning.examples import Examples
 from ictus_trainer.settings import Settings
 
@@ -49,17 +49,17 @@ class Guard(Part):
             background = ~background  # the detector will say what is missing
         if not len(background):
             raise examples.nothing_to_learn("seizure")  # whose remedy names the epoch
-        vitals = np.concatenate([track.vitals for track in tracks])
+        quality = np.concatenate([track.quality for track in tracks])
         step = -(-np.count_nonzero(background) // _TYPICAL_FROM_ROWS)
         features = np.concatenate([track.features[::step] for track in tracks])
         calm = np.concatenate([label[1][::step] for label in labels])
         roughest = np.maximum(
-            np.percentile(vitals[:, :, NOISE], 99, axis=0),
-            vitals[seizure, :, NOISE].max(axis=0, initial=0),
+            np.percentile(quality[:, :, NOISE], 99, axis=0),
+            quality[seizure, :, NOISE].max(axis=0, initial=0),
         )
         least_counts = min(1000 * LEAST_NOISE_UV // examples.sampling.nanovolts_per_count, 8192)
         least_noise = PROBES * least_counts >> ROUGHNESS_SHIFT
-        usual_swing = np.median(vitals[background, :, SWING], axis=0)
+        usual_swing = np.median(quality[background, :, SWING], axis=0)
         lingering_hops = -(-front_end.memory_frames // front_end.hop_frames)
         return cls(
             settle=min(1 + lingering_hops + front_end.epoch_hops, 255),
@@ -76,13 +76,13 @@ class Guard(Part):
         tables = {name: getattr(self, name) for name in ("flat_limits", "noise_limits", "typical")}
         return type(self)(settle=self.settle, **{n: t[list(indices)] for n, t in tables.items()})
 
-    def sees(self, vitals: Vitals) -> Bools:
-        is_flat, is_railed = vitals[..., SWING] <= self.flat_limits, vitals[..., RAILED] > 0
-        return np.asarray(is_flat | is_railed | (vitals[..., NOISE] > self.noise_limits))
+    def sees(self, quality: Quality) -> Bools:
+        is_flat, is_railed = quality[..., SWING] <= self.flat_limits, quality[..., RAILED] > 0
+        return np.asarray(is_flat | is_railed | (quality[..., NOISE] > self.noise_limits))
 
-    def faults(self, vitals: Vitals) -> Bools:
+    def faults(self, quality: Quality) -> Bools:
         """For each decision of an unbroken stream, and each channel."""
-        seen = self.sees(vitals)
+        seen = self.sees(quality)
         faults = seen.copy()
         for age in range(1, self.settle if seen.any() else 0):
             faults[age:] |= seen[:-age]
@@ -96,7 +96,7 @@ class Guard(Part):
     def mend_examples(self, examples: Examples) -> Examples:
         """So that a detector learns from what it will be shown."""
         tracks = [
-            replace(track, features=self.mend(track.features, self.faults(track.vitals)))
+            replace(track, features=self.mend(track.features, self.faults(track.quality)))
             for track in examples.tracks
         ]
         return replace(examples, tracks=tracks)

@@ -51,10 +51,10 @@ def decide_tracks(model: Model, tracks: Sequence[Track]) -> list[Decisions]:
     decided = {}
     for stream in _streams(model, tracks):
         if len(stream) == 1:  # spares a copy of its features
-            decided[id(stream[0])] = decide(model, stream[0].features, stream[0].vitals)
+            decided[id(stream[0])] = decide(model, stream[0].features, stream[0].quality)
             continue
         features = np.concatenate([track.features for track in stream])
-        joined, first = decide(model, features, np.concatenate([t.vitals for t in stream])), 0
+        joined, first = decide(model, features, np.concatenate([t.quality for t in stream])), 0
         for track in stream:
             rows = slice(first, first := first + len(track.times_s))
             decided[id(track)] = Decisions(*(column[rows] for column in vars(joined).values()))

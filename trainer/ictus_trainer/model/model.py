@@ -15,8 +15,8 @@ from ictus_trainer.features.adc import adc_footprint
 from ictus_trainer.features.band_energies import BandEnergies
 from ictus_trainer.features.footprint import Footprint, stream_footprint
 from ictus_trainer.features.front_end import FrontEnd
+from ictus_trainer.features.probes import Probes
 from ictus_trainer.features.sampling import Sampling
-from ictus_trainer.features.vitals import Probes
 from ictus_trainer.learning.alarms import AlarmRule
 from ictus_trainer.learning.background import Background, background_footprint
 from ictus_trainer.learning.examples import Examples

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ictus_trainer.base.schema import Bools, Features, Frames, Ints
+from ictus_trainer.features.probes import Quality
 from ictus_trainer.features.tracks import all_faulty, stream_features
-from ictus_trainer.features.vitals import Vitals
 from ictus_trainer.learning.alarms import AlarmState
 from ictus_trainer.learning.background import Background, Hold, Levels
 from ictus_trainer.model.model import Model
@@ -33,7 +33,7 @@ class Decisions:
 def decide(
     model: Model,
     features: Features,
-    vitals: Vitals,
+    quality: Quality,
     classify: Callable[[Features], Ints] | None = None,
     drifts: Ints | int = 0,
 ) -> Decisions:
@@ -41,11 +41,11 @@ def decide(
     classify, faults = classify or model.detector.scores, np.zeros(features.shape[:2], bool)
     if model.background:
         features, faults, scores = _follow(
-            model, model.background, features, vitals, classify, drifts
+            model, model.background, features, quality, classify, drifts
         )
     else:
         if model.guard:
-            faults = model.guard.faults(vitals)
+            faults = model.guard.faults(quality)
             features = model.guard.mend(features, faults)
         scores = classify(features)
         scores = np.where(all_faulty(faults), np.minimum(scores, model.alarm.threshold), scores)
@@ -65,7 +65,7 @@ def _follow(
     model: Model,
     background: Background,
     features: Features,
-    vitals: Vitals,
+    quality: Quality,
     classify: Callable[[Features], Ints],
     drifts: Ints | int,
 ) -> tuple[Features, Bools, Ints]:
@@ -81,7 +81,7 @@ def _follow(
         rows, before = slice(done, done + batch), replace(levels)
         is_held = hold.holds(is_on)
         holds = np.full(len(features[rows]), is_held)
-        relative[rows], faults[rows] = levels.follow(features[rows], vitals[rows], holds)
+        relative[rows], faults[rows] = levels.follow(features[rows], quality[rows], holds)
         is_blind = all_faulty(faults[rows])
         # A score at the threshold is not positive, and leaves the evidence as it is.
         scores[rows] = np.where(is_blind, model.alarm.threshold, classify(relative[rows]))
@@ -89,7 +89,7 @@ def _follow(
         for score, blind in zip(scores[rows].tolist(), is_blind.tolist(), strict=True):
             if is_held != hold.holds(is_on):
                 levels, batch, kept = before, _FIRST_BATCH, slice(rows.start, done)
-                levels.follow(features[kept], vitals[kept], holds[: done - rows.start])
+                levels.follow(features[kept], quality[kept], holds[: done - rows.start])
                 break
             hold.step(is_on, blind)
             is_on, done = alarm.step(score), done + 1

@@ -11,8 +11,8 @@ from ictus_trainer.base.errors import IctusError
 from ictus_trainer.base.files import StrPath
 from ictus_trainer.base.schema import INT32_MAX, Bools, Features, Frames
 from ictus_trainer.detectors import device_class
+from ictus_trainer.features.probes import Quality, by_decision
 from ictus_trainer.features.tracks import probed
-from ictus_trainer.features.vitals import Vitals, by_decision
 from ictus_trainer.learning.alarms import AlarmState
 from ictus_trainer.learning.background import Hold, Levels
 from ictus_trainer.learning.triggers import TriggerState
@@ -52,12 +52,12 @@ class Stream:
     def resume(self) -> None:
         model, front_end = self.model, self.model.detector.front_end
         self._queue: deque[Frames] = deque()
-        self._vitals: list[Vitals] = []
-        counts = probed(self._queued(), model.sampling, front_end.hop_frames, self._vitals)
+        self._quality: list[Quality] = []
+        counts = probed(self._queued(), model.sampling, front_end.hop_frames, self._quality)
         self._extracted = front_end.extract(counts)
         self._due_in = front_end.epoch_frames
         self._recent: deque[Features] = deque(maxlen=model.detector.scale.window + 2)
-        self._distrust = np.zeros(len(model.sampling.channels), np.int64)
+        self._holdoff = np.zeros(len(model.sampling.channels), np.int64)
         self._start_again()
 
     def set_threshold(self, threshold: int) -> None:
@@ -109,12 +109,12 @@ class Stream:
         if self._due_in:
             return self.conclude(blanked + len(taken))
         self._due_in = self.model.detector.front_end.hop_frames
-        features, by_hop = next(self._extracted), self._vitals.pop()
-        vitals = by_decision([by_hop], by_hop.shape[1], len(by_hop))
-        return self.conclude(blanked + len(taken), features, vitals)
+        features, by_hop = next(self._extracted), self._quality.pop()
+        quality = by_decision([by_hop], by_hop.shape[1], len(by_hop))
+        return self.conclude(blanked + len(taken), features, quality)
 
     def conclude(
-        self, used: int, features: Features | None = None, vitals: Vitals | None = None
+        self, used: int, features: Features | None = None, quality: Quality | None = None
     ) -> Decision:
         """Ends a push of `used` frames, with the decision on `features` if there are any."""
         model, alarm, front_end = self.model, self._alarm, self.model.detector.front_end
@@ -124,9 +124,9 @@ class Stream:
             alarm.hold_left = max(0, alarm.hold_left - missed)
             self._start_again()
         decision = Decision(used, False, alarm.hold_left > 0, False)
-        if features is not None and vitals is not None:
+        if features is not None and quality is not None:
             self._spend(self._idle_frames)
-            decision = self._decide(decision, features, vitals)
+            decision = self._decide(decision, features, quality)
         return replace(
             decision, monitoring=self._decisions == model.alarm.run and not self._blank_left
         )
@@ -136,16 +136,16 @@ class Stream:
         if self.model.triggers:
             self._triggers.elapse(frames)
 
-    def _decide(self, before: Decision, features: Features, vitals: Vitals) -> Decision:
+    def _decide(self, before: Decision, features: Features, quality: Quality) -> Decision:
         model, threshold = self.model, self._alarm.rule.threshold
         faults = np.zeros(features.shape[:2], bool)
         if model.background:
             is_held = np.array([self._hold.holds(before.alarm)])
-            features, faults = self._levels.follow(features, vitals, is_held)
+            features, faults = self._levels.follow(features, quality, is_held)
             self._hold.step(before.alarm, bool(faults.all()))
         elif guard := model.guard:
-            self._distrust = np.where(guard.sees(vitals[0]), guard.settle, self._distrust - 1)
-            features = guard.mend(features, faults := self._distrust[None] > 0)
+            self._holdoff = np.where(guard.sees(quality[0]), guard.settle, self._holdoff - 1)
+            features = guard.mend(features, faults := self._holdoff[None] > 0)
         self._recent.append(features[0])
         score, is_blind = int(model.detector.scores(np.array(self._recent))[-1]), bool(faults.all())
         if is_blind and (model.background or score > threshold):

@@ -1,0 +1,1 @@
+"""A board on a serial line: talking to it, and verifying it."""

@@ -1,0 +1,1 @@
+"""From a model's C to a program for one target."""

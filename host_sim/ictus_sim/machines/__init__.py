@@ -1,0 +1,1 @@
+"""Where built C runs: on the host, or on an emulated microcontroller."""

@@ -1,0 +1,1 @@
+"""What generated C costs on a microcontroller."""

@@ -1,0 +1,1 @@
+"""Tests generated C against the Python reference, bit for bit."""

@@ -1,0 +1,288 @@
+"""The loader: each of its refusals, each bound from both sides, and what it then runs."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ictus_sim.surrogate import baseline_features
+from ictus_sim.verify.checks.calls import ALWAYS, source_of
+from ictus_sim.verify.checks.classifier import script_for
+from ictus_sim.verify.script import Op, Script, Subject
+from ictus_trainer.base.schema import INT32_MAX, Ints
+from ictus_trainer.classifiers.linear import Linear
+from ictus_trainer.classifiers.rbf import KERNEL_ONE, Gaussian, Rbf, vector_bytes
+from ictus_trainer.classifiers.standardiser import Standardiser
+from ictus_trainer.learning.alarms import Evidence
+from ictus_trainer.model.image import (
+    MOST_VECTORS,
+    head_type,
+    kernel_widths,
+    pack,
+    sealed,
+    stored_vectors,
+    svm_of,
+)
+from ictus_trainer.model.model import Model
+
+OK, MISALIGNED, LENGTH, MAGIC, VERSION, CHECKSUM, SHAPE, BOUNDS = range(8)
+_MOST_BYTES = 1 << 19
+_RANGES = {
+    "score_one": (1, INT32_MAX),
+    "run": (1, 32767),
+    "enough": (0, INT32_MAX),
+    "rise": (0, INT32_MAX),
+    "fall": (0, INT32_MAX),
+    "level_step_q10": (0, 255),
+    "calm": (0, 65535),
+    "longest_hold": (0, 65535),
+    "per_day": (0, 65535),
+    "gain_shift": (0, 31),
+    "term_shift": (0, 30),
+    "distance_shift": (0, 31),
+}
+
+
+def offer(script: Script, image: bytes, status: int, running: Model, offset: int = 0) -> None:
+    words = np.frombuffer(image + bytes(-len(image) % 4), "<u4")
+    script.say([Op.LOAD, offset, len(image), len(words)], words)
+    script.expect_status(status, running)
+
+
+def loading(subject: Subject) -> Script:
+    script = Script("loading the image", subject, is_fresh=False)
+    script.say(Op.INIT)
+    offer(script, pack(subject.model), OK, subject.model)
+    return script
+
+
+def fullest_bytes(built_in: Model) -> int:
+    """Of the image with the most vectors, or 0 if that would take too long to check."""
+    svm, widths = svm_of(built_in), kernel_widths(built_in)
+    size = MOST_VECTORS * (vector_bytes(svm.dimensions, widths["vector_bits"]) + 2)
+    return size if size <= _MOST_BYTES else 0
+
+
+def scripts(built_in: Model, has_room: bool) -> Iterator[Script]:
+    subject, (linear, rbf, steep) = Subject(built_in), _others(built_in)
+    yield _refusals(Script("images that must be refused", subject), pack(built_in))
+    yield _bounds(Script("images at their bounds", subject), linear, rbf)
+    if has_room and fullest_bytes(built_in):
+        yield _fullest(Script("an image with the most vectors", subject), rbf)
+    for other in (linear, rbf, steep):
+        script = Script("another model in mid-stream", subject)
+        more, front_end = source_of(script), built_in.detector.front_end
+        script.set_threshold(ALWAYS)
+        script.push(more(front_end.epoch_frames + 5 * front_end.hop_frames + 3))
+        offer(script, pack(other), OK, other)
+        script.stream.load(other)
+        script.push(more(4 * front_end.epoch_frames))
+        script.set_threshold(ALWAYS)
+        for _ in range(other.alarm.run + 2):
+            script.decide(baseline_features(built_in), front_end.hop_frames)
+        yield script
+        yield script_for(Subject(other, is_loaded=True))
+
+
+def _others(model: Model) -> tuple[Model, Model, Model]:
+    """A linear model and two RBFs that fit the same firmware, and differ wherever they may."""
+    svm, widths, rng = svm_of(model), kernel_widths(model), np.random.default_rng(0)
+    count, own = svm.dimensions, svm.standardiser
+
+    def changed(part: Any, **fields: Any) -> Any:
+        return part and part.model_copy(update=fields)
+
+    def with_svm(
+        bits: int, per_alarm: int, evidence: Evidence | None = None, **fields: Any
+    ) -> Model:
+        shift = min(max(own.shift + own.bits - bits, 0), 31)
+        scale = Standardiser(bits=bits, shift=shift, offsets=own.offsets - 1, gains=own.gains)
+        detector = changed(model.detector, svm=changed(svm, standardiser=scale, **fields))
+        adc = model.sampling.adc
+        sampling = changed(
+            model.sampling, adc=changed(adc, wiring=adc.wiring[::-1]) if adc else None
+        )
+        rule = changed(model.alarm, threshold=7, evidence=evidence, run=2, min_hold=3, hold=4)
+        background = changed(model.background, step_q10=101, calm=3, longest_hold=4)
+        triggers = changed(model.triggers, refractory_frames=3, per_alarm=per_alarm, per_day=0)
+        parts = {"alarm": rule, "background": background, "triggers": triggers}
+        return changed(model, detector=detector, sampling=sampling, **parts)  # type: ignore[no-any-return]
+
+    weights = rng.integers(-50, 51, count)
+    bits, vector_bits = widths["feature_bits"], widths["vector_bits"]
+    middle = 1 << (vector_bits - 1)
+    rbf = Rbf(
+        score_one=1000,
+        bias=-5,
+        term_shift=3,
+        vector_bits=vector_bits,
+        gaussian=Gaussian.design(4 / count, max(bits, vector_bits), widths["exp_bits"]),
+        coefficients=np.array([900, -700, 32767]),
+        vectors=middle + rng.integers(-1 - middle // 4, 1 + middle // 4, (3, count)),
+    )
+    screen = Linear(score_one=1, bias=-int(weights.sum()) << (bits - 1), weights=weights)
+    linear = Linear(score_one=999, bias=11, weights=weights)
+    # Its kernel is still far from 0 at its reach, which ordinary distances meet.
+    shift = max(0, count.bit_length() + 2 * max(bits, vector_bits) - 9)
+    steep = changed(rbf, gaussian=changed(rbf.gaussian, distance_shift=shift, rate_q28=3 << 29))
+    return (
+        with_svm(12, 1, classifier=linear, screen=None),
+        with_svm(bits, 2, classifier=rbf, screen=screen),
+        with_svm(bits, 0, Evidence(enough=1, rise=1, fall=1), classifier=steep, screen=None),
+    )
+
+
+def _fullest(script: Script, rbf: Model) -> Script:
+    svm = svm_of(rbf)
+    vectors = (
+        np.zeros((MOST_VECTORS, svm.dimensions), np.int64) + vars(svm.classifier)["vectors"][0]
+    )
+    kernel = svm.classifier.model_copy(
+        update={"vectors": vectors, "coefficients": vectors[:, 0] % 2}
+    )
+    detector = rbf.detector.model_copy(
+        update={"svm": svm.model_copy(update={"classifier": kernel})}
+    )
+    offer(script, pack(fullest := rbf.model_copy(update={"detector": detector})), OK, fullest)
+    return script
+
+
+def _at_distance(distance: int, count: int, top: int) -> Ints:
+    """A vector whose squared distance from the farthest corner of the grid is exactly that."""
+    apart = np.full(count, side := math.isqrt(distance // count))
+    longer, rest = divmod(distance - count * side**2, 2 * side + 1)
+    longer -= rest % 2
+    apart[: max(longer, 0)] += 1
+    apart[: max(-longer, 0)] -= 1
+    for place in range(count - 1, 0, -2):  # moving two entries apart by n adds 2 n^2
+        if apart[place] == apart[place - 1]:
+            step = math.isqrt(max(0, distance - int(apart @ apart)) // 2)
+            apart[place - 1 : place + 1] += step, -step
+    return np.where(np.arange(count) % 2, apart, top - apart)
+
+
+def _edited(model: Model, tail: dict[int, bytes] | None = None, **fields: Any) -> bytes:
+    """With its checksum made right. `tail` has bytes to put so far beyond the head."""
+    image, kind = bytearray(pack(model)[:-4]), head_type(model)
+    head = np.frombuffer(image, kind, 1)
+    for name, value in fields.items():
+        head[name].flat[: np.size(value)] = np.ravel(value).astype(np.int64)
+    for place, content in (tail or {}).items():
+        image[kind.itemsize + place : kind.itemsize + place + len(content)] = content
+    return sealed(bytes(image))
+
+
+def _refusals(script: Script, image: bytes) -> Script:
+    """Each must leave the running model as it was, in the middle of a block."""
+    model, more = script.model, source_of(script)
+    head_bytes = head_type(model).itemsize
+    script.push(more(model.detector.front_end.epoch_frames + 3))
+    for offset in (1, 2, 3, 4):
+        offer(script, image, MISALIGNED, model, offset)
+    for damaged, status in (
+        (b"", LENGTH),
+        (bytes(11), LENGTH),
+        (bytes(12), MAGIC),
+        (image[:-1], LENGTH),
+        (image + bytes(4), LENGTH),
+        (_edited(model, magic=0x4D544348), MAGIC),
+        (_edited(model, version=2), VERSION),
+        (_edited(model, version=0), VERSION),
+        (image[:-1] + bytes([image[-1] ^ 128]), CHECKSUM),
+        (image[:20] + bytes([image[20] ^ 1]) + image[21:], CHECKSUM),
+        (_edited(model, fit=1), SHAPE),
+        (sealed(_edited(model, bytes=head_bytes + 7)[: head_bytes + 3]), SHAPE),
+        (_edited(model, hold=0), BOUNDS),
+    ):
+        offer(script, damaged, status, model)
+    script.push(more(2 * model.detector.front_end.hop_frames))
+    return script
+
+
+def _vectors(kernel: Rbf, point_bits: int) -> Iterator[tuple[int, Ints, int]]:
+    """A place among the three vectors, the entries to put there, and the status."""
+    usual, bits = kernel.vectors[0], kernel.vector_bits
+    count, top = len(usual), (1 << bits) - 1
+    for place in (0, 2) if count % 4 else ():
+        yield place, np.append(usual, 1), BOUNDS
+    yield 0, np.append(top, usual[1:]), OK
+    if bits not in (4, 8):
+        yield 0, np.append(top + 1, usual[1:]), BOUNDS
+    if bits >= point_bits and top // 2 + 128 < math.isqrt(INT32_MAX // count) < top - 100:
+        for distance in (INT32_MAX, INT32_MAX + 1):
+            vector = _at_distance(distance, count, top)
+            is_sound = (np.maximum(vector, top - vector) ** 2).sum() <= INT32_MAX
+            yield 1, vector, OK if is_sound else BOUNDS
+
+
+def _bounds(script: Script, linear: Model, rbf: Model) -> Script:
+    built_in, svm = script.model, svm_of(rbf)
+    kernel = svm.classifier
+    assert isinstance(kernel, Rbf)
+
+    def check(status: int, image: bytes) -> None:
+        script.say(Op.INIT, Op.LOAD, 0, len(image), -(-len(image) // 4))
+        script.say(np.frombuffer(image + bytes(-len(image) % 4), "<u4"))
+        head = np.frombuffer(image, head_type(rbf), 1)[0]
+        if status:
+            script.expect_status(status, built_in)
+        else:
+            script.expect(
+                {"status": OK, **{n: head[n] for n in ("model_id", "threshold", "score_one")}}
+            )
+
+    def limit(model: Model, name: str, last: Any, beyond: Any, **others: Any) -> None:
+        check(OK, _edited(model, **{name: last}, **others))
+        check(BOUNDS, _edited(model, **{name: beyond}, **others))
+
+    for name, (low, high) in _RANGES.items():
+        for last, beyond in [(high, high + 1), *[(low, low - 1)] * (low > 0)]:
+            limit(rbf, name, last, beyond)
+    limit(rbf, "min_hold", 1, 0)
+    limit(rbf, "min_hold", 9, 10, hold=9)
+    limit(rbf, "hold", 32767, 32768)
+    limit(linear, "point_top", 4095, 4096)
+    limit(rbf, "point_top", svm.standardiser.top, svm.standardiser.top - 1)
+    check(OK, _edited(linear, kernel_fit=1))
+    check(SHAPE, _edited(rbf, kernel_fit=1, vectors=1))
+    weights = np.resize([-1, 2], svm.dimensions)
+    room = INT32_MAX - int(np.abs(weights).sum()) * 4096
+    for sign in (1, -1):
+        limit(linear, "linear_bias", sign * room, sign * (room + 1), weights=weights)
+    check(BOUNDS, _edited(linear, linear_bias=INT32_MAX, weights=0 * weights - 32768))
+    room = INT32_MAX - int(((np.abs(kernel.coefficients) * KERNEL_ONE >> 3) + 1).sum())
+    limit(rbf, "bias", -room, -room - 1)
+    for place in (0, svm.dimensions - 1) if built_in.background else ():
+        usual = np.full(svm.dimensions, 999)
+        for last, beyond in ((64, 63), (8128, 8129)):
+            limit(
+                rbf,
+                "usual",
+                *(np.where(np.arange(len(usual)) == place, v, usual) for v in (last, beyond)),
+            )
+    if adc := built_in.sampling.adc:
+        for place in (0, adc.wiring.size - 1):
+            wires = np.arange(adc.wiring.size) == place
+            limit(rbf, "wiring", wires * (len(adc.inputs) - 1), wires * len(adc.inputs))
+
+    each = vector_bytes(svm.dimensions, kernel.vector_bits)
+    table_at, entries = 3 * (each + 2), len(kernel.gaussian.table)
+    for place, value, status in (
+        (0, KERNEL_ONE + 1, BOUNDS),
+        (entries - 1, kernel.gaussian.table[-2], OK),
+        (entries - 1, kernel.gaussian.table[-2] + 1, BOUNDS),
+        (entries, 65535, OK),
+    ):
+        check(status, _edited(rbf, {table_at + 2 * place: int(value).to_bytes(2, "little")}))
+    for place, entries_given, status in _vectors(kernel, svm.standardiser.bits):
+        stored = stored_vectors(entries_given[None], kernel.vector_bits).tobytes()
+        check(status, _edited(rbf, {place * each: stored}))
+    least = head_type(rbf).itemsize + table_at + 2 * entries + 8
+    for size, status in ((least, OK), (least - 1, BOUNDS)):
+        check(status, sealed(_edited(rbf, bytes=size)[: size - 4]))
+    for vectors in (MOST_VECTORS + 1, 2**31, 2**32 // (each + 2) + 1):
+        check(BOUNDS, _edited(rbf, vectors=vectors))
+    least = head_type(linear).itemsize + 8
+    check(OK, sealed(_edited(linear, bytes=least)[: least - 4]))
+    return script
