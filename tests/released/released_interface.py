@@ -15,7 +15,9 @@ import ictus
 from ictus.cli import app, main
 
 MODELS = Path(__file__).with_name("v1")
+FORMAT_2 = Path(__file__).with_name("v2")
 CHANNELS = "C3-P3,C4-P4,FZ-CZ"
+STREAM_METHODS = ("__init__", "push", "push_adc", "resume", "blank", "set_threshold", "load")
 
 
 def flags():
@@ -38,6 +40,7 @@ def signatures():
                 yield f"{place} " * (each.kind is not each.KEYWORD_ONLY) + each.name + default
 
     public = {name: getattr(ictus, name) for name in ictus.__all__}
+    public |= {f"Stream.{name}": getattr(ictus.Stream, name) for name in STREAM_METHODS}
     return {
         name: [*parameters(each)] if inspect.isfunction(each) else []
         for name, each in public.items()
@@ -47,8 +50,9 @@ def signatures():
 def key_paths(value, path=""):
     if isinstance(value, dict):
         for key, item in value.items():
-            yield f"{path}{key}"
-            yield from key_paths(item, f"{path}{key}.")
+            if "/" not in key:  # a file's path is data
+                yield f"{path}{key}"
+                yield from key_paths(item, f"{path}{key}.")
     elif isinstance(value, list):
         for item in value:
             yield from key_paths(item, path)
@@ -72,6 +76,8 @@ def json_keys(folder):
     cohort, model = write_cohort(folder / "cohort"), folder / "model.json"
     reading, ann = ["--rate", 128, "--unit", "uV"], cohort / "ann"
     quick = [*reading, "--kernel", "linear"]
+    device, image, loadable = folder / "device.json", folder / "device.bin", folder / "loadable"
+    converter = ["--adc", "adc12", "--inputs", CHANNELS, "--triggers-per-alarm", 2]
     runs = {
         "train": ["train", cohort, "-o", model, *quick],
         "inspect": ["inspect", model, ann, *reading],
@@ -87,9 +93,23 @@ def json_keys(folder):
         "study generic": ["study", "generic", cohort, *quick],
         **{
             f"study {name}": ["study", name, ann, *quick]
-            for name in ("quantization", "learning-curve", "channels")
+            for name in ("quantization", "learning-curve", "channels", "robustness")
         },
         "demo": ["demo", "-o", folder / "demo"],
+        "score": ["score", model, ann, "--min-sensitivity", 0.5, *reading],
+        "train converter": ["train", cohort, "-o", device, *converter, *reading],
+        "inspect converter": ["inspect", device, ann, *reading],
+        "detect converter": ["detect", device, ann, *reading],
+        "score converter": ["score", device, ann, *reading],
+        "evaluate converter": ["evaluate", ann, *converter, *quick],
+        "generate loadable": ["generate", device, "-o", loadable, "--loadable"],
+        "pack": ["pack", device, "-o", image, "--for", loadable],
+        "inspect image": ["inspect", image],
+        "verify image": ["verify", device, "--source", loadable, "--image", image],
+        "profile converter": ["profile", device],
+        **{
+            f"inspect {path.name}": ["inspect", path] for path in sorted(FORMAT_2.glob("*.model.*"))
+        },
     }
     keys = {}
     for name, words in runs.items():
@@ -126,11 +146,14 @@ def attributes(folder):
         "adapt": adapted,
         "adapt episode": adapted.reviews[0][0],
         "BudgetError": ictus.BudgetError("", 1, 1),
+        "score": ictus.score(model, ann, **reading),
+        "Stream decision": ictus.Stream(model).push(np.zeros((1, 3), np.int16)),
     }
     inherited = {*dir(ictus.Model.__mro__[-2]), *dir(Exception)}
+    internal = {"mend_examples"}  # takes a type that no public function gives
 
     def public(value):
-        names = {*dir(value), *getattr(value, "__dataclass_fields__", ())} - inherited
+        names = {*dir(value), *getattr(value, "__dataclass_fields__", ())} - inherited - internal
         return sorted(name for name in names if not name.startswith("_"))
 
     return {name: public(value) for name, value in returned.items()}
