@@ -63,11 +63,11 @@ def hard_words(model: Model, rng: np.random.Generator) -> Iterator[tuple[str, Wo
     shape = len(adc.inputs), front_end.epoch_frames + 12 * front_end.hop_frames
     widest = np.iinfo(adc.converter.word_type)
     offsets = rng.uniform(-0.7, 0.7, (shape[0], 1)) * np.linspace(0.99, 1, shape[1])
-    usual = adc.digitise(30 * pink_noise(*shape, rng) + adc.converter.range_uv * offsets)
-    yield "words on offsets that drift", usual
+    drifting = adc.digitise(30 * pink_noise(*shape, rng) + adc.converter.range_uv * offsets)
+    yield "words on offsets that drift", drifting
     for level in sorted({low, low + 1, high - 1, high, widest.min, widest.max}):
         for wire in sorted({adc.wiring[0, 0], adc.wiring[-1, 1]}):
-            touched = usual[:, : front_end.epoch_frames + 2 * front_end.hop_frames].copy()
+            touched = drifting[:, : front_end.epoch_frames + 2 * front_end.hop_frames].copy()
             # Alone, so that it is the rail that shows, and not the step to it.
             touched[wire] += min(max(level, low + 300), high - 300) - np.median(
                 touched[wire]
@@ -97,7 +97,7 @@ def costly_signals(model: Model, frames: int) -> Iterator[Frames]:
     if adc := model.sampling.adc:
         yield rng.choice(np.array(adc.converter.rails, np.int32), (len(adc.inputs), frames))
     # At the top of the finest band, every coefficient has the same sign.
-    half_period = 1 << (getattr(model.detector.front_end, "first_level", 1) - 1)
+    half_period = model.detector.front_end.finest_period_frames // 2
     for wave in (np.repeat([-99, 99], half_period), np.repeat([99, -99], half_period)):
         yield as_input(model, np.tile(np.resize(wave, frames), (shape[0], 1)).astype(np.int16))
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from ictus.api.inputs import check_output, take, training_run
 from ictus.reports.device_cost import device_cost, largest_model
-from ictus.reports.evaluation import Comparison, Evaluation, own_figures
+from ictus.reports.evaluation import Comparison, Evaluation
 from ictus.reports.importance import Explained, Importance, measure_importance
 from ictus_sim.profile.options import CostOptions
 from ictus_trainer.base.errors import IctusError, warn
@@ -126,7 +126,7 @@ def _evaluate(
     marked = sum(len(recording.seizures or ()) for recording in recordings)
     tested = sum(len(track.seizures) for track in scored_tracks(trials))
     if cls.traits.forecasts:
-        tested = own_figures(scored_tracks(trials), settings)["seizures"]
+        tested = cls.own_figures(scored_tracks(trials), settings)["seizures"]
     measured = device_cost(largest_model(trials), cost.target, cost.compiler)
     channels = dict.fromkeys(name for trial in trials for name in trial.model.sampling.channels)
     taken = {"channels": list(channels), **describe_seizures(recordings)}

@@ -73,7 +73,7 @@ def verify(
         if is_loaded:
             require_fit(tested, built_in, kept.origin if kept else "The firmware")
         is_loadable = is_loaded or bool(
-            kept and kept.is_loadable and built_in.detector.name == "svm"
+            kept and kept.is_loadable and built_in.detector.traits.is_loadable
         )
         library = render_library(built_in, kept.prefix if kept else prefix or "ictus", is_loadable)
         code = kept or generated_source(library)

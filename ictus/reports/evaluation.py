@@ -45,7 +45,8 @@ class Evaluation:
         return dict(sorted(patients.items()))
 
     def to_dict(self) -> dict[str, Any]:
-        traits = detector_class(self.options.detector).traits
+        detector = detector_class(self.options.detector)
+        traits = detector.traits
         return {
             "detector": self.options.detector,
             "caveat": with_reading_caveat(traits.caveat, (t.recording for t in self.scored)),
@@ -53,14 +54,14 @@ class Evaluation:
             "protocol": self.protocol,
             "folds": len(self.trials),
             **(_summary(self.scored) if not traits.forecasts else {}),
-            "own_figures": own_figures(self.scored, self.options),
+            "own_figures": detector.own_figures(self.scored, self.options),
             "untested_seizures": self.untested_seizures,
             "cost": self.cost,
             "taken": self.taken,
             "patients": [
                 {"patient": name, **_summary(scored), **_events(scored)}
                 if not traits.forecasts
-                else {"patient": name, "own_figures": own_figures(scored, self.options)}
+                else {"patient": name, "own_figures": detector.own_figures(scored, self.options)}
                 for name, scored in self.by_patient.items()
             ],
         }
@@ -74,12 +75,6 @@ class Comparison:
 
     def to_dict(self) -> dict[str, Any]:
         return {"detectors": [evaluation.to_dict() for evaluation in self.evaluations]}
-
-
-def own_figures(scored: Sequence[ScoredTrack], settings: Settings) -> dict[str, Any]:
-    """What the method's paper reports, if it has figures of its own."""
-    figures_of = getattr(detector_class(settings.detector), "own_figures", None)
-    return figures_of(scored, settings) if figures_of else {}
 
 
 def _summary(scored: Sequence[ScoredTrack]) -> dict[str, Any]:

@@ -74,8 +74,7 @@ def outcome_rows(figures: Summary) -> list[tuple[object, ...]]:
 def own_lines(result: Summary, figures: Summary) -> dict[str, str]:
     from ictus_trainer.detectors import detector_class
 
-    lines_of = getattr(detector_class(result["detector"]), "own_lines", None)
-    return lines_of(figures) if lines_of else {}
+    return detector_class(result["detector"]).own_lines(figures)
 
 
 def summary_lines(result: Summary) -> dict[str, str]:

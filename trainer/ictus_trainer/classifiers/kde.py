@@ -18,6 +18,7 @@ from ictus_trainer.base.schema import (
     require,
     whole,
 )
+from ictus_trainer.classifiers.edge_cases import around_vectors
 from ictus_trainer.classifiers.rbf import (
     KERNEL_ONE,
     ROWS_AT_ONCE,
@@ -107,6 +108,9 @@ class Kde(Part):
             lead = np.sign(other_near - near) * self._octaves_q8(np.abs(other_near - near))
             scores[some] = self.bias + log_sum - other_log_sum + lead
         return scores
+
+    def edge_rows(self, rng: np.random.Generator) -> Ints:
+        return around_vectors(self.standardiser, rng, self.vectors, self.vector_bits)
 
     def footprint(self) -> Footprint:
         return kde_footprint(

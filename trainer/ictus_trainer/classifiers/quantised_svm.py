@@ -8,10 +8,11 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from ictus_trainer.base.schema import Features, Ints, Part, require
+from ictus_trainer.classifiers.edge_cases import around_vectors
 from ictus_trainer.classifiers.float_svm import FloatSvm
 from ictus_trainer.classifiers.linear import Linear
 from ictus_trainer.classifiers.mining import fit_with_mining
-from ictus_trainer.classifiers.rbf import Rbf
+from ictus_trainer.classifiers.rbf import Gaussian, Rbf
 from ictus_trainer.classifiers.rbf_refit import refit_rbf
 from ictus_trainer.classifiers.screen import DOUBTFUL_SCORE, fit_screen, screen_footprint
 from ictus_trainer.classifiers.standardiser import Standardiser, flat
@@ -99,6 +100,15 @@ class QuantisedSvm(Part):
     @property
     def dimensions(self) -> int:
         return len(self.standardiser.gains)
+
+    @property
+    def gaussian(self) -> Gaussian | None:
+        return self.classifier.gaussian if isinstance(self.classifier, Rbf) else None
+
+    def edge_rows(self, rng: np.random.Generator) -> Ints:
+        if isinstance(rbf := self.classifier, Rbf):
+            return around_vectors(self.standardiser, rng, rbf.vectors, rbf.vector_bits)
+        return around_vectors(self.standardiser, rng)
 
     def footprint(self) -> Footprint:
         screen = screen_footprint(self.dimensions) if self.screen else Footprint()

@@ -1,16 +1,12 @@
 """One module or package for each method. Each exports its class as DETECTOR.
 
 The name on the command line and in a model file is the module's, with hyphens.
-
-Beyond the protocol, a method may offer `own_figures` and `own_lines` (what its paper reports),
-`own_folds` (where holding out records is unfair), `streams` (files that it scores as one) and
-`candidates` (the events that it weighed). forecast/ and neonatal/ show them.
 """
 
 import importlib
 import pkgutil
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 from ictus_trainer.base.errors import IctusError, warn
 from ictus_trainer.base.options import flag, parse_options
@@ -47,6 +43,11 @@ def device_class(name: str) -> type[DeviceDetector]:
     )
 
 
+def on_device(detector: Detector) -> DeviceDetector:
+    device_class(detector.name)
+    return cast(DeviceDetector, detector)
+
+
 def resolve_settings(options: Mapping[str, Any]) -> Settings:
     """The user's options over the preset's, over the detector's own defaults."""
     given = parse_options(Settings, options)
@@ -73,9 +74,9 @@ def resolve_settings(options: Mapping[str, Any]) -> Settings:
     if any(name.startswith("trigger") or name == "adc" for name in given):
         device_class(name)
     if "epoch_s" in given:  # epochs that did not overlap still do not, and none skips EEG
-        usual = Settings().but(**inherited).features
-        follows = usual.hop_s == usual.epoch_s or given["epoch_s"] < usual.hop_s
-        inherited["hop_s"] = given["epoch_s"] if follows else usual.hop_s
+        default = Settings().but(**inherited).features
+        follows = default.hop_s == default.epoch_s or given["epoch_s"] < default.hop_s
+        inherited["hop_s"] = given["epoch_s"] if follows else default.hop_s
     if given.get("min_hold_s", 0) > Settings().but(**inherited).alarm.hold_s:
         inherited["hold_s"] = given["min_hold_s"]
     unused = {name: off for name, off in PLAIN.items() if name not in cls.traits.options.split()}

@@ -3,13 +3,16 @@
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, Protocol, Self
+from typing import Self
 
 import numpy as np
 from pydantic import model_validator
 
 from ictus_trainer.base.schema import Features, Ints, require
-from ictus_trainer.classifiers.standardiser import Standardiser
+from ictus_trainer.classifiers.edge_cases import Domain, at_margins
+from ictus_trainer.classifiers.kde import Kde
+from ictus_trainer.classifiers.quantised_svm import QuantisedSvm
+from ictus_trainer.classifiers.rbf import Gaussian
 from ictus_trainer.detectors._bands import AMPLE_KERNELS, OnBands
 from ictus_trainer.detectors._protocol import Scale, Size
 from ictus_trainer.features.footprint import Footprint
@@ -27,20 +30,14 @@ AMPLE_VECTORS = 16
 SEIZURE_ROWS, LEAST_BACKGROUND_ROWS, BACKGROUND_PER_SEIZURE_ROW = 500, 300, 3
 
 
-class Machine(Protocol):
-    @property
-    def standardiser(self) -> Standardiser: ...
-
-    def scores(self, rows: Features) -> Ints: ...
-
-    def footprint(self) -> Footprint: ...
+Machine = QuantisedSvm | Kde
 
 
 class PerChannel(OnBands):
     """A score is the number of positive channels, so K of them exceed a threshold of K - 0.5."""
 
-    machines: Sequence[Any]
-    """One Machine for each channel."""
+    machines: Sequence[Machine]
+    """One for each channel."""
 
     traits = replace(
         OnBands.traits,
@@ -123,13 +120,24 @@ class PerChannel(OnBands):
         def runs_s(boldness: float) -> list[float]:
             return [3.0] * (boldness >= 1) + [4.0, 6.0, 8.0] + [12.0] * (boldness < 0)
 
-        usual = THESIS_VOTES - 0.5, THESIS_RUN_S
-        return alarm_search(settings.alarm, usual, self._thresholds, runs_s)
+        default = THESIS_VOTES - 0.5, THESIS_RUN_S
+        return alarm_search(settings.alarm, default, self._thresholds, runs_s)
 
     def _thresholds(self, run_s: float, boldness: float) -> list[float]:
         """Single channels err often, so at least half must agree unless the user is bold."""
         least = max(1, (len(self.machines) + 1) // 2 - max(0, int(boldness // 2)))
         return [votes - 0.5 for votes in range(least, len(self.machines) + 1)]
+
+    @property
+    def gaussian(self) -> Gaussian | None:
+        return self.machines[0].gaussian
+
+    def edge_cases(self, domain: Domain, rng: np.random.Generator) -> Iterator[Ints]:
+        rows = domain.clip(np.hstack([machine.edge_rows(rng) for machine in self.machines]))
+        yield rows
+        first = self.machines[0]
+        for row in at_margins(first.scores, rows[:, : first.dimensions], rng, (0, 1)):
+            yield np.hstack([row, rows[:1, first.dimensions :]])
 
     def footprint(self) -> Footprint:
         return _together([machine.footprint() for machine in self.machines])

@@ -5,11 +5,18 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
 
+import numpy as np
+
 from ictus_trainer.base.schema import Features, Ints, Part
 from ictus_trainer.classifiers.channel_choice import rank_channels
+from ictus_trainer.classifiers.edge_cases import Domain
+from ictus_trainer.classifiers.rbf import Gaussian
 from ictus_trainer.features.footprint import Footprint
 from ictus_trainer.features.front_end import FrontEnd
+from ictus_trainer.features.tracks import Track
 from ictus_trainer.learning.examples import Examples
+from ictus_trainer.learning.folds import Fold
+from ictus_trainer.learning.scoring import ScoredTrack
 from ictus_trainer.learning.search import Search, alarm_search
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.settings import Settings
@@ -36,6 +43,8 @@ class Traits:
     """True if its alarms warn of seizures, and do not mark their onsets."""
     is_graded: bool = True
     """False if a score only says yes or no, so that there is no threshold to move."""
+    is_loadable: bool = False
+    """True if it packs into an image, which running firmware can load."""
     why_host_only: str = "it has no C"
     """Empty for a DeviceDetector."""
     caveat: str = ""
@@ -113,6 +122,29 @@ class Detector(Part):
     def summary(self) -> str:
         """A few words for a person, such as 'RBF SVM with 97 support vectors'."""
 
+    def streams(self, tracks: Sequence[Track]) -> list[list[Track]]:
+        """The tracks to score as one, for a method that remembers across files."""
+        return [[track] for track in tracks]
+
+    def candidates(self, tracks: Sequence[Track], names: Sequence[str]) -> tuple[Any, ...] | None:
+        """The events that it kept or rejected, in the channels so named. None if it weighs none."""
+        return None
+
+    @classmethod
+    def own_folds(cls, examples: Examples, settings: Settings) -> list[Fold] | None:
+        """None unless holding out records or patients would be an unfair test."""
+        return None
+
+    @classmethod
+    def own_figures(cls, scored: Sequence[ScoredTrack], settings: Settings) -> dict[str, Any]:
+        """What its paper reports, beyond the figures that all detectors have."""
+        return {}
+
+    @classmethod
+    def own_lines(cls, figures: Mapping[str, Any]) -> dict[str, str]:
+        """Those figures in words, by heading."""
+        return {}
+
 
 @dataclass(frozen=True)
 class Size:
@@ -136,3 +168,12 @@ class DeviceDetector(Detector):
 
     @abstractmethod
     def footprint(self) -> Footprint: ...
+
+    @abstractmethod
+    def edge_cases(self, domain: Domain, rng: np.random.Generator) -> Iterator[Ints]:
+        """Rows of features for `verify`, which take its C down each path and to each equality."""
+
+    @property
+    def gaussian(self) -> Gaussian | None:
+        """Its kernel, if it has one, whose constants `verify` reads back from the C."""
+        return None

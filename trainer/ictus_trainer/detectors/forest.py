@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Literal, Self
 
+import numpy as np
 from pydantic import model_validator
 
 from ictus_trainer.base.phrases import count
 from ictus_trainer.base.schema import Features, Ints, require
-from ictus_trainer.classifiers.forest import Forest, forest_footprint, grow_forest
+from ictus_trainer.classifiers.edge_cases import Domain
+from ictus_trainer.classifiers.forest import LEAF, Forest, forest_footprint, grow_forest
 from ictus_trainer.classifiers.standardiser import flat
 from ictus_trainer.detectors._bands import BANK_OPTIONS
 from ictus_trainer.detectors._protocol import DeviceDetector, Scale, Size
@@ -85,6 +87,23 @@ class RandomForest(DeviceDetector):
             return [tenths / 10 for tenths in range(max(2, 5 - round(boldness)), 10)]
 
         return alarm_search(settings.alarm, (MAJORITY, RUN_S), thresholds)
+
+    def edge_cases(self, domain: Domain, rng: np.random.Generator) -> Iterator[Ints]:
+        """The lowest and the highest features that reach each leaf, and some between."""
+        nodes, size = iter(self.forest.nodes.tolist()), self.forest.dimensions
+
+        def corners(node: list[int], low: Ints, high: Ints) -> Iterator[Ints]:
+            feature, threshold = node
+            if feature == LEAF:
+                yield np.array([low, high, np.where(rng.random(size) < 0.5, low, high)])
+                return
+            is_it = np.arange(size) == feature
+            yield from corners(next(nodes), low, np.where(is_it, threshold, high))
+            yield from corners(next(nodes), np.where(is_it, threshold + 1, low), high)
+
+        top = 2**self.front_end.bits - 1
+        for root in nodes:
+            yield from corners(root, np.zeros(size, np.int64), np.full(size, top))
 
     def footprint(self) -> Footprint:
         return self.forest.footprint()

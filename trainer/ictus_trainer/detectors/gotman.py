@@ -11,6 +11,7 @@ import numpy as np
 from ictus_trainer.base.errors import IctusError, warn
 from ictus_trainer.base.phrases import count
 from ictus_trainer.base.schema import INT16_MAX, Features, Ints, whole
+from ictus_trainer.classifiers.edge_cases import ROWS, Domain
 from ictus_trainer.detectors._half_waves import OnHalfWaves
 from ictus_trainer.detectors._protocol import Scale, Size
 from ictus_trainer.features.footprint import Footprint
@@ -70,8 +71,8 @@ class Gotman(OnHalfWaves):
         grid = itertools.product(amplitudes, [variation] if variation else VARIATIONS)
         choices = [Choice(amplitude, alarm.run_s or 0, limit) for amplitude, limit in grid]
         amplitude = STANDARD["threshold"] if alarm.threshold is None else alarm.threshold
-        usual = Choice(amplitude, alarm.run_s or 0, variation or STANDARD["max_variation"])
-        return Search(alarm, usual, choices, nearest_to_perfect, Gotman._limited, "nothing")
+        default = Choice(amplitude, alarm.run_s or 0, variation or STANDARD["max_variation"])
+        return Search(alarm, default, choices, nearest_to_perfect, Gotman._limited, "nothing")
 
     def _limited(self, variation: float) -> Self:
         return self.model_copy(update={"variation_limit": round(RATIO_ONE * variation)})
@@ -103,6 +104,15 @@ class Gotman(OnHalfWaves):
         lasting = (before * (5 * amplitudes[1:] >= 4 * amplitudes[:-1])).max(axis=1)
         in_two_channels = np.minimum(np.sort(before)[:, -2], lasting)
         return np.asarray(np.maximum(in_two_epochs, in_two_channels))
+
+    def edge_cases(self, domain: Domain, rng: np.random.Generator) -> Iterator[Ints]:
+        shape, ends = (6 * ROWS, self.channels), (self.shortest, self.longest)
+        rows = rng.integers(0, 1000, (*shape, self.front_end.feature_count))
+        rows[:, :, DURATION] = rng.choice([*ends, *ends, *ends, ends[0] - 1, ends[1] + 1], shape)
+        below_limit = rng.choice([0, 1, 1, 1, 1], shape)
+        rows[:, :, VARIATION] = np.maximum(self.variation_limit - below_limit, 0)
+        rows[:, :, AMPLITUDE] = rng.choice([0, 1, 4, 5, 79, 80, 81, 100, 100], shape)
+        yield rows.reshape(len(rows), -1)
 
     def footprint(self) -> Footprint:
         return _footprint(self.channels)

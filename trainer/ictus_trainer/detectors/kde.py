@@ -4,8 +4,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Literal, Self
 
+import numpy as np
+
 from ictus_trainer.base.schema import Features, Ints
+from ictus_trainer.classifiers.edge_cases import Domain
 from ictus_trainer.classifiers.kde import DECADE, Kde, kde_footprint
+from ictus_trainer.classifiers.rbf import Gaussian
 from ictus_trainer.classifiers.standardiser import flat
 from ictus_trainer.detectors._bands import AMPLE_KERNELS, KERNEL_OPTIONS, OnBands, kernel_bits
 from ictus_trainer.detectors._protocol import Scale, Size
@@ -64,6 +68,13 @@ class AllChannelKde(OnBands):
             return [LOG10_RATIO - boldness / 2 + decades for decades in (0, 0.5, 1, 2, 3, 4, 6, 9)]
 
         return alarm_search(settings.alarm, (LOG10_RATIO, 6.0), thresholds)
+
+    @property
+    def gaussian(self) -> Gaussian | None:
+        return self.kde.gaussian
+
+    def edge_cases(self, domain: Domain, rng: np.random.Generator) -> Iterator[Ints]:
+        yield domain.clip(self.kde.edge_rows(rng))
 
     def footprint(self) -> Footprint:
         return self.kde.footprint()

@@ -7,6 +7,7 @@ from typing import Literal, Self
 import numpy as np
 
 from ictus_trainer.base.schema import Features, Ints, whole
+from ictus_trainer.classifiers.edge_cases import ROWS, TRIES, Domain
 from ictus_trainer.classifiers.quadratic import CERTAIN, DIMENSIONS, STEPS, Quadratic
 from ictus_trainer.classifiers.standardiser import Standardiser
 from ictus_trainer.detectors._half_waves import OnHalfWaves
@@ -27,7 +28,7 @@ THRESHOLDS = [hundredths / 100 for hundredths in range(1, 100)]
 WINDOWS = [1, 2, 3, 5, 8, 12, 20, 30, 45, 65, 90, 125]
 """In epochs, up to the paper's."""
 LONGEST_WINDOW = 1024
-USUAL_THRESHOLD, USUAL_WINDOW = 0.5, 5
+DEFAULT_THRESHOLD, DEFAULT_WINDOW = 0.5, 5
 """Where nothing can be held out."""
 
 
@@ -55,9 +56,9 @@ class Qda(OnHalfWaves):
         thresholds = THRESHOLDS if alarm.threshold is None else [alarm.threshold]
         windows = [self.window] if settings.half_waves.window_s else WINDOWS
         choices = [Choice(each, run_s, window) for window in windows for each in thresholds]
-        threshold = USUAL_THRESHOLD if alarm.threshold is None else alarm.threshold
-        usual = Choice(threshold, run_s, self.window)
-        return Search(alarm, usual, choices, _best_testable, Qda._over, "each patient")
+        threshold = DEFAULT_THRESHOLD if alarm.threshold is None else alarm.threshold
+        default = Choice(threshold, run_s, self.window)
+        return Search(alarm, default, choices, _best_testable, Qda._over, "each patient")
 
     def _over(self, window: float) -> Self:
         return self.model_copy(update={"window": int(window)})
@@ -81,6 +82,18 @@ class Qda(OnHalfWaves):
     def scores(self, features: Features) -> Ints:
         return running_sums(self.quadratic.posteriors(logs_of_means(features)), self.window)
 
+    def edge_cases(self, domain: Domain, rng: np.random.Generator) -> Iterator[Ints]:
+        """Rows around the baseline, and those with odds nearest to even or to their next step."""
+        baseline, step = domain.baseline, 1 << self.quadratic.shift
+        factors = 2 ** rng.normal(0, 1.5, (50 * TRIES, 1, baseline.shape[1]))
+        alike = np.minimum(baseline.mean(axis=0) * factors, domain.high).astype(np.int16)
+        rows = np.broadcast_to(alike, (len(alike), *baseline.shape))
+        odds, rest = np.divmod(self.quadratic.sums(logs_of_means(rows)), step)
+        factors = 2 ** rng.normal(0, 1, (3 * ROWS, baseline.size))
+        yield np.minimum(baseline.ravel() * factors, domain.high)
+        for misses in (odds + 1, odds, odds - 1, (~rest % step << 10) + np.abs(odds)):
+            yield rows[np.argsort(np.abs(misses), kind="stable")[:3]].reshape(3, -1)
+
     def footprint(self) -> Footprint:
         return _footprint(self.window)
 
@@ -97,14 +110,14 @@ def _best_testable(choices: Sequence[Choice], judge: Judge) -> Choice | None:
     """Among the windows that are full for half of the background. A longer one would seem to
     raise no false alarm only because short recordings end before it fills."""
     ages = [np.flatnonzero(~near_seizures(t.recording, t.times_s)) + 1 for t in judge.sweep.tracks]
-    longest = np.median(calm) if (calm := np.concatenate(ages)).size else USUAL_WINDOW
+    longest = np.median(pooled) if (pooled := np.concatenate(ages)).size else DEFAULT_WINDOW
     testable = [choice for choice in choices if choice.variant <= longest]
     return nearest_to_perfect(testable or choices, judge, pooled=True)
 
 
 def _window(settings: Settings, hop_s: float) -> int:
     if settings.half_waves.window_s is None:
-        return USUAL_WINDOW
+        return DEFAULT_WINDOW
     return min(decisions_in(settings.half_waves.window_s, hop_s), LONGEST_WINDOW)
 
 

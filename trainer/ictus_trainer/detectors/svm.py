@@ -4,10 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Literal, Self
 
+import numpy as np
+
 from ictus_trainer.base.schema import Features, Ints
+from ictus_trainer.classifiers.edge_cases import Domain, at_margins
 from ictus_trainer.classifiers.linear import Linear, linear_footprint
 from ictus_trainer.classifiers.quantised_svm import QuantisedSvm
-from ictus_trainer.classifiers.rbf import rbf_footprint
+from ictus_trainer.classifiers.rbf import Gaussian, rbf_footprint
 from ictus_trainer.classifiers.screen import screen_footprint
 from ictus_trainer.classifiers.standardiser import Standardiser, flat
 from ictus_trainer.detectors._bands import SVM_OPTIONS, OnBands, kernel_bits
@@ -29,7 +32,7 @@ class Svm(OnBands):
     name: Literal["svm"] = "svm"
     svm: QuantisedSvm
 
-    traits = replace(OnBands.traits, options=" ".join([SVM_OPTIONS, *PLAIN]))
+    traits = replace(OnBands.traits, options=" ".join([SVM_OPTIONS, *PLAIN]), is_loadable=True)
 
     @classmethod
     def sizes(cls, settings: Settings, front_end: FrontEnd, channels: int) -> Iterator[Size]:
@@ -83,6 +86,20 @@ class Svm(OnBands):
 
     def scores(self, features: Features) -> Ints:
         return self.svm.scores(flat(features))
+
+    @property
+    def gaussian(self) -> Gaussian | None:
+        return self.svm.gaussian
+
+    def edge_cases(self, domain: Domain, rng: np.random.Generator) -> Iterator[Ints]:
+        yield domain.clip(self.svm.edge_rows(rng))
+        if screen := self.svm.screen:
+            scale = self.svm.standardiser
+
+            def margins(rows: Features) -> Ints:
+                return screen.scores(scale.apply(rows), scale.bits)
+
+            yield from at_margins(margins, self.svm.edge_rows(rng), rng, (-1, 0))
 
     def footprint(self) -> Footprint:
         return self.svm.footprint()

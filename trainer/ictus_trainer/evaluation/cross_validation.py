@@ -65,21 +65,22 @@ def splits(
     groups = [recordings] if name == "patient" else list(by_patient(recordings).values())
     for group in with_progress(groups, "Patients", len(groups)):
         examples = prepare_examples(group, settings)
-        if own_folds := getattr(detector_class(settings.detector), "own_folds", None):
-            try:
-                folds = own_folds(examples, settings)
-            except NothingToLearnError as error:
-                if len(groups) == 1:
-                    raise
-                warn(str(error))
-                continue
-        elif name == "chronological":
-            train_s, test_s = 3600 * protocol.train_hours, 3600 * protocol.test_hours
-            folds = chronological(examples.tracks, train_s, test_s)
-        else:
-            key = patient_of if name == "patient" else record_of
-            folds = hold_out(examples.tracks, key, protocol.folds)
+        try:
+            folds = detector_class(settings.detector).own_folds(examples, settings)
+        except NothingToLearnError as error:
+            if len(groups) == 1:
+                raise
+            warn(str(error))
+            continue
+        if folds is None:
+            folds = _folds(examples.tracks, name, protocol)
         yield Split(examples, [fold for fold in folds if fold.train])
+
+
+def _folds(tracks: Sequence[Track], name: str, protocol: Protocol) -> list[Fold]:
+    if name == "chronological":
+        return chronological(tracks, 3600 * protocol.train_hours, 3600 * protocol.test_hours)
+    return hold_out(tracks, patient_of if name == "patient" else record_of, protocol.folds)
 
 
 def cross_validate(split: Split, settings: Settings) -> list[Trial]:

@@ -7,12 +7,16 @@ import numpy as np
 
 from ictus_trainer.base.schema import Counts, Features, Ints
 from ictus_trainer.features.footprint import Footprint, in_words
-from ictus_trainer.features.log2 import log2_q8
+from ictus_trainer.features.log2 import LOG2_MAX, log2_q8
 from ictus_trainer.features.wavelet_bank import WaveletBank
 
 
 class BandEnergies(WaveletBank):
     kind: Literal["filter_bank"] = "filter_bank"
+
+    @property
+    def highest_feature(self) -> int:
+        return LOG2_MAX
 
     def footprint(self, channels: int) -> Footprint:
         if not self.decimator:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ictus_trainer.base.schema import Counts, Features, Frames, Part, require
+from ictus_trainer.base.schema import INT16_MAX, Counts, Features, Frames, Part, require
 from ictus_trainer.features.footprint import Footprint
 from ictus_trainer.recordings.recording import Recording, Stretch
 
@@ -31,6 +31,25 @@ class FrontEnd(Part):
     def memory_frames(self) -> int:
         """For how long a sample can still reach the sums of a hop."""
         return 0
+
+    @property
+    def rejects_mains(self) -> bool:
+        return False
+
+    @property
+    def mean_bits(self) -> int:
+        """It begins by averaging 2^this frames."""
+        return 0
+
+    @property
+    def finest_period_frames(self) -> int:
+        """Of the fastest wave that its features measure."""
+        return 2
+
+    @property
+    def highest_feature(self) -> int:
+        """A bound on every feature."""
+        return INT16_MAX
 
     @property
     def feature_count(self) -> int:

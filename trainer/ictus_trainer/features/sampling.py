@@ -97,8 +97,7 @@ class Sampling(Part):
         return self
 
     def suited(self, front_end: FrontEnd, low_hz: float) -> Self:
-        mean_bits = getattr(getattr(front_end, "decimator", None), "mean_bits", 0)
-        adc = self.adc and self.adc.suited(mean_bits, self.rate_hz, low_hz)
+        adc = self.adc and self.adc.suited(front_end.mean_bits, self.rate_hz, low_hz)
         return self.model_copy(update={"adc": adc})
 
     def with_channels(self, indices: Sequence[int]) -> Self:

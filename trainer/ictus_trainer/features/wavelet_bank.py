@@ -130,6 +130,18 @@ class WaveletBank(FrontEnd):
     def memory_frames(self) -> int:
         return (TAPS - 1) * ((1 << self.last_level) - 1)
 
+    @property
+    def rejects_mains(self) -> bool:
+        return self.decimator is not None
+
+    @property
+    def mean_bits(self) -> int:
+        return self.decimator.mean_bits if self.decimator else 0
+
+    @property
+    def finest_period_frames(self) -> int:
+        return 1 << self.first_level
+
     def feature_names(self, rate_hz: float) -> list[str]:
         return [f"{rate_hz / 2 ** (n + 1):.3g}-{rate_hz / 2**n:.3g} Hz" for n in self.levels]
 

@@ -49,7 +49,7 @@ class Detection:
 def decide_tracks(model: Model, tracks: Sequence[Track]) -> list[Decisions]:
     """For each track. Those that the detector joins into one stream are decided together."""
     decided = {}
-    for stream in _streams(model, tracks):
+    for stream in model.detector.streams(tracks):
         if len(stream) == 1:  # spares a copy of its features
             decided[id(stream[0])] = decide(model, stream[0].features, stream[0].quality)
             continue
@@ -76,12 +76,6 @@ def _warn_if_blind(tracks: Sequence[Track], decided: Sequence[Decisions]) -> Non
         )
 
 
-def _streams(model: Model, tracks: Sequence[Track]) -> list[list[Track]]:
-    """A method that remembers across files says which of them to score as one."""
-    joined = getattr(model.detector, "streams", None)
-    return joined(tracks) if joined else [[track] for track in tracks]
-
-
 def tracks_for(model: Model, recordings: Sequence[Recording]) -> list[Track]:
     """The model's features of new EEG, with a warning where that is unlike what it learnt from."""
     tracks = compute_tracks(recordings, model.sampling, model.detector.front_end)
@@ -92,7 +86,7 @@ def tracks_for(model: Model, recordings: Sequence[Recording]) -> list[Track]:
 def detect(model: Model, recordings: Sequence[Recording]) -> list[Detection]:
     tracks = tracks_for(model, recordings)
     blind = model.detector.scale.window - 1 if model.detector.traits.forecasts else 0
-    streams = _streams(model, tracks)
+    streams = model.detector.streams(tracks)
     if short := [
         s[0].recording.path for s in streams if 0 < sum(len(t.times_s) for t in s) <= blind
     ]:
@@ -114,7 +108,7 @@ def detect_tracks(model: Model, tracks: Sequence[Track]) -> list[Detection]:
             np.concatenate([track.times_s for track, _ in parts]),
             np.concatenate([decisions.scores for _, decisions in parts]),
             _faulty_s(model, np.concatenate([decisions.faults for _, decisions in parts])),
-            _candidates(model, [track for track, _ in parts]),
+            model.detector.candidates([track for track, _ in parts], model.sampling.channels),
             tuple(each for track, d in parts for each in monitored(track, d.monitoring)),
             model.hop_s * sum(int(all_faulty(d.faults).sum()) for _, d in parts),
             triggers_of(model, parts),
@@ -126,12 +120,6 @@ def detect_tracks(model: Model, tracks: Sequence[Track]) -> list[Detection]:
 def triggers_of(model: Model, parts: Sequence[tuple[Track, Decisions]]) -> tuple[float, ...] | None:
     times_s = (at_s for track, made in parts for at_s in track.times_s[made.trigger].tolist())
     return tuple(times_s) if model.triggers else None
-
-
-def _candidates(model: Model, tracks: Sequence[Track]) -> tuple[Any, ...] | None:
-    if weighed := getattr(model.detector, "candidates", None):
-        return tuple(each for track in tracks for each in weighed(track, model.sampling.channels))
-    return None
 
 
 def _faulty_s(model: Model, faults: Bools) -> dict[str, float]:

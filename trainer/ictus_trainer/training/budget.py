@@ -61,7 +61,7 @@ def plan_within_budget(settings: Settings, front_end: FrontEnd, available_channe
 
 def mender_for(settings: Settings, front_end: FrontEnd) -> type[Background | Guard] | None:
     """Probes of the raw samples suit only a front end whose features hum can reach."""
-    if settings.robust.follow_background == "on" or getattr(front_end, "decimator", None):
+    if settings.robust.follow_background == "on" or front_end.rejects_mains:
         return Background
     is_guarded = settings.alarm.guard == "on"
     return Guard if is_guarded and detector_class(settings.detector).traits.runs_on_device else None

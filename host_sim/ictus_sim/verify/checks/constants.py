@@ -1,12 +1,11 @@
 """The header's constants, and the self-test."""
 
 import zlib
-from typing import Any
 
 from ictus_codegen.library import Library
 from ictus_sim.surrogate import surrogate_noise
 from ictus_sim.verify.script import Op, Script, Subject
-from ictus_trainer.classifiers.rbf import Gaussian
+from ictus_trainer.detectors import on_device
 from ictus_trainer.features.footprint import BLOCK_FRAMES
 from ictus_trainer.model.image import MOST_VECTORS
 
@@ -61,7 +60,7 @@ def constants(subject: Subject, library: Library) -> Script:
         wanted["bytes of an ADC word"] = int(converter.word_type[-2:]) // 8
     if library.is_loadable:
         wanted["most vectors"] = MOST_VECTORS
-    elif subject.has_controls and (kernel := _gaussian_of(model.detector)):
+    elif subject.has_controls and (kernel := on_device(model.detector).gaussian):
         # A slip in their last digit shows only at a few distances in millions.
         wanted |= {"kernel's rate": kernel.rate_q28, "kernel's reach": kernel.reach}
     script.say(Op.CONSTANTS)
@@ -69,15 +68,9 @@ def constants(subject: Subject, library: Library) -> Script:
     return script
 
 
-def _gaussian_of(detector: Any) -> Gaussian | None:
-    whole = getattr(detector, "svm", None) or getattr(detector, "kde", None)
-    [machine, *_] = getattr(detector, "machines", [whole])
-    return getattr(getattr(machine, "classifier", machine), "gaussian", None)
-
-
-def self_test(subject: Subject, can_spoil: bool) -> Script:
+def self_test(subject: Subject, can_corrupt: bool) -> Script:
     script = Script(None, subject, is_fresh=False)
-    for wrong in [1, 2, 3] * can_spoil + [0]:
+    for wrong in [1, 2, 3] * can_corrupt + [0]:
         stage = f"self-test{' with a wrong answer' * bool(wrong)}"
         script.say([Op.SELF_TEST, wrong])
         script.expect({stage: not wrong, f"{stage} in a given state": not wrong})

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import ClassVar, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -106,13 +106,12 @@ class Forecast(Detector):
             f"{count(kept, 'component')} of {features:,} eigenvalues"
         )
 
-    @classmethod
-    def streams(cls, tracks: Sequence[Track]) -> list[list[Track]]:
+    def streams(self, tracks: Sequence[Track]) -> list[list[Track]]:
         return Timeline.of(track.recording for track in tracks).runs(tracks)
 
-    own_folds: ClassVar = staticmethod(leave_one_seizure_out)
-    own_figures: ClassVar = staticmethod(forecast_figures)
-    own_lines: ClassVar = staticmethod(forecast_lines)
+    own_folds = staticmethod(leave_one_seizure_out)
+    own_figures = staticmethod(forecast_figures)
+    own_lines = staticmethod(forecast_lines)
 
 
 def _rows(tracks: Sequence[Track], is_drawn: Bools) -> Features:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -121,7 +121,10 @@ class Neonatal(Detector):
     def scores(self, features: Features) -> Ints:
         return np.where(self._review(features).in_seizure, _SCORE_ONE, -_SCORE_ONE)
 
-    def candidates(self, track: Track, channels: Sequence[str]) -> list[Candidate]:
+    def candidates(self, tracks: Sequence[Track], names: Sequence[str]) -> tuple[Candidate, ...]:
+        return tuple(each for track in tracks for each in self._candidates(track, names))
+
+    def _candidates(self, track: Track, channels: Sequence[str]) -> list[Candidate]:
         ends_s = track.times_s.tolist()
         segment_s = self.front_end.epoch_frames / self.front_end.rate_hz
         return [
@@ -139,5 +142,5 @@ class Neonatal(Detector):
     def summary(self) -> str:
         return f"three-stage neonatal detector, with segments good above {self.type_a.good:g}"
 
-    own_figures: ClassVar = staticmethod(figures_of)
-    own_lines: ClassVar = staticmethod(lines_of)
+    own_figures = staticmethod(figures_of)
+    own_lines = staticmethod(lines_of)

@@ -8,7 +8,7 @@ from ictus_trainer.learning.scoring import HOURS_FOR_A_RATE, Interval, ScoredTra
 from ictus_trainer.recordings.recording import Seizure
 
 
-def figures_of(scored: Sequence[ScoredTrack], _settings: object = None) -> dict[str, Any]:
+def figures_of(scored: Sequence[ScoredTrack], settings: object = None) -> dict[str, Any]:
     seizures: dict[str, list[bool]] = {}
     false: dict[str, int] = {}
     for track in scored:
