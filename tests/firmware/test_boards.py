@@ -124,6 +124,17 @@ def test_the_overrun_count_stops_at_its_top(tmp_path):
     assert list(map(int, run(program).split())) == [top - 1, top, top, top]
 
 
+def test_a_board_file_that_uses_the_buffers_earlier_names_still_builds(tmp_path):
+    configure(shaped("linear"), tmp_path)
+    for name in ("main.c", "monitor.c", "check.c", "wire.h"):
+        text = (path := tmp_path / "app" / name).read_text()
+        path.write_text(text.replace("ping_pong", "inbox").replace("PING_PONG", "INBOX"))
+    with pytest.warns(UserWarning, match="is yours, so it was kept"):
+        ictus.generate(shaped("linear"), tmp_path, board="microbit")
+    assert "inbox_peek" in (tmp_path / "app" / "main.c").read_text()
+    assert build(tmp_path).is_file()
+
+
 @pytest.mark.parametrize(
     ("options", "advice"),
     [(["--board", "uno"], "microbit"), (["--board", "microbit", "--package", "cmake"], "one of")],

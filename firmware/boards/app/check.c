@@ -7,8 +7,8 @@
 
 #define WIRE_VERSION 1
 #define DECISION_WORDS 6
-#define MOST_DECISIONS (2 * INBOX_HALF_FRAMES / ICTUS_HOP_FRAMES + 1)
-#define FLOOD_HALVES 3 /* one more than the inbox holds */
+#define MOST_DECISIONS (2 * PING_PONG_HALF_FRAMES / ICTUS_HOP_FRAMES + 1)
+#define FLOOD_HALVES 3 /* one more than the ping-pong buffer holds */
 
 enum { HELLO = 1, BEGIN, SAMPLES, FLOOD, FINISH, IMAGE_PART, IMAGE_END,
        REFUSED = 0x7F, ANSWER = 0x80 };
@@ -38,17 +38,17 @@ static uint32_t number_at(const uint8_t *bytes, size_t size)
 
 static void put_frames(const uint8_t *bytes)
 {
-    for (size_t i = 0; i < INBOX_HALF_FRAMES; i++) {
+    for (size_t i = 0; i < PING_PONG_HALF_FRAMES; i++) {
         app_word frame[APP_FRAME_WORDS];
 
         for (size_t place = 0; place < APP_FRAME_WORDS; place++, bytes += sizeof *frame) {
             frame[place] = (app_word)number_at(bytes, sizeof *frame); /* GCC and Clang wrap */
         }
-        inbox_put(frame);
+        ping_pong_put(frame);
     }
 }
 
-/* Frames enter the inbox here, in the interrupt, as an ADC's do. */
+/* Frames enter the ping-pong buffer here, in the interrupt, as an ADC's do. */
 static uint8_t take_request(const wire_packet *packet)
 {
 #ifdef ICTUS_MAX_VECTORS
@@ -114,7 +114,7 @@ static size_t carry_out_request(void)
 {
     size_t count = 1;
 
-    reply[0] = inbox_overruns();
+    reply[0] = ping_pong_overruns();
     switch (kind) {
     case HELLO:
         reply[count++] = WIRE_VERSION;
@@ -122,7 +122,7 @@ static size_t carry_out_request(void)
         reply[count++] = store_running().checksum;
         reply[count++] = monitor_listens_to() != FROM_NOWHERE;
         reply[count++] = ICTUS_CHANNELS;
-        reply[count++] = INBOX_HALF_FRAMES;
+        reply[count++] = PING_PONG_HALF_FRAMES;
         reply[count++] = APP_FRAME_WORDS;
         reply[count++] = sizeof(app_word);
         reply[count++] = store_running().is_loadable;

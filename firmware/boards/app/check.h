@@ -6,7 +6,7 @@
 
 bool check_has_request(void);
 
-/* Call this once the request's frames have left the inbox. */
+/* Call this once the request's frames have left the ping-pong buffer. */
 void check_answer(void);
 
 #endif

@@ -1,7 +1,7 @@
 /* Detects seizures in the frames that interrupts deliver, and sleeps in between. */
 #include "check.h"
 #include "cpu.h"
-#include "inbox.h"
+#include "ping_pong.h"
 #include "monitor.h"
 #include "port.h"
 
@@ -9,7 +9,7 @@
 static void sleep_if_idle(void)
 {
     cpu_mask_interrupts();
-    if (inbox_peek() == NULL && !check_has_request()) {
+    if (ping_pong_peek() == NULL && !check_has_request()) {
         port_sleep();
     }
     cpu_unmask_interrupts();

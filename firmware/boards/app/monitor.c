@@ -1,7 +1,7 @@
 #include "monitor.h"
 
 #include "cpu.h"
-#include "inbox.h"
+#include "ping_pong.h"
 #include "port.h"
 #include "store.h"
 
@@ -28,7 +28,7 @@ void monitor_listen(monitor_host *host)
     stream_frames = 0;
     port_signal(SIGNAL_QUIET);
     cpu_mask_interrupts();
-    inbox_clear();
+    ping_pong_clear();
     listener = host;
     source = host != NULL ? FROM_HOST : FROM_ADC;
     cpu_unmask_interrupts();
@@ -47,32 +47,33 @@ monitor_source monitor_listens_to(void)
 void app_on_frame(const app_word *frame)
 {
     if (source == FROM_ADC) {
-        inbox_put(frame);
+        ping_pong_put(frame);
     }
 }
 
 void app_on_lost_frames(void)
 {
     if (source == FROM_ADC) {
-        inbox_note_gap();
+        ping_pong_note_gap();
     }
 }
 
 void monitor_run(void)
 {
-    const inbox_half *half;
+    const ping_pong_half *half;
 
-    while ((half = inbox_peek()) != NULL) {
+    while ((half = ping_pong_peek()) != NULL) {
         if (half->follows_gap) {
             ictus_resume(&state);
         }
-        for (size_t done = 0; done < INBOX_HALF_FRAMES;) {
+        for (size_t done = 0; done < PING_PONG_HALF_FRAMES;) {
             const app_word *const frames = &half->samples[done * APP_FRAME_WORDS];
+            const size_t left = PING_PONG_HALF_FRAMES - done;
             ictus_decision decision;
 #ifdef ICTUS_ADC_INPUTS
-            const size_t used = ictus_push_adc(&state, frames, INBOX_HALF_FRAMES - done, &decision);
+            const size_t used = ictus_push_adc(&state, frames, left, &decision);
 #else
-            const size_t used = ictus_push(&state, frames, INBOX_HALF_FRAMES - done, &decision);
+            const size_t used = ictus_push(&state, frames, left, &decision);
 #endif
 
             done += used;
@@ -82,6 +83,6 @@ void monitor_run(void)
                 listener(stream_frames, &decision, ictus_features(&state));
             }
         }
-        inbox_release();
+        ping_pong_release();
     }
 }

@@ -1,4 +1,4 @@
-/* Runs the detector on what the inbox holds, and signals its alarms. */
+/* Runs the detector on what the ping-pong buffer holds, and signals its alarms. */
 #ifndef MONITOR_INCLUDED
 #define MONITOR_INCLUDED
 
@@ -19,7 +19,7 @@ monitor_source monitor_listens_to(void);
 /* For the controls. Use it only from the main loop. */
 ictus_state *monitor_state(void);
 
-/* Empties the inbox. */
+/* Empties the ping-pong buffer. */
 void monitor_run(void);
 
 #endif

@@ -2,11 +2,11 @@
 #ifndef WIRE_INCLUDED
 #define WIRE_INCLUDED
 
-#include "inbox.h"
+#include "ping_pong.h"
 
 #define WIRE_HEADER_BYTES 2
 #define WIRE_CRC_BYTES 4
-#define WIRE_SAMPLE_BYTES (sizeof(app_word) * INBOX_HALF_FRAMES * APP_FRAME_WORDS)
+#define WIRE_SAMPLE_BYTES (sizeof(app_word) * PING_PONG_HALF_FRAMES * APP_FRAME_WORDS)
 #define WIRE_PART_BYTES (4 + 128) /* of an image: where it goes, and its bytes */
 #define WIRE_MOST_BYTES (WIRE_SAMPLE_BYTES > WIRE_PART_BYTES ? WIRE_SAMPLE_BYTES : WIRE_PART_BYTES)
 

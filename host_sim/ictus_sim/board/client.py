@@ -35,7 +35,7 @@ class Identity:
     passed_self_test: int
     channels: int
     half_frames: int
-    """How many frames fill half of the double buffer, and so one request."""
+    """How many frames fill half of the ping-pong buffer, and so one request."""
     inputs: int = 0
     """The words in a frame. The first release's images do not tell."""
     word_bytes: int = 2

@@ -1,7 +1,7 @@
 /* Prints the overrun count after each of four gaps, starting just below its top. */
 #include <stdio.h>
 
-#include "app/inbox.c"
+#include "app/ping_pong.c"
 
 int main(void)
 {
@@ -9,12 +9,12 @@ int main(void)
 
     overruns = UINT32_MAX - 2;
     for (int gap = 0; gap < 4; gap++) {
-        for (int i = 0; i < 3 * INBOX_HALF_FRAMES; i++) {
-            inbox_put(frame);
+        for (int i = 0; i < 3 * PING_PONG_HALF_FRAMES; i++) {
+            ping_pong_put(frame);
         }
-        printf("%lu\n", (unsigned long)inbox_overruns());
-        inbox_release();
-        inbox_release();
+        printf("%lu\n", (unsigned long)ping_pong_overruns());
+        ping_pong_release();
+        ping_pong_release();
     }
     return 0;
 }

@@ -1,9 +1,14 @@
+#include "ping_pong.h"
+
 #include "inbox.h"
+#if INBOX_HALF_FRAMES != PING_PONG_HALF_FRAMES
+#error "Your inbox.h sets another size. Set it in ping_pong.h, delete inbox.h, and generate again."
+#endif
 
 /* Keeps the compiler from moving a half's contents past the flag that hands it over. */
 #define BARRIER() __asm__ volatile("" ::: "memory")
 
-static inbox_half halves[2];
+static ping_pong_half halves[2];
 static volatile bool is_full[2];
 static volatile uint32_t overruns;
 static unsigned reading;
@@ -11,7 +16,7 @@ static unsigned filling;
 static size_t filled_frames;
 static bool is_in_gap;
 
-void inbox_note_gap(void)
+void ping_pong_note_gap(void)
 {
     if (!is_in_gap && overruns < UINT32_MAX) {
         overruns++;
@@ -20,12 +25,12 @@ void inbox_note_gap(void)
     filled_frames = 0; /* so that a gap never lies inside a half */
 }
 
-void inbox_put(const app_word *frame)
+void ping_pong_put(const app_word *frame)
 {
-    inbox_half *const half = &halves[filling];
+    ping_pong_half *const half = &halves[filling];
 
     if (is_full[filling]) {
-        inbox_note_gap();
+        ping_pong_note_gap();
         return;
     }
     if (filled_frames == 0) {
@@ -35,14 +40,14 @@ void inbox_put(const app_word *frame)
     for (size_t i = 0; i < APP_FRAME_WORDS; i++) {
         half->samples[filled_frames * APP_FRAME_WORDS + i] = frame[i];
     }
-    if (++filled_frames == INBOX_HALF_FRAMES) {
+    if (++filled_frames == PING_PONG_HALF_FRAMES) {
         filled_frames = 0;
         is_full[filling] = true;
         filling ^= 1;
     }
 }
 
-const inbox_half *inbox_peek(void)
+const ping_pong_half *ping_pong_peek(void)
 {
     const bool is_ready = is_full[reading];
 
@@ -50,21 +55,21 @@ const inbox_half *inbox_peek(void)
     return is_ready ? &halves[reading] : NULL;
 }
 
-void inbox_release(void)
+void ping_pong_release(void)
 {
     BARRIER();
     is_full[reading] = false;
     reading ^= 1;
 }
 
-void inbox_clear(void)
+void ping_pong_clear(void)
 {
     is_full[0] = is_full[1] = is_in_gap = false;
     reading = filling = 0;
     filled_frames = 0;
 }
 
-uint32_t inbox_overruns(void)
+uint32_t ping_pong_overruns(void)
 {
     return overruns;
 }
