@@ -11,7 +11,7 @@ from ictus.api.episode_review import Review
 from ictus.api.inputs import check_output, read_recordings, reading_for
 from ictus_trainer.adaptation.episodes import Episode, find_episodes
 from ictus_trainer.adaptation.ladder import Ladder
-from ictus_trainer.adaptation.tree import climb
+from ictus_trainer.adaptation.tree import choose_level
 from ictus_trainer.base.errors import IctusError, warn
 from ictus_trainer.base.files import StrPath
 from ictus_trainer.base.parallel import workers
@@ -104,9 +104,9 @@ def adapt(
 
     ladder, step = Ladder.of(cohort), model.detector.scale.step
     ladder = ladder.in_steps_of(step) if step > 1 else ladder
-    rung, reason = climb(ladder, episodes, ask)
+    level, reason = choose_level(ladder, episodes, ask)
     ceiling = model.detector.scale.highest_threshold * model.detector.score_one
-    adapted = _with_threshold(model, int(min(getattr(ladder, rung), ceiling)))
+    adapted = _with_threshold(model, int(min(getattr(ladder, level), ceiling)))
     if output is not None:
         adapted.save(output)
     if review:

@@ -9,7 +9,7 @@ from ictus_trainer.base.options import parse_options
 from ictus_trainer.model.loading import load_model
 from ictus_trainer.model.model import Model
 from ictus_trainer.recordings.annotations.sources import is_annotation_file, read_listing
-from ictus_trainer.recordings.checking import require_sound
+from ictus_trainer.recordings.checking import require_valid
 from ictus_trainer.recordings.description import describe_recording
 from ictus_trainer.recordings.finding import annotations_alone
 from ictus_trainer.recordings.opening import Inputs, as_list, open_recordings
@@ -46,7 +46,7 @@ def _describe_list(path: Path, reading: Reading) -> dict[str, Any]:
     for name, entry in read_listing(path, reading).entries.items():
         seizures[name] = []
         for seizure in entry(None):
-            require_sound(seizure, name, path)
+            require_valid(seizure, name, path)
             seizures[name].append([seizure.onset_s, seizure.end_s])
     return {"path": str(path), "seizures": seizures}
 

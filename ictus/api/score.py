@@ -92,10 +92,10 @@ def score(
 
 def _settings_of(model: Model) -> Settings:
     """Those that say how it is scored and which epochs are seizure."""
-    usual = Settings()
-    known = {**vars(usual.forecast), "onset_s": None, "onset_share": None}
+    defaults = Settings()
+    known = {**vars(defaults.forecast), "onset_s": None, "onset_share": None}
     own = {name: value for name, value in model.training.settings.items() if name in known}
-    return usual.but(**own, detector=model.detector.name)
+    return defaults.but(**own, detector=model.detector.name)
 
 
 def _trained_on(model: Model, recordings: Sequence[Recording]) -> tuple[str, ...] | None:

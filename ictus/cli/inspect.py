@@ -112,7 +112,7 @@ def model_text(model: Result, taken: Result | None = None) -> Iterator[str]:
         most = (limits[name] or "any number" for name in ("per_alarm", "per_day"))
         yield "  triggers    at least {:.4g} s apart, {} an alarm, {} a day".format(apart_s, *most)
     if model["image_bytes"]:
-        yield f"  image       {model['image_bytes']:,} bytes, with a sound checksum"
+        yield f"  image       {model['image_bytes']:,} bytes, with a valid checksum"
     elif model["max_flash_bytes"]:
         flash, ram = model["max_flash_bytes"], model["max_ram_bytes"]
         yield f"  size        at most {flash:,} bytes of flash and {ram:,} of RAM (an estimate)"

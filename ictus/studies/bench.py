@@ -30,7 +30,7 @@ Key = tuple[tuple[str, Any], ...]
 
 
 @dataclass(frozen=True)
-class Judge:
+class FloatComparison:
     exact: Sequence[ScoredTrack]
     unswept: Sequence[ScoredTrack]
 
@@ -82,7 +82,9 @@ class Bench:
     def __init__(self, sweeps: Sequence[WidthSweep], own: Changes) -> None:
         self._sweeps, self.own = sweeps, own
         unswept = scored_tracks([trial for sweep in sweeps for trial in sweep.unswept])
-        self.judge = Judge([track for sweep in sweeps for track in sweep.in_float()], unswept)
+        self.comparison = FloatComparison(
+            [track for sweep in sweeps for track in sweep.in_float()], unswept
+        )
         self._run = functools.cache(self._run_anew)
 
     def scale(self, changes: Changes) -> Scale:
@@ -135,7 +137,7 @@ class Bench:
         except NothingToLearnError:
             return {"loses_nothing": False, "refused": "the converter leaves the EEG flat"}
         powers = [run.feature_powers for run in runs if run.feature_powers is not None]
-        columns = self.judge.columns([trial for run in runs for trial in run.trials])
+        columns = self.comparison.columns([trial for run in runs for trial in run.trials])
         return columns | {"feature_error_db": decibels(*sum(powers, np.zeros(2)).tolist())}
 
 

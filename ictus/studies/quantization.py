@@ -93,7 +93,9 @@ def _sweep(request: Request, sweeps: Sequence[WidthSweep], widths: dict[str, int
         row |= {name: cost[name] for name in COST if cost and not row["refused"]}
     front = _front(rows)
     findings = {
-        "float": detection_columns([replace(sweeps[0].unswept[0], scored=list(bench.judge.exact))]),
+        "float": detection_columns(
+            [replace(sweeps[0].unswept[0], scored=list(bench.comparison.exact))]
+        ),
         "criterion": CRITERION,
         "smallest": {**chosen, "flags": rows[-1]["flags"]},
         "front": [

@@ -23,6 +23,7 @@ from ictus_trainer.learning.examples import Examples
 from ictus_trainer.learning.folds import Fold
 from ictus_trainer.learning.scoring import ScoredTrack
 from ictus_trainer.model.detection import alarms_of
+from ictus_trainer.model.image import svm_of
 from ictus_trainer.model.model import Model
 from ictus_trainer.model.reference import decide
 from ictus_trainer.settings import Settings
@@ -105,7 +106,7 @@ class WidthSweep:
         if examples is self.examples:
             return model, None, settings, self.learnt[place]
         keeps_classifier = model.background and changes.keys() <= set(KEEP_THE_CLASSIFIER)
-        return model, train, settings, vars(model.detector)["svm"] if keeps_classifier else None
+        return model, train, settings, svm_of(model) if keeps_classifier else None
 
     def _learnt_from(self, examples: Examples) -> list[Learnt]:
         arguments = [

@@ -9,7 +9,7 @@ from playwright.sync_api import sync_playwright
 
 import ictus
 from ictus.studies import channels, quantization
-from ictus.studies.bench import Judge
+from ictus.studies.bench import FloatComparison
 from ictus.studies.learning_curve import with_seizures
 from ictus.studies.quantization import smallest_widths, train_flags
 from ictus_trainer.base.schema import require
@@ -127,11 +127,11 @@ def test_each_kind_of_loss_counts(patient):
             )
         ]
 
-    judge = Judge(spans(45), spans(45))
+    judge = FloatComparison(spans(45), spans(45))
     assert judge.loses_nothing(spans(44))
     for worse in (spans(), spans(46), spans(10, 45), spans(45, margin=-1)):
         assert not judge.loses_nothing(worse)
-    assert Judge(exact=spans(10, 45), unswept=spans()).loses_nothing(spans(10, 45))
+    assert FloatComparison(exact=spans(10, 45), unswept=spans()).loses_nothing(spans(10, 45))
 
 
 @pytest.mark.slow

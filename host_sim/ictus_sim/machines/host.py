@@ -31,7 +31,7 @@ class Host:
             self.close()
             raise IctusError(
                 f"{origin}: was built but cannot be loaded ({refusal.decode()}). "
-                "Mend or regenerate the C, or check --compiler and --cflags."
+                "Correct or regenerate the C, or check --compiler and --cflags."
             )
 
     def call(self, function: str, argument: bytes, room_bytes: int) -> bytes:

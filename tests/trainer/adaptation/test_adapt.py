@@ -15,7 +15,7 @@ from scipy.stats import beta
 import ictus
 from ictus_trainer.adaptation.episodes import EVIDENCE_S
 from ictus_trainer.adaptation.ladder import Ladder, fit_beta
-from ictus_trainer.adaptation.tree import climb
+from ictus_trainer.adaptation.tree import choose_level
 from ictus_trainer.learning import scoring
 from ictus_trainer.learning.alarms import AlarmRule
 from ictus_trainer.learning.sweep import Sweep
@@ -58,7 +58,7 @@ def test_every_branch_of_the_tree(scores, seizures, asked, rung):
         seen.append(episode.score)
         return episode.score in seizures
 
-    assert climb(LADDER, list(map(Scored, scores)), answer)[0] == rung
+    assert choose_level(LADDER, list(map(Scored, scores)), answer)[0] == rung
     assert seen == asked
 
 

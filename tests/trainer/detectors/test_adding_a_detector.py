@@ -29,7 +29,7 @@ def test_one_module_is_enough_to_train_evaluate_and_report(monkeypatch, tmp_path
 def probes_in(source):
     """Lines that ask a detector or a front end what it has, or compare a detector's name."""
     for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.Call) and ast.unparse(node.func) in ("getattr", "hasattr"):
+        if isinstance(node, ast.Call) and ast.unparse(node.func) in ("getattr", "hasattr", "vars"):
             if re.search("detector|front_end|machine|bank", ast.unparse(node.args[0])):
                 yield node.lineno
         elif isinstance(node, ast.Compare):
@@ -43,6 +43,7 @@ def probes_in(source):
     [
         "getattr(model.detector, 'streams', None)",
         "hasattr(front_end, 'decimator')",
+        "vars(model.detector)['svm']",
         "model.detector.name == 'svm'",
         "settings.detector in ('qda', 'gotman')",
     ],

@@ -1,27 +1,19 @@
 """The decision tree of the paper's section 2.4. It asks at most four questions."""
 
 from collections.abc import Callable, Sequence
-from typing import Protocol, TypeVar
 
+from ictus_trainer.adaptation.episodes import Episode
 from ictus_trainer.adaptation.ladder import Ladder
 
 
-class Scored(Protocol):
-    @property
-    def score(self) -> int: ...
-
-
-Candidate = TypeVar("Candidate", bound=Scored)
-
-
-def climb(
-    ladder: Ladder, episodes: Sequence[Candidate], is_seizure: Callable[[Candidate], bool]
+def choose_level(
+    ladder: Ladder, episodes: Sequence[Episode], is_seizure: Callable[[Episode], bool]
 ) -> tuple[str, str]:
-    """The name of the rung that the answers lead to, and why."""
+    """The name of the level that the answers lead to, and why."""
     above = [episode for episode in episodes if episode.score > ladder.t0]
     below = [episode for episode in episodes if episode.score <= ladder.t0]
 
-    def ask_nearest(level: int, unseen: list[Candidate]) -> bool:
+    def ask_nearest(level: int, unseen: list[Episode]) -> bool:
         nearest = min(unseen, key=lambda episode: abs(episode.score - level))
         unseen.remove(nearest)
         return is_seizure(nearest)
@@ -33,9 +25,9 @@ def climb(
         return "t1d", "the episodes on both sides of the trained threshold are seizures"
     if any(answers):
         return "t0", "one episode next to the trained threshold is a seizure"
-    for rung, if_seizure in (("t1u", "t2d"), ("t2u", "t3d")):
+    for level, if_seizure in (("t1u", "t2d"), ("t2u", "t3d")):
         if not above:
-            return rung, "no episode is a seizure, and none is left to review"
-        if ask_nearest(getattr(ladder, rung), above):
+            return level, "no episode is a seizure, and none is left to review"
+        if ask_nearest(getattr(ladder, level), above):
             return if_seizure, "the first seizure among the episodes lies higher"
     return "t2u", "no episode that was reviewed is a seizure"

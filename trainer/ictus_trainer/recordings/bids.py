@@ -54,7 +54,9 @@ def with_channel_types(recording: Recording) -> Recording:
     table = read_table(path).rows
     header = next((place for place, row in enumerate(table) if "name" in map(str.lower, row)), None)
     if header is None:
-        raise IctusError(f"{path}: has no column `name`. Mend it as BIDS describes, or delete it.")
+        raise IctusError(
+            f"{path}: has no column `name`. Correct it as BIDS describes, or delete it."
+        )
     rows = [dict(zip(map(str.lower, table[header]), row, strict=False)) for row in table[header:]]
     by_name = {row.get("name", "").casefold(): row for row in rows[1:]}
     described = [by_name.get(channel.label.casefold(), {}) for channel in recording.channels]

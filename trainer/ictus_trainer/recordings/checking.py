@@ -22,7 +22,7 @@ def with_seizures(recording: Recording, seizures: Iterable[Seizure], origin: obj
     labels = []
     name, length_s = recording.path.name, recording.duration_s
     for seizure in sorted(seizures, key=lambda each: (each.onset_s, each.end_s)):
-        require_sound(seizure, name, origin)
+        require_valid(seizure, name, origin)
         which = _which(seizure, origin)
         if seizure.onset_s >= length_s:
             raise IctusError(
@@ -69,7 +69,7 @@ def from_the_start(seizures: Iterable[Seizure], origin: object) -> list[Seizure]
     return kept
 
 
-def require_sound(seizure: Seizure, name: str, origin: object) -> None:
+def require_valid(seizure: Seizure, name: str, origin: object) -> None:
     """What can be checked without the recording."""
     if not 0 <= seizure.onset_s < round(seizure.end_s, 7) < float("inf"):
         cause = "starts before 0" if seizure.onset_s < 0 else "does not end after its start"

@@ -1,4 +1,4 @@
-"""A synthetic patient, for demonstrations, tests and benchmarks. It proves nothing about real EEG.
+"""A synthetic patient, for demonstrations, tests and benchmarks. It shows nothing about real EEG.
 
 The background has 1/f noise, alpha, blinks and muscle when awake, and slow waves and spindles
 when asleep. Seizures start over the left temporal lobe, slow down, grow and spread.

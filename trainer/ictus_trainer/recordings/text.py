@@ -38,7 +38,7 @@ _DIGITS = re.compile(r"[+-]?[\d.,]*\d[\d.,]*([eE][+-]?\d+)?")
 def decode(content: bytes) -> str:
     if encoding := _wide_encoding(content):
         return content.decode(encoding, errors="replace")
-    return _mended(content.decode("utf-8-sig", errors="surrogateescape"))
+    return _repaired(content.decode("utf-8-sig", errors="surrogateescape"))
 
 
 def _wide_encoding(content: bytes) -> str | None:
@@ -49,7 +49,7 @@ def _wide_encoding(content: bytes) -> str | None:
     return encoding
 
 
-def _mended(text: str) -> str:
+def _repaired(text: str) -> str:
     """Bytes that are no UTF-8 are read as Windows-1252, so one stray byte garbles nothing else."""
     return re.sub(
         "[\udc80-\udcff]+",
@@ -75,7 +75,7 @@ def text_pieces(path: Path) -> Iterator[str]:
         encoding=wide or "utf-8-sig", errors="replace" if wide else "surrogateescape"
     ) as file:
         while lines := [*islice(file, _LOOK_AT_LINES), *file.readlines(_PIECE_BYTES)]:
-            yield plain(_mended("".join(lines)).rstrip("\x1a"))
+            yield plain(_repaired("".join(lines)).rstrip("\x1a"))
 
 
 def plain(text: str) -> str:

@@ -9,8 +9,8 @@ from ictus_trainer.detectors.neonatal.segments import Hit
 
 MOST_APART = SEGMENT_HOPS + 1
 """In hops, from the start of one segment to that of the next. It leaves a gap of under 5 s."""
-JUDGED_HOPS = 24
-"""A cluster is judged on its latest minute, so time and memory do not grow with its length."""
+ASSESSED_HOPS = 24
+"""A cluster is assessed on its latest minute, so time and memory do not grow with its length."""
 
 
 @dataclass(eq=False)
@@ -52,7 +52,7 @@ class Cluster:
         hits = sorted([*self.hits, *hits], key=lambda hit: hit.at)
         self.first, self.last = min(self.first, hits[0].at), max(self.last, hits[-1].at)
         self.channels.update(hit.channel for hit in hits)
-        self.hits = [hit for hit in hits if hit.at > self.last - JUDGED_HOPS]
+        self.hits = [hit for hit in hits if hit.at > self.last - ASSESSED_HOPS]
 
     def absorb(self, other: "Cluster") -> None:
         """What was kept stays kept, by the rule that came first."""

@@ -30,7 +30,7 @@ class Companion:
     period: Column
 
     def find(self, recording: Recording) -> int | None:
-        """The first sound channel of this kind. Its unit does not matter."""
+        """The first valid channel of this kind. Its unit does not matter."""
         for index, channel in enumerate(recording.channels):
             is_waveform = channel.rate_hz >= LEAST_RATE_HZ and not channel.flaw
             if is_waveform and re.search(self.labels, channel.label.upper()):
@@ -65,11 +65,11 @@ def denoised(segments: Floats) -> Floats:
     import pywt
 
     length = segments.shape[-1]
-    smooth, *details = pywt.wavedec(segments, "db4", level=_DENOISED_LEVELS)
+    approximation, *details = pywt.wavedec(segments, "db4", level=_DENOISED_LEVELS)
     sigma = np.median(np.abs(details[-1]), axis=-1, keepdims=True) / 0.6745
     limit = sigma * np.sqrt(2 * np.log(length))
     shrunk = [each - np.clip(each, -limit, limit) for each in details]
-    clean: Floats = pywt.waverec([smooth, *shrunk], "db4")[..., :length]
+    clean: Floats = pywt.waverec([approximation, *shrunk], "db4")[..., :length]
     return clean
 
 

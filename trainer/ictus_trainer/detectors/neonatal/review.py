@@ -9,7 +9,7 @@ import numpy as np
 from ictus_trainer.base.schema import Features
 from ictus_trainer.detectors.neonatal import rulesets
 from ictus_trainer.detectors.neonatal.artifacts import artifact_in
-from ictus_trainer.detectors.neonatal.clustering import JUDGED_HOPS, Cluster, Clusterer
+from ictus_trainer.detectors.neonatal.clustering import ASSESSED_HOPS, Cluster, Clusterer
 from ictus_trainer.detectors.neonatal.layout import Layout
 from ictus_trainer.detectors.neonatal.rulesets import GROWTH_HOPS, Profile
 from ictus_trainer.detectors.neonatal.segments import Hit
@@ -37,7 +37,7 @@ class Review:
         self.in_seizure = np.zeros(len(features), bool)
         """For each segment: did it make a seizure known, or add to one?"""
         self._features, self._layout, self._clusterer = features, layout, Clusterer(layout)
-        self._recent: deque[list[Hit]] = deque(maxlen=JUDGED_HOPS + GROWTH_HOPS + 2)
+        self._recent: deque[list[Hit]] = deque(maxlen=ASSESSED_HOPS + GROWTH_HOPS + 2)
         self._good: dict[Cluster, Profile] = {}
         self._doubtful: dict[Cluster, Profile] = {}
         self._growing: dict[Cluster, None] = {}
@@ -63,14 +63,14 @@ class Review:
         self._recent.append(hits)
         if changed := self._clusterer.push(hits):
             for cluster in changed:
-                self._judge(cluster, now)
+                self._assess(cluster, now)
             self._good, self._doubtful = _current(self._good, now), _current(self._doubtful, now)
             self._reconsider(changed, now)
         self._growing = {c.whole(): None for c in self._growing if now - c.last <= GROWTH_HOPS + 1}
         for cluster in self._growing:
             self.in_seizure[now] |= cluster.last == now or self._grow(cluster, hits)
 
-    def _judge(self, cluster: Cluster, now: int) -> None:
+    def _assess(self, cluster: Cluster, now: int) -> None:
         """Artifacts, and then ruleset 1. A seizure that is kept is never taken back."""
         self._doubtful.pop(cluster, None)
         if cluster.is_kept:

@@ -53,7 +53,7 @@ class Profile:
     quality: float
     """The share of its segments that are good."""
     is_steady: bool
-    """If no channel keeps to a frequency, a likeness to a seizure's is chance."""
+    """If no channel keeps to a frequency, a resemblance to a seizure's is chance."""
 
     @classmethod
     def of(cls, cluster: Cluster) -> Self:

@@ -99,7 +99,7 @@ def _meant(listings: list[Listing], recording: Path, everyone: list[Path]) -> Me
 
 
 def _covers(listing: Listing, recording: Recording) -> bool:
-    """Is silence about this recording a statement? Only in a sound list of its neighbours."""
+    """Is silence about this recording a statement? Only in a valid list of its neighbours."""
     own, listed = key(recording.path.name), {key(name) for name in listing.entries}
     if UNNAMED in listing.entries or not recording.path.is_file() or own in listed:
         return False

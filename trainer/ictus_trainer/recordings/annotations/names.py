@@ -51,14 +51,14 @@ def _is_at(name: str, listed_in: Path, file: Path, places: set[Path], is_contest
         literal = listed_in.parent / name.replace("\\", "/")
         if os.path.isfile(literal) and file.is_file():  # noqa: PTH113 (any text is safe here)
             return literal.samefile(file)
-        scores = {place: _likeness(folders, place) for place in places}
+        scores = {place: _similarity(folders, place) for place in places}
         if not is_contested or not scores[own]:
             return not is_contested
     elif len(places) < 2 or listed_in.absolute().parent in places:
         return len(places) < 2 or listed_in.absolute().parent == own
     else:
         folders = _parts(str(listed_in.absolute().parent))
-        scores = {place: _likeness(folders, place) for place in places}
+        scores = {place: _similarity(folders, place) for place in places}
     best = [place for place, score in scores.items() if score == max(scores.values())]
     if own in best and len(best) > 1:
         raise IctusError(
@@ -69,7 +69,7 @@ def _is_at(name: str, listed_in: Path, file: Path, places: set[Path], is_contest
     return own in best
 
 
-def _likeness(folders: list[str], place: Path) -> int:
+def _similarity(folders: list[str], place: Path) -> int:
     """How many of the innermost folders agree."""
     agreements = map(operator.eq, reversed(folders), reversed(_parts(str(place))))
     return sum(itertools.takewhile(bool, agreements))

@@ -42,7 +42,7 @@ def read_summary(path: Path, reading: Reading = Reading()) -> Listing:
         count = int(stated[1]) if stated else max(1, len(edges) // 2)
         if [kind.lower() for kind, _ in edges] != ["start", "end"] * count:
             raise IctusError(
-                f"{origin}: expected a start and an end for {count} seizures. Mend it."
+                f"{origin}: expected a start and an end for {count} seizures. Correct it."
             )
         seizures.setdefault(name, []).extend(map(Seizure, times_s[::2], times_s[1::2]))
         by_clock |= {name for _, text in edges if re.search(_CLOCK, text)}
@@ -93,7 +93,7 @@ def _elapsed_s(origin: str, text: str, start_s: float | None) -> float:
     if len(clocks) != 1 or start_s is None:
         raise IctusError(
             f"{origin}: {text.strip()[:60]!r} is not one time in a recording whose start is given. "
-            "Mend it, or give the times in a CSV with --annotations."
+            "Correct it, or give the times in a CSV with --annotations."
         )
     return (_seconds(clocks[0]) - start_s) % DAY_S
 

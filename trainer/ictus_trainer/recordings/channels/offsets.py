@@ -15,7 +15,7 @@ NOT_ON_THE_DEVICE = (
 
 
 @dataclass(frozen=True)
-class LevelledSource:
+class OffsetFreeSource:
     source: Source
     offsets_uv: Microvolts
 
@@ -29,9 +29,9 @@ def without_offsets(recording: Recording) -> Recording:
     for index, channel in enumerate(recording.channels):
         if stop := min(round(channel.rate_hz), recording.stored_samples(channel.rate_hz)):
             offsets_uv[index] = np.median(recording.source.read([index], 0, stop))
-    return replace(recording, source=LevelledSource(recording.source, offsets_uv))
+    return replace(recording, source=OffsetFreeSource(recording.source, offsets_uv))
 
 
 def with_reading_caveat(caveat: str, recordings: Iterable[Recording]) -> str | None:
-    is_levelled = any(isinstance(recording.source, LevelledSource) for recording in recordings)
+    is_levelled = any(isinstance(recording.source, OffsetFreeSource) for recording in recordings)
     return f"{caveat} {NOT_ON_THE_DEVICE * is_levelled}".strip() or None

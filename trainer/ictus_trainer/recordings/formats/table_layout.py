@@ -122,7 +122,7 @@ def _headings(
         if above and width > 1 and sum(map(bool, above[-1])) > 1 and not reading.columns:
             raise IctusError(
                 f"{table.path}, line {table.lines[len(above) - 1]}: does not have one heading for "
-                f"each of the {width} columns. Mend it, or name them with --columns."
+                f"each of the {width} columns. Correct it, or name them with --columns."
             )
         return []
     if len(wide) > 1 and any(map(_is_unit, wide[-1])):

@@ -84,7 +84,7 @@ def _body(path: Path, layout: Layout) -> Iterator[Table]:
             if len(row) < layout.width or is_long:
                 raise IctusError(
                     f"{path}, line {line}: has {len(row)} cells, where others have {layout.width}. "
-                    "Mend or delete that line."
+                    "Correct or delete that line."
                 )
             # Some recorders note a blink or the like in a row of its own, which is no sample.
             if (
@@ -164,7 +164,7 @@ def _column(body: Table, place: int, mark: str) -> Floats:
             values.append(to_number(cell, mark))
         except ValueError as error:
             raise IctusError(
-                f"{body.path}, line {line}: {cell[:40]!r} is not a number. Mend it or, in a column "
-                "of times, give --file-rate."
+                f"{body.path}, line {line}: {cell[:40]!r} is not a number. Correct it or, "
+                "in a column of times, give --file-rate."
             ) from error
     return np.array(values)

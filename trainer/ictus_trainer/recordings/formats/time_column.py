@@ -37,7 +37,8 @@ def timing(
         return stated_hz, (Stretch(0.0, duration_s),)
     if abs(rate_hz / stated_hz - 1) > _CLOCK_ERROR:
         raise IctusError(
-            f"{path}: states {stated_hz:g} Hz, but its times give {rate_hz:.5g}. Mend it, {_REMEDY}"
+            f"{path}: states {stated_hz:g} Hz, but its times give {rate_hz:.5g}. "
+            f"Correct it, {_REMEDY}"
         )
     scale = rate_hz / stated_hz
     return stated_hz, tuple(
@@ -52,7 +53,7 @@ def _from_times(
     steps_s = np.diff(times_s)
     if not len(steps_s) or not (steps_s > 0).all():
         line = line_of(int(np.argmin(steps_s > 0)) + 1 if len(steps_s) else 0)
-        raise IctusError(f"{path}, line {line}: the times do not rise. Mend them, {_REMEDY}")
+        raise IctusError(f"{path}, line {line}: the times do not rise. Correct them, {_REMEDY}")
     usual_step_s = float(np.median(steps_s[:_LOOK_AT_ROWS]))
     if not MIN_RATE_HZ / 2 <= 1 / usual_step_s <= 2 * MAX_RATE_HZ:
         raise IctusError(
