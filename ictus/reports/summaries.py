@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ictus_trainer.base.phrases import count
+from ictus_trainer.base.phrases import count, duration
 
 Summary = dict[str, Any]
 
@@ -116,7 +116,7 @@ def _onset_lines(result: Summary) -> dict[str, str]:
         "Found": f"{result['found']} of {count(result['seizures'], 'seizure')}"
         + (f"; {untested} more could not be tested" if untested else ""),
         "False alarms": _false_alarms(result),
-        "Unmonitored": length(result["unmonitored_hours"]) + " of start-up or blindness",
+        "Unmonitored": duration(result["unmonitored_hours"]) + " of start-up or blindness",
         "Latency": "mean {latency_mean_s} s, median {latency_median_s} s".format_map(result),
         "SzCORE": f"{szcore['true_positives']} of {count(szcore['events'], 'event')}, "
         + count(szcore["false_positives"], "false positive"),
@@ -131,7 +131,7 @@ def _onset_lines(result: Summary) -> dict[str, str]:
 
 
 def triggers_text(triggers: Summary) -> str:
-    text = f"{triggers['count']} in {length(triggers['hours'])}, or {triggers['per_day']:g} a day"
+    text = f"{triggers['count']} in {duration(triggers['hours'])}, or {triggers['per_day']:g} a day"
     text += " at that pace" if triggers["hours"] < 24 else ""
     ictal = triggers["in_seizures"]
     return text if ictal is None else f"{text}; {ictal} in seizures"
@@ -141,15 +141,11 @@ def _false_alarms(summary: Summary) -> str:
     hours, interval = summary["background_hours"], summary["false_alarms_per_day_interval"]
     if interval is None:
         return "unknown: there is no background away from the seizures"
-    seen = f"{summary['false_alarms']} in {length(hours)} of background"
+    seen = f"{summary['false_alarms']} in {duration(hours)} of background"
     bounds = " to ".join(f"{bound:,.0f}" if bound >= 100 else f"{bound:.3g}" for bound in interval)
     if (rate := summary["false_alarms_per_day"]) is None:
         return f"{seen}: too little for a daily rate (its 95% interval is {bounds})"
     return f"{seen}: {rate:g} a day (95% interval {bounds})"
-
-
-def length(hours: float) -> str:
-    return f"{hours:.1f} h" if hours >= 1 else f"{60 * hours:.1f} min"
 
 
 def _cost(cost: Summary | None) -> str:

@@ -7,10 +7,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ictus.reports.summaries import length
 from ictus_sim.profile.options import CostOptions
 from ictus_trainer.base.errors import IctusError
-from ictus_trainer.base.phrases import count
+from ictus_trainer.base.phrases import count, duration
 from ictus_trainer.detectors import detector_class
 from ictus_trainer.evaluation.cross_validation import (
     Split,
@@ -154,7 +153,7 @@ def how_little(row: Row) -> list[str]:
         )
     if 0 < hours < 72:
         limits.append(
-            f"In {length(hours)} of background, "
+            f"In {duration(hours)} of background, "
             f"a setting with up to {72 / hours:,.0f} false alarms a day could still raise none."
         )
     return limits

@@ -9,3 +9,7 @@ def count(number: int, noun: str) -> str:
 
 def and_more(names: Sequence[object]) -> str:
     return f"{names[0]}" + (f" and {len(names) - 1} more" if len(names) > 1 else "")
+
+
+def duration(hours: float) -> str:
+    return f"{hours:.1f} h" if hours >= 1 else f"{60 * hours:.1f} min"

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ictus_trainer.base.phrases import count
+from ictus_trainer.base.phrases import count, duration
 from ictus_trainer.learning.scoring import HOURS_FOR_A_RATE, Interval, ScoredTrack
 from ictus_trainer.recordings.recording import Seizure
 
@@ -70,9 +70,8 @@ def lines_of(figures: Mapping[str, Any]) -> dict[str, str]:
         flagged = figures["seizure_free_infants_with_detection"]
         lines["Seizure-free"] = f"a detection in {flagged} of {count(free, 'infant')}"
     if hours:
-        length = f"{hours:.1f} h" if hours >= 1 else f"{60 * hours:.1f} min"
         lines["Detections"] = (
-            f"{figures['false_detections']} false in {length} of EEG, seizures included: "
+            f"{figures['false_detections']} false in {duration(hours)} of EEG, seizures included: "
             f"{figures['false_detections_per_hour']:g} an hour"
         ) + ", on too little to rely on" * (hours < HOURS_FOR_A_RATE)
     return lines
