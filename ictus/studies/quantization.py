@@ -61,12 +61,12 @@ def _sweep(request: Request, sweeps: Sequence[WidthSweep], widths: dict[str, int
     given = {"uv_per_count": sampling.nanovolts_per_count / 1000, "rate": sampling.rate_hz}
     bench = Bench(sweeps, widths | given)
     # A converter that --adc describes is what it is.
-    ladders = {name: sorted({*BITS[name], widths[name]}) for name in widths}
-    ladders = {
-        name: bits for name, bits in ladders.items() if name != "adc_bits" or not sampling.adc
+    by_width = {name: sorted({*BITS[name], widths[name]}) for name in widths}
+    by_width = {
+        name: bits for name, bits in by_width.items() if name != "adc_bits" or not sampling.adc
     }
     tried: list[tuple[str, Changes]] = [("unswept", {})]
-    tried += [(name, {name: bits}) for name in ladders for bits in ladders[name]]
+    tried += [(name, {name: bits}) for name in by_width for bits in by_width[name]]
     swept = [_row(bench, settings, *each) for each in with_progress(tried, "Widths", len(tried))]
 
     converter: Changes = {}
@@ -115,8 +115,8 @@ def _choose_converter(
     """Narrows the range at full resolution, which only clips, and then joins it with the step."""
     own = bench.scale({})
     whole = sum(not bench.errors(scale)[1] for scale in own.narrower())
-    ladder = own.narrower()[max(0, whole - 1) :]  # from the last that clips nothing
-    narrower = _until_worse(bench, "range_uv", ({"uv_per_count": s.uv_per_count} for s in ladder))
+    series = own.narrower()[max(0, whole - 1) :]  # from the last that clips nothing
+    narrower = _until_worse(bench, "range_uv", ({"uv_per_count": s.uv_per_count} for s in series))
     tried += [("range_uv", {}), *narrower]
     ranges = [own, *(bench.scale(changes) for _, changes in narrower if bench.holds(changes))]
     # An alarm on the edge of a decision can slip at a fine step too, so one loss ends no search.
@@ -135,9 +135,9 @@ def _choose_converter(
     return min(best, bench.scale(bits), key=lambda scale: (scale.adc_bits, -scale.range_uv))
 
 
-def _until_worse(bench: Bench, name: str, ladder: Iterable[Changes]) -> list[tuple[str, Changes]]:
+def _until_worse(bench: Bench, name: str, series: Iterable[Changes]) -> list[tuple[str, Changes]]:
     tried = []
-    for changes in ladder:
+    for changes in series:
         tried.append((name, changes))
         if not bench.holds(changes):
             break
@@ -193,16 +193,16 @@ def smallest_widths(
     swept: Sequence[Row], own: Mapping[str, int], holds: Callable[[dict[str, int]], bool]
 ) -> dict[str, int]:
     """Narrows each width until its first loss, then widens the worst until all hold together."""
-    ladders: dict[str, list[Row]] = {name: [] for name in own}
-    for name, ladder in ladders.items():
+    by_width: dict[str, list[Row]] = {name: [] for name in own}
+    for name, series in by_width.items():
         for row in reversed([r for r in swept if r["width"] == name and r["bits"] <= own[name]]):
             if not row["loses_nothing"]:
                 break
-            ladder.append(row)
-    # At the top of every ladder is the unswept setting, which holds by definition.
-    while not holds(widths := {name: ladder[-1]["bits"] for name, ladder in ladders.items()}):
-        narrowed = (ladder for ladder in ladders.values() if len(ladder) > 1)
-        max(narrowed, key=lambda ladder: ladder[-1]["score_error_rms"]).pop()
+            series.append(row)
+    # At the top of every series is the unswept setting, which holds by definition.
+    while not holds(widths := {name: series[-1]["bits"] for name, series in by_width.items()}):
+        narrowed = (series for series in by_width.values() if len(series) > 1)
+        max(narrowed, key=lambda series: series[-1]["score_error_rms"]).pop()
     return widths
 
 

@@ -130,12 +130,12 @@ def _answer(rows: Sequence[Row], chosen: Row) -> list[str]:
 
 
 def _plots(rows: Sequence[Row]) -> list[Plot]:
-    def ladder(width: str, x: str, error: str, x_label: str, title: str, caption: str) -> Plot:
+    def width_plot(width: str, x: str, error: str, x_label: str, title: str, caption: str) -> Plot:
         y = error, "score_error_db", "found"
         return Plot(x, y, "width", title=title, caption=caption, only=[width], x_label=x_label)
 
     plots = [
-        ladder(
+        width_plot(
             "adc_bits",
             "step_uv",
             "rounding_db",
@@ -143,7 +143,7 @@ def _plots(rows: Sequence[Row]) -> list[Plot]:
             "Rounding",
             "The step grows while the range stays wide.",
         ),
-        ladder(
+        width_plot(
             "range_uv",
             "range_uv",
             "clipping_db",
@@ -152,7 +152,7 @@ def _plots(rows: Sequence[Row]) -> list[Plot]:
             "The range shrinks while the step stays fine. "
             "The first panel has no point where nothing clips.",
         ),
-        ladder(
+        width_plot(
             "noise_uv",
             "noise_uv",
             "own_error_db",

@@ -1,6 +1,7 @@
 """The neonatal detector through the commands."""
 
 import json
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +15,7 @@ from ictus_trainer.learning import scoring
 from ictus_trainer.learning.alarms import Alarm
 from ictus_trainer.recordings.recording import Stretch
 from ictus_trainer.recordings.synthetic import write_edf
+from ictus_trainer.training.departures import warn_of_departures
 from neonatal_eeg import RATE_HZ, burst, graded_model, noise, recording_of, tone, train_of
 from support import shared
 
@@ -222,3 +224,8 @@ def test_across_real_infants(monkeypatch):
     assert (figures["infants_with_seizures"], figures["seizure_free_infants"]) == (28, 13)
     assert figures["infants_found"] >= 10
     assert figures["seizure_free_infants_with_detection"] <= 3
+
+
+def test_its_own_epoch_is_not_reported_as_changed():
+    with warnings.catch_warnings(action="error"):
+        warn_of_departures({"epoch_s": 5}, graded_model())

@@ -75,6 +75,10 @@ class FrontEnd(Part):
         """The same, for a front end that also reads what else was recorded, such as an ECG."""
         return self.extract(pieces)
 
+    def as_built(self, rate_hz: float) -> dict[str, tuple[float, str]]:
+        """The value that each of its options ended at, and why that may not be the one given."""
+        return {"epoch_s": (self.epoch_frames / rate_hz, "an epoch is whole frames")}
+
     def footprint(self, channels: int) -> Footprint:
         return Footprint()
 

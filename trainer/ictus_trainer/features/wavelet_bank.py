@@ -142,6 +142,14 @@ class WaveletBank(FrontEnd):
     def finest_period_frames(self) -> int:
         return 1 << self.first_level
 
+    def as_built(self, rate_hz: float) -> dict[str, tuple[float, str]]:
+        octaves = f"bands are whole octaves below half of {rate_hz:g} Hz"
+        return {
+            "epoch_s": (self.epoch_frames / rate_hz, "an epoch is whole hops"),
+            "low_hz": (rate_hz / 2 ** (self.last_level + 1), octaves),
+            "high_hz": (rate_hz / 2**self.first_level, octaves),
+        }
+
     def feature_names(self, rate_hz: float) -> list[str]:
         return [f"{rate_hz / 2 ** (n + 1):.3g}-{rate_hz / 2**n:.3g} Hz" for n in self.levels]
 

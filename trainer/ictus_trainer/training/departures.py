@@ -7,7 +7,6 @@ from typing import Any
 from ictus_trainer.base.errors import warn
 from ictus_trainer.base.options import flag, parse_options
 from ictus_trainer.detectors import used_options
-from ictus_trainer.features.wavelet_bank import WaveletBank
 from ictus_trainer.model.model import Model
 from ictus_trainer.settings import Settings
 
@@ -35,7 +34,7 @@ def warn_of_departures(options: Mapping[str, Any], model: Model) -> None:
 def _as_built(model: Model) -> dict[str, tuple[float, str]]:
     front_end, rate_hz, hop_s = model.detector.front_end, model.sampling.rate_hz, model.hop_s
     step = "it is the converter's times a power of two" if model.sampling.adc else "it is whole nV"
-    built = {
+    return {
         "hop_s": (hop_s, "a hop holds whole coefficients of the lowest band"),
         "run_s": (model.alarm.run * hop_s, _IN_HOPS),
         "hold_s": (model.alarm.hold * hop_s, _IN_HOPS),
@@ -43,14 +42,5 @@ def _as_built(model: Model) -> dict[str, tuple[float, str]]:
         "uv_per_count": (model.sampling.nanovolts_per_count / 1000, step),
         "window_s": (model.detector.scale.window * hop_s, f"{_IN_HOPS}, up to a limit"),
         "smoothing_s": (model.detector.scale.window * hop_s, _IN_HOPS),
+        **front_end.as_built(rate_hz),
     }
-    if isinstance(front_end, WaveletBank):
-        octaves = f"bands are whole octaves below half of {rate_hz:g} Hz"
-        return built | {
-            "epoch_s": (front_end.epoch_frames / rate_hz, "an epoch is whole hops"),
-            "low_hz": (rate_hz / 2 ** (front_end.last_level + 1), octaves),
-            "high_hz": (rate_hz / 2**front_end.first_level, octaves),
-        }
-    for name in vars(front_end).keys() & {"high_hz", "mains_hz"}:
-        built[name] = vars(front_end)[name], f"it must lie below half of {rate_hz:g} Hz"
-    return built | {"epoch_s": (hop_s, "an epoch is whole frames")}

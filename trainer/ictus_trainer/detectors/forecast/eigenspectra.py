@@ -75,6 +75,14 @@ class Eigenspectra(FrontEnd):
     def feature_count(self) -> int:
         return len(SPACINGS_S) * len(MATRICES) * self.delays
 
+    def as_built(self, rate_hz: float) -> dict[str, tuple[float, str]]:
+        why = f"it must lie below half of {rate_hz:g} Hz"
+        return {
+            "epoch_s": (self.hop_frames / rate_hz, "an epoch is whole frames"),
+            "high_hz": (self.high_hz, why),
+            "mains_hz": (self.mains_hz, why),
+        }
+
     def feature_names(self, rate_hz: float) -> list[str]:
         """One for each matrix, since a single eigenvalue has nothing to its name but a rank."""
         return [f"{matrix} at {spacing} s" for spacing in SPACINGS_S for matrix in MATRICES]
