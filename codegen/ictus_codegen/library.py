@@ -10,9 +10,9 @@ from ictus_codegen.answers import answers_for
 from ictus_codegen.listing import Listing
 from ictus_codegen.sources import DEFAULT_PREFIX, Sources
 from ictus_trainer.detectors import device_class
-from ictus_trainer.learning.triggers import MOST_SLOTS
 from ictus_trainer.model.image import MOST_VECTORS, as_packed, fits, kernel_widths, pack
 from ictus_trainer.model.model import Model
+from ictus_trainer.runtime.triggers import MOST_SLOTS
 
 
 @dataclass(frozen=True)

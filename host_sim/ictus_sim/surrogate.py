@@ -13,15 +13,15 @@ _ROUNDS = 6
 
 
 def surrogate_noise(model: Model, frames: int) -> Counts:
-    """At the band levels that the model remembers or, if it has none, at those of scalp EEG."""
+    """At the model's trained baseline or, if it has none, at the amplitude of scalp EEG."""
     front_end, rng = model.detector.front_end, np.random.default_rng(0)
     noise = pink_noise(len(model.sampling.channels), frames, rng)
     typical = model.guard.typical if model.guard else None
-    usual = model.background.usual if model.background else typical
+    baseline = model.background.usual if model.background else typical
     counts = noise * 1000 * NOISE_UV / model.sampling.nanovolts_per_count
-    if usual is None or not isinstance(front_end, BandEnergies):
+    if baseline is None or not isinstance(front_end, BandEnergies):
         return to_counts(counts)
-    return _at_levels(counts, front_end, usual)
+    return _at_baseline(counts, front_end, baseline)
 
 
 def baseline_features(model: Model) -> Ints:
@@ -33,13 +33,13 @@ def baseline_features(model: Model) -> Ints:
     return np.asarray(np.concatenate(list(features))[-1], np.int64)
 
 
-def _at_levels(counts: Floats, bank: BandEnergies, levels: Ints) -> Counts:
+def _at_baseline(counts: Floats, bank: BandEnergies, baseline: Ints) -> Counts:
     """Bands overlap, so each round corrects what the last one left."""
     spectrum, frames = np.fft.rfft(counts), counts.shape[1]
     octaves_down = -np.log2(np.maximum(np.fft.rfftfreq(frames), 1e-9))
     centres = np.array(bank.levels) + 0.5
     for _ in range(_ROUNDS):
         features = np.concatenate(list(bank.extract([to_counts(np.fft.irfft(spectrum, frames))])))
-        lacking = (levels - np.median(features[len(features) // 4 :], axis=0)) / LOG2_ONE
+        lacking = (baseline - np.median(features[len(features) // 4 :], axis=0)) / LOG2_ONE
         spectrum *= 2 ** np.array([np.interp(octaves_down, centres, row) for row in lacking])
     return to_counts(np.fft.irfft(spectrum, frames))

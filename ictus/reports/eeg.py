@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from ictus.reports.drawing import AMBER, BLUE, GREY, INK, RED, new_figure, png
 from ictus_trainer.base.schema import Floats
 from ictus_trainer.features.footprint import BLOCK_FRAMES
-from ictus_trainer.learning.alarms import Alarm
 from ictus_trainer.model.model import Model
 from ictus_trainer.recordings.recording import Recording, Seizure, Stretch
+from ictus_trainer.runtime.alarm import Alarm
 
 MAX_CHANNELS = 24
 COLUMNS = 1100

@@ -97,7 +97,7 @@ def _sample(
 ) -> _Sample | None:
     seizures, background = [], []
     held_out = replace(examples, tracks=[*map(examples.part_like, scored)], others=())
-    for track in model.mend_examples(held_out).tracks:
+    for track in model.preprocess(held_out).tracks:
         is_seizure, is_background = examples.labels(track, settings)
         for seizure in track.seizures:
             inside = (seizure.onset_s < track.times_s) & (track.times_s <= seizure.end_s)

@@ -21,6 +21,7 @@ from ictus_trainer.features.log2 import LOG2_ONE
 from ictus_trainer.features.tracks import Track
 from ictus_trainer.learning.examples import Examples
 from ictus_trainer.learning.folds import Fold
+from ictus_trainer.learning.preprocessing import fit_background, fit_guard
 from ictus_trainer.learning.scoring import ScoredTrack
 from ictus_trainer.model.detection import alarms_of
 from ictus_trainer.model.image import svm_of
@@ -167,7 +168,7 @@ def _parts(examples: Examples, like: Sequence[Track]) -> Examples:
 
 def _learn(model: Model, examples: Examples, settings: Settings) -> Learnt:
     with one_blas_thread:
-        return Learnt.fit(model.mend_examples(examples).labelled(settings), settings)
+        return Learnt.fit(model.preprocess(examples).labelled(settings), settings)
 
 
 def _refit(
@@ -177,8 +178,8 @@ def _refit(
     with one_blas_thread:
         if examples:
             examples, front_end = examples.named(model.sampling.channels), examples.front_end
-            menders = {"background": model.background, "guard": model.guard}
-            parts = {n: type(each).fit(examples, settings) for n, each in menders.items() if each}
+            fits = {"background": fit_background, "guard": fit_guard}
+            parts = {n: fit(examples, settings) for n, fit in fits.items() if dict(model)[n]}
             model = model.model_copy(update={"sampling": examples.sampling, **parts})
             svm = svm or _learn(model, examples, settings)
         whole = QuantisedSvm.of(svm, settings) if isinstance(svm, Learnt) else svm

@@ -12,9 +12,9 @@ from ictus.reports.eeg import COLUMNS, Marks, eeg_picture, envelope
 from ictus.reports.evaluation import Evaluation
 from ictus.reports.page import render
 from ictus.reports.trade_off import sweep
-from ictus_trainer.learning.alarms import Alarm
 from ictus_trainer.learning.scoring import Tally
 from ictus_trainer.recordings.recording import Channel, Stretch
+from ictus_trainer.runtime.alarm import Alarm
 
 NAMES = ["$\\frac{$", "<script>\"'é脳"]
 FILE = "<img src=x onerror='a'>&$脳"

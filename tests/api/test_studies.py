@@ -19,8 +19,8 @@ from ictus_trainer.evaluation import cross_validation
 from ictus_trainer.evaluation.disturbances import Disturbance
 from ictus_trainer.evaluation.float_pipeline import float_examples
 from ictus_trainer.learning import scoring
-from ictus_trainer.learning.alarms import Alarm
 from ictus_trainer.recordings.synthetic import write_edf
+from ictus_trainer.runtime.alarm import Alarm
 from ictus_trainer.settings import PLAIN
 from ictus_trainer.training.fitting import prepare_examples
 from small_eeg import small

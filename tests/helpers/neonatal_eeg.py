@@ -13,8 +13,8 @@ from ictus_trainer.detectors.neonatal.layout import MONTAGE, Layout
 from ictus_trainer.detectors.neonatal.network import Network
 from ictus_trainer.detectors.neonatal.segments import Classifier
 from ictus_trainer.features.sampling import Sampling
-from ictus_trainer.learning.alarms import AlarmRule
 from ictus_trainer.model.model import Training
+from ictus_trainer.runtime.alarm import AlarmRule
 
 RATE_HZ = 128
 GOOD, FAIR, POOR = 10, 16, 26

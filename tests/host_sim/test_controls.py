@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 import ictus
 from c_support import small_model
-from ictus_trainer.learning.triggers import Triggers, TriggerState
 from ictus_trainer.recordings.opening import open_recordings
+from ictus_trainer.runtime.triggers import Triggers, TriggerState
 from product import LIMITS, product
 from small_eeg import small
 from support import shared
@@ -29,8 +29,8 @@ def stimulated(model, counts, every_s, length_s, is_blanked=True, seed=0):
     for start in range(0, counts.shape[1], period):
         frames = counts[:, start : start + period].T.copy()
         if start:
-            spoilt = frames[:length]
-            spoilt[:] = np.random.default_rng(seed).integers(-3000, 3000, spoilt.shape)
+            artifact = frames[:length]
+            artifact[:] = np.random.default_rng(seed).integers(-3000, 3000, artifact.shape)
             stream.blank(length * is_blanked)
         for made in push_all(stream, frames):
             yield (done := done + made.used) / rate_hz, made
@@ -52,7 +52,7 @@ def test_blanked_artifacts_raise_no_alarm_and_real_seizures_are_still_found(
     assert len(recordings) - found <= most_missed
 
 
-def test_blanked_frames_reach_no_feature_and_no_level():
+def test_blanked_frames_reach_no_feature_and_no_baseline():
     model = ictus.train(recording := small(120, [(60, 90)], 1))
     counts = next(model.sampling.counts(recording, recording.stretches[0]))[:, : 50 * 256]
 
@@ -134,7 +134,7 @@ def test_the_days_limit_holds_in_any_window_and_refuses_little_else(per_day, gap
     limits = Triggers(refractory_frames=0, per_alarm=0, per_day=per_day, day_frames=1001)
     state, fired = TriggerState(), []
     for gap, now in zip(gaps, np.cumsum(gaps), strict=True):
-        state.elapse(gap)
+        state.now += gap
         recent = sum(now - at <= 1000 for at in fired)
         if state.fire(limits, False):
             assert recent < per_day

@@ -118,10 +118,10 @@ class RobustOptions:
         "on", _ROBUST, "Reach the bands by a cheap filter that rejects mains hum.", _SWITCH
     )
     follow_background: str = option(
-        "on", _ROBUST, "Judge each band against its running median.", _SWITCH
+        "on", _ROBUST, "Measure each band against its running median.", _SWITCH
     )
     artifacts: str = option(
-        "on", _ROBUST, "Also learn from background spoiled by simulated artifacts.", _SWITCH
+        "on", _ROBUST, "Also learn from background with simulated artifacts.", _SWITCH
     )
     evidence: str = option(
         "on", _ROBUST, "Alarm on summed scores, unless --run-s asks for a run.", _SWITCH

@@ -17,7 +17,7 @@ from ictus_trainer.model.stream import Decision, Stream
 Op = enum.IntEnum(
     "Op",
     "END SHAPE CONSTANTS SELF_TEST INIT ZERO PUSH FRONT_HOP RESUME "
-    "BLANK THRESHOLD SKIP CLASSIFY JUDGE DECIDE SHOW_BLOCK LOAD RELOAD SHOW_KEPT",
+    "BLANK THRESHOLD SKIP CLASSIFY UPDATE_ALARM DECIDE SHOW_BLOCK LOAD RELOAD SHOW_KEPT",
     start=0,
 )
 ONLY_DECISIONS, WORDS = 1, 2
@@ -42,9 +42,8 @@ class Subject:
     def stages(self, is_ready: bool) -> list[str]:
         """In the order that the device computes them, so that the first difference is the cause."""
         channels = self.model.sampling.channels
-        faults = [f"fault of {name}" for name in channels] + ["spare fault bit"] * (
-            -len(channels) % 8
-        )
+        spare = ["spare fault bit"] * (-len(channels) % 8)
+        faults = [f"fault of {name}" for name in channels] + spare
         last = ["faulty channels", "score", "alarm", "onset", "memory after the state"]
         last += ["trigger", "monitoring"] * self.has_controls
         return ["frames taken", "ready", *(faults + self.feature_stages()) * is_ready, *last]
@@ -129,7 +128,7 @@ class Script:
         self.say([Op.DECIDE, frames, repeats], features)
         quality = np.tile(np.array([65535, 0, 0], np.uint16), (1, len(features), 1))
         for _ in range(repeats):
-            decision = self.stream.conclude(frames, features[None].astype(np.int16), quality)
+            decision = self.stream.end_push(frames, features[None].astype(np.int16), quality)
         self._taken -= frames
         self._note(decision)
         return decision

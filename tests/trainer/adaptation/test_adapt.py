@@ -17,11 +17,11 @@ from ictus_trainer.adaptation.episodes import EVIDENCE_S
 from ictus_trainer.adaptation.ladder import Ladder, fit_beta
 from ictus_trainer.adaptation.tree import choose_level
 from ictus_trainer.learning import scoring
-from ictus_trainer.learning.alarms import AlarmRule
 from ictus_trainer.learning.sweep import Sweep
 from ictus_trainer.model.provenance import Cohort
 from ictus_trainer.recordings.formats.arrays import from_array
 from ictus_trainer.recordings.synthetic import write_edf
+from ictus_trainer.runtime.alarm import AlarmRule
 from ictus_trainer.training.cohort import fit_cohort
 from small_eeg import recording_of, samples, small
 

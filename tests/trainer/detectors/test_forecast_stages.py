@@ -24,7 +24,7 @@ from ictus_trainer.detectors.forecast.labels import Labels
 from ictus_trainer.detectors.forecast.smoothing import NO_SCORE, SCORE_ONE, running_mean
 from ictus_trainer.detectors.forecast.timeline import Timeline
 from ictus_trainer.learning import scoring
-from ictus_trainer.learning.alarms import AlarmRule
+from ictus_trainer.runtime.alarm import AlarmRule
 
 
 def settings_of(**options):

@@ -12,9 +12,9 @@ from ictus_trainer.detectors.neonatal.figures import figures_of, lines_of
 from ictus_trainer.detectors.neonatal.layout import MONTAGE
 from ictus_trainer.evaluation import cross_validation
 from ictus_trainer.learning import scoring
-from ictus_trainer.learning.alarms import Alarm
 from ictus_trainer.recordings.recording import Stretch
 from ictus_trainer.recordings.synthetic import write_edf
+from ictus_trainer.runtime.alarm import Alarm
 from ictus_trainer.training.departures import warn_of_departures
 from neonatal_eeg import RATE_HZ, burst, graded_model, noise, recording_of, tone, train_of
 from support import shared

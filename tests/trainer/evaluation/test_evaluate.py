@@ -10,11 +10,11 @@ import ictus
 from ictus.reports.summaries import summary_lines
 from ictus_trainer.evaluation.szcore import szcore_scores
 from ictus_trainer.learning import scoring
-from ictus_trainer.learning.alarms import Alarm
 from ictus_trainer.learning.scoring import Tally
 from ictus_trainer.recordings.formats.arrays import from_array
 from ictus_trainer.recordings.opening import open_recordings
 from ictus_trainer.recordings.reading import Reading
+from ictus_trainer.runtime.alarm import Alarm
 from small_eeg import QUICK, RATE_HZ, recording_of, samples, small, write_small
 
 

@@ -174,7 +174,7 @@ def test_tuning_finds_a_seizure_too_quiet_for_the_standard_thresholds(standard):
 def test_a_channel_that_comes_back_from_being_flat_raises_no_alarm():
     microvolts = samples(small(120, [], 0)) / 8 + sine(9, 30, 120)
     models = [
-        ictus.train(recording_of(microvolts, [], "calm"), preset="gotman1999", guard=guard)
+        ictus.train(recording_of(microvolts, [], "background"), preset="gotman1999", guard=guard)
         for guard in ("off", "on")
     ]
     microvolts[:2, 30 * 256 : 70 * 256] = 0

@@ -26,7 +26,7 @@ def original(request, tmp_path_factory):
     return path
 
 
-def refused_or_sound(path):
+def refused_or_valid(path):
     try:
         model = ictus.load_model(path)
     except ictus.IctusError as error:
@@ -52,7 +52,7 @@ def test_any_value_in_any_field(original, data):
         parent = parent[key]
     parent[key] = data.draw(values)
     (path := original.with_name("edited.json")).write_text(json.dumps(fields))
-    refused_or_sound(path)
+    refused_or_valid(path)
 
 
 @settings(max_examples=40)
@@ -62,7 +62,7 @@ def test_damaged_bytes(original, data, patch, lost):
     place = data.draw(st.integers(0, len(content)))
     path = original.with_name("edited.json")
     path.write_bytes(content[:place] + patch + content[place + lost :])
-    refused_or_sound(path)
+    refused_or_valid(path)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])

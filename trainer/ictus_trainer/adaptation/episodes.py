@@ -9,10 +9,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ictus_trainer.base.schema import Floats, Ints
 from ictus_trainer.features.tracks import Track
-from ictus_trainer.learning.alarms import AlarmRule, decisions_in
 from ictus_trainer.model.model import Model
 from ictus_trainer.model.reference import decide
 from ictus_trainer.recordings.recording import Recording
+from ictus_trainer.runtime.alarm import AlarmRule, decisions_in
 
 LEVELS = 8
 EVIDENCE_S = 20

@@ -80,6 +80,7 @@ Int16s = Annotated[Ints, int_table(1, -INT16_MAX, INT16_MAX)]
 Uint16s = Annotated[Ints, int_table(1, 0, 65535)]
 Int32 = Annotated[int, whole(-INT32_MAX, INT32_MAX)]
 Reals = Annotated[Floats, float_table(1)]
+Medians = Annotated[Ints, int_table(2, 0, INT16_MAX)]
 Vectors = Annotated[Ints, int_table(2, 0, 4095)]
 
 

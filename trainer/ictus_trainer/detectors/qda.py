@@ -17,10 +17,10 @@ from ictus_trainer.features.front_end import FrontEnd
 from ictus_trainer.features.half_waves import CROSSINGS, LINE_LENGTH, RELATIVE_AMPLITUDE, VARIATION
 from ictus_trainer.features.log2 import log2_q8
 from ictus_trainer.features.running import running_sums
-from ictus_trainer.learning.alarms import decisions_in
 from ictus_trainer.learning.examples import Examples
 from ictus_trainer.learning.scoring import near_seizures
-from ictus_trainer.learning.search import Choice, Judge, Search, nearest_to_perfect
+from ictus_trainer.learning.search import Choice, HeldOut, Search, nearest_to_perfect
+from ictus_trainer.runtime.alarm import decisions_in
 from ictus_trainer.settings import Settings
 
 USED = [RELATIVE_AMPLITUDE, VARIATION, CROSSINGS, LINE_LENGTH]
@@ -106,13 +106,15 @@ def logs_of_means(features: Features) -> Ints:
     return log2_q8(features.sum(axis=1, dtype=np.int64)[:, USED] + features.shape[1])
 
 
-def _best_testable(choices: Sequence[Choice], judge: Judge) -> Choice | None:
+def _best_testable(choices: Sequence[Choice], held_out: HeldOut) -> Choice | None:
     """Among the windows that are full for half of the background. A longer one would seem to
     raise no false alarm only because short recordings end before it fills."""
-    ages = [np.flatnonzero(~near_seizures(t.recording, t.times_s)) + 1 for t in judge.sweep.tracks]
+    ages = [
+        np.flatnonzero(~near_seizures(t.recording, t.times_s)) + 1 for t in held_out.sweep.tracks
+    ]
     longest = np.median(pooled) if (pooled := np.concatenate(ages)).size else DEFAULT_WINDOW
     testable = [choice for choice in choices if choice.variant <= longest]
-    return nearest_to_perfect(testable or choices, judge, pooled=True)
+    return nearest_to_perfect(testable or choices, held_out, pooled=True)
 
 
 def _window(settings: Settings, hop_s: float) -> int:

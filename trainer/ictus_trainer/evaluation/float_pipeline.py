@@ -8,9 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ictus_trainer.base.schema import Floats
-from ictus_trainer.classifiers.quantised_svm import (
-    QuantisedSvm,
-)
+from ictus_trainer.classifiers.quantised_svm import QuantisedSvm
 from ictus_trainer.detectors import Detector
 from ictus_trainer.features.band_energies import BandEnergies
 from ictus_trainer.features.front_end import whole_hops

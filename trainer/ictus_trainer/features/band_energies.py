@@ -22,12 +22,12 @@ class BandEnergies(WaveletBank):
         if not self.decimator:
             return self._state_footprint(channels, self.epoch_hops)
         decimating = 16 if self.decimator.mean_bits > 2 else 8
-        splitting = 20 * (self.last_level - self.decimator.level)
+        filtering = 20 * (self.last_level - self.decimator.level)
         earlier_sums = 4 * (self.epoch_hops - 1) * len(self.levels)
         return Footprint(
             table_bytes=170,
             code_bytes=1400,
-            kept_bytes=4 + channels * (decimating + splitting + earlier_sums),
+            kept_bytes=4 + channels * (decimating + filtering + earlier_sums),
             scratch_bytes=in_words(2 * channels * len(self.levels)),
         )
 

@@ -15,6 +15,6 @@ def log2_q8(values: Ints) -> Ints:
     """
     exponent = np.frexp(values)[1].astype(np.int64) - 1
     fraction_q12 = ((values << 12) >> exponent) - 4096
-    bend_q12 = (fraction_q12 * (4096 - fraction_q12) * 89) >> 20
-    logs: Ints = exponent * LOG2_ONE + ((fraction_q12 + bend_q12 + 8) >> 4)
+    correction_q12 = (fraction_q12 * (4096 - fraction_q12) * 89) >> 20
+    logs: Ints = exponent * LOG2_ONE + ((fraction_q12 + correction_q12 + 8) >> 4)
     return logs

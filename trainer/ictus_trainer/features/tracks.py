@@ -29,7 +29,7 @@ class Track:
     quality: Quality
     clipped_fraction: float = 0.0
     faults: Bools | None = None
-    """For each decision and channel, once the features are relative to the background."""
+    """For each decision and channel, once the features are relative to a baseline."""
     switched_on: Features | None = None
     """Then also the first of them, as a device would have them that starts with this track."""
 

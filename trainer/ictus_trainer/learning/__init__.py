@@ -1,1 +1,1 @@
-"""What every method learns from and is judged by: examples, alarms, folds and scores."""
+"""What every method learns from and is scored by: examples, folds, scoring and tuning."""

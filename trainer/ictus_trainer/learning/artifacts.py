@@ -7,14 +7,14 @@ from ictus_trainer.features.log2 import LOG2_ONE
 
 COPIES, MOST_ROWS = 3, 2000
 SIZE_OCTAVES = 1, 5
-"""Of an artifact in the lowest band, above the patient's usual level there."""
+"""Of an artifact in the lowest band, above the patient's baseline there."""
 TILT_OCTAVES = 0, 2
 """How far it falls from each band to the next above: from a pop to a slow swing."""
 CHANNEL_SIGMA_OCTAVES, BAND_SIGMA_OCTAVES = 1, 0.5
 LOUDER_SHARE, MOST_LOUDER_ROWS, LOUDER_OCTAVES = 0.3, 500, (0.5, 2.5)
 
 
-def spoiled(background: Features, subtracted: Ints | int, seed: int) -> Features:
+def with_artifacts(background: Features, subtracted: Ints | int, seed: int) -> Features:
     """Rows of log band energies, less `subtracted`, each with an artifact on some channels."""
     rng = np.random.default_rng(seed)
     count, (_, channels, bands) = min(COPIES * len(background), MOST_ROWS), background.shape

@@ -12,7 +12,7 @@ from ictus_trainer.base.schema import Bools, Features, Ints
 from ictus_trainer.features.front_end import FrontEnd
 from ictus_trainer.features.sampling import Sampling
 from ictus_trainer.features.tracks import Track, compute_tracks
-from ictus_trainer.learning.artifacts import louder, spoiled
+from ictus_trainer.learning.artifacts import louder, with_artifacts
 from ictus_trainer.learning.scoring import ScoredTrack
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.settings import Settings
@@ -53,7 +53,7 @@ class Examples:
     recordings: Sequence[Recording] = ()
     """All that were given, held out or not: a seizure in one file can label EEG in another."""
     subtracted: Ints | None = None
-    """Each feature's usual level, once the features are relative to the background."""
+    """The trained baseline, once the features are relative to a baseline."""
 
     @classmethod
     def compute(
@@ -124,12 +124,12 @@ class Examples:
         if settings.robust.artifacts == "off":
             return Labelled(rows, labels)
         subtracted = 0 if self.subtracted is None else self.subtracted
-        spoilt = spoiled(rows[~labels], subtracted, settings.seed)
+        noisy = with_artifacts(rows[~labels], subtracted, settings.seed)
         loud = louder(rows[labels], settings.seed)
-        added = np.repeat([False, True], [len(spoilt), len(loud)])
+        added = np.repeat([False, True], [len(noisy), len(loud)])
         # Hours of background, mined for its hardest epochs, would crowd out a faint seizure.
         weight = min(max(np.count_nonzero(~labels) * self.hop_s / 3600, 1) ** 0.5, _MOST_WEIGHT)
-        rows, labels = np.concatenate([rows, spoilt, loud]), np.append(labels, added)
+        rows, labels = np.concatenate([rows, noisy, loud]), np.append(labels, added)
         return Labelled(rows, labels, len(added), weight)
 
     def nothing_to_learn(self, missing: str) -> NothingToLearnError:

@@ -8,8 +8,8 @@ import numpy as np
 
 from ictus_trainer.base.schema import Bools, Floats
 from ictus_trainer.features.tracks import Track
-from ictus_trainer.learning.alarms import Alarm, AlarmRule
 from ictus_trainer.recordings.recording import Recording, Seizure
+from ictus_trainer.runtime.alarm import Alarm, AlarmRule
 
 EARLY_S = 5
 """An alarm this long before a marked onset still finds the seizure: marks are no more exact."""

@@ -31,7 +31,7 @@ class Choice(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Judge:
+class HeldOut:
     """Tells a criterion what any choice makes of the held-out EEG."""
 
     sweep: Sweep
@@ -39,21 +39,21 @@ class Judge:
     max_false_alarms: float | None
 
 
-def fastest(choices: Sequence[Choice], judge: Judge) -> Choice | None:
+def fastest(choices: Sequence[Choice], held_out: HeldOut) -> Choice | None:
     """On the seizures, for the false alarms that it costs on the background."""
 
     def cost(choice: Choice) -> tuple[int, float]:
-        late_s = sum(np.minimum(judge.outcome(choice).latencies_s, MISS_S).tolist())
-        bolder = judge.outcome(choice._replace(threshold=choice.threshold - SLACK))
-        if judge.max_false_alarms is None:
+        late_s = sum(np.minimum(held_out.outcome(choice).latencies_s, MISS_S).tolist())
+        bolder = held_out.outcome(choice._replace(threshold=choice.threshold - SLACK))
+        if held_out.max_false_alarms is None:
             return 0, late_s + FALSE_ALARM_S * bolder.false_alarms.sum()
-        return bolder.excess(judge.max_false_alarms), late_s + bolder.false_alarms.sum() / 1000
+        return bolder.excess(held_out.max_false_alarms), late_s + bolder.false_alarms.sum() / 1000
 
-    return min(choices, key=cost) if judge.sweep.seizures.any() else None
+    return min(choices, key=cost) if held_out.sweep.seizures.any() else None
 
 
 def nearest_to_perfect(
-    choices: Sequence[Choice], judge: Judge, pooled: bool = False
+    choices: Sequence[Choice], held_out: HeldOut, pooled: bool = False
 ) -> Choice | None:
     """By Chua's distance from finding every seizure with no false alarm.
 
@@ -61,14 +61,14 @@ def nearest_to_perfect(
     """
 
     def cost(outcome: Outcome) -> tuple[int, float]:
-        if judge.max_false_alarms is not None:
-            return outcome.excess(judge.max_false_alarms), round(outcome.missed_share.mean(), 9)
+        if held_out.max_false_alarms is not None:
+            return outcome.excess(held_out.max_false_alarms), round(outcome.missed_share.mean(), 9)
         errors = outcome.errors.mean(axis=1) if pooled else outcome.errors
         return 0, round(np.hypot(*errors).mean(), 9)
 
-    if not judge.sweep.seizures.any():
+    if not held_out.sweep.seizures.any():
         return None
-    return central_minimum({choice: cost(judge.outcome(choice)) for choice in choices})
+    return central_minimum({choice: cost(held_out.outcome(choice)) for choice in choices})
 
 
 def central_minimum(costs: Mapping[Point, Any]) -> Point:
@@ -86,7 +86,7 @@ class Search:
     usual: Choice
     """Where there is nothing to choose, or too little EEG to choose by."""
     choices: Sequence[Choice] = ()
-    criterion: Callable[[Sequence[Choice], Judge], Choice | None] = fastest
+    criterion: Callable[[Sequence[Choice], HeldOut], Choice | None] = fastest
     vary: Callable[[Any, float], Any] = lambda detector, _variant: detector
     """Gives a fitted detector the variant of a choice."""
     held_out: Literal["folds", "each patient", "nothing"] = "folds"

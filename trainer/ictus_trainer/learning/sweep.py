@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ictus_trainer.base.schema import INT32_MAX, Floats, Ints
-from ictus_trainer.learning.alarms import AlarmRule
 from ictus_trainer.learning.scoring import EARLY_S, ScoredTrack, near_seizures
+from ictus_trainer.runtime.alarm import AlarmRule
 
 LEAST_HOURS = 1.0
 """Among minutes of EEG one false alarm would outweigh every seizure, and silence would win."""
@@ -32,7 +32,7 @@ class Outcome:
 
 
 class Sweep:
-    """Lays all tracks end to end, with pauses between them, so that one pass judges a rule."""
+    """Lays all tracks end to end, with pauses between them, so that one pass scores a rule."""
 
     def __init__(self, tracks: Sequence[ScoredTrack], hold: int) -> None:
         names = list(dict.fromkeys(track.recording.patient for track in tracks))

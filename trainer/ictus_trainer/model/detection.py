@@ -12,11 +12,11 @@ from ictus_trainer.base.phrases import and_more
 from ictus_trainer.base.schema import Bools, Floats, Ints
 from ictus_trainer.features.scale_check import check_scale
 from ictus_trainer.features.tracks import Track, all_faulty, compute_tracks
-from ictus_trainer.learning.alarms import Alarm
 from ictus_trainer.learning.scoring import Interval
 from ictus_trainer.model.model import Model
 from ictus_trainer.model.reference import Decisions, decide
 from ictus_trainer.recordings.recording import Recording
+from ictus_trainer.runtime.alarm import Alarm
 
 BLIND_SHARE = 0.05
 """Of a recording. More than this gets a warning."""

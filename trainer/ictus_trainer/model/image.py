@@ -17,7 +17,7 @@ from ictus_trainer.detectors.svm import Svm
 from ictus_trainer.model.model import FORMAT_VERSION, Model, first_cause
 
 MAGIC, IMAGE_VERSION, MOST_VECTORS = b"ICTM", 1, 4096
-_USUAL_WIDTHS = {"feature_bits": 8, "vector_bits": 8, "exp_bits": 5}
+_DEFAULT_WIDTHS = {"feature_bits": 8, "vector_bits": 8, "exp_bits": 5}
 _SIGNED = "score_one threshold linear_bias bias"
 _WORDS = (
     f"magic version bytes fit kernel_fit model_id {_SIGNED} run min_hold hold enough rise fall "
@@ -38,12 +38,12 @@ def svm_of(model: Model) -> QuantisedSvm:
 
 
 def kernel_widths(model: Model) -> dict[str, int]:
-    """Firmware that starts with a linear model can load an RBF of the usual widths."""
+    """Firmware that starts with a linear model can load an RBF of the default widths."""
     svm = svm_of(model)
     if not isinstance(rbf := svm.classifier, Rbf):
-        return _USUAL_WIDTHS
+        return _DEFAULT_WIDTHS
     widths = svm.standardiser.bits, rbf.vector_bits, rbf.gaussian.table_bits
-    return dict(zip(_USUAL_WIDTHS, widths, strict=True))
+    return dict(zip(_DEFAULT_WIDTHS, widths, strict=True))
 
 
 def _fixed(model: Model) -> dict[str, Any]:
@@ -218,7 +218,7 @@ def _fields(image: bytes) -> dict[str, Any]:
     def some(names: str) -> dict[str, Any]:
         return {name: head[name] for name in names.split()}
 
-    usual = np.reshape(head["usual"][:features], (channels, -1))
+    baseline = np.reshape(head["usual"][:features], (channels, -1))
     guard = {"settle": settle, "flat_limits": head["low_limits"]}
     linear = {"score_one": 1, "bias": head["linear_bias"], "weights": head["weights"][:features]}
     scale = {"bits": head["point_top"].bit_length(), "shift": head["gain_shift"]}
@@ -231,16 +231,16 @@ def _fields(image: bytes) -> dict[str, Any]:
         sampling["adc"]["wiring"] = np.reshape(head["wiring"], (-1, 2))
     evidence = some("enough rise fall") if head["enough"] else None
     limits = some("refractory_frames per_alarm per_day") | {"day_frames": told["day_frames"]}
-    levels = {"usual": usual, "step_q10": head["level_step_q10"], **some("calm longest_hold")}
-    levels["guard"] = guard | {"loud_limits": head["high_limits"]} if settle else None
+    background = some("calm longest_hold") | {"usual": baseline, "step_q10": head["level_step_q10"]}
+    background["guard"] = guard | {"loud_limits": head["high_limits"]} if settle else None
     return {
         "format_version": FORMAT_VERSION,
         "sampling": sampling,
         "alarm": some("threshold run min_hold hold") | {"evidence": evidence},
-        "guard": guard | {"noise_limits": head["high_limits"], "typical": usual}
+        "guard": guard | {"noise_limits": head["high_limits"], "typical": baseline}
         if has_probes
         else None,
-        "background": levels if told["has_background"] else None,
+        "background": background if told["has_background"] else None,
         "triggers": limits if told["day_frames"] else None,
         "training": told["training"] | {"settings": {}},
         "detector": {"name": "svm", "front_end": front_end, "svm": svm},

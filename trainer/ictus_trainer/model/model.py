@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -17,26 +16,17 @@ from ictus_trainer.features.footprint import Footprint, stream_footprint
 from ictus_trainer.features.front_end import FrontEnd
 from ictus_trainer.features.probes import Probes
 from ictus_trainer.features.sampling import Sampling
-from ictus_trainer.learning.alarms import AlarmRule
-from ictus_trainer.learning.background import Background, background_footprint
 from ictus_trainer.learning.examples import Examples
-from ictus_trainer.learning.guard import Guard, guard_footprint
-from ictus_trainer.learning.triggers import Triggers, trigger_footprint
+from ictus_trainer.learning.preprocessing import preprocessed
 from ictus_trainer.model.provenance import Training
+from ictus_trainer.runtime.alarm import AlarmRule
+from ictus_trainer.runtime.baseline import Background
+from ictus_trainer.runtime.quality import Guard
+from ictus_trainer.runtime.triggers import Triggers, trigger_footprint
 
 FORMAT_VERSION = 2
-_SINCE_FORMAT_2 = (
-    "background",
-    "evidence",
-    "decimator",
-    "screen",
-    "adc",
-    "triggers",
-    "caveat",
-    "version",
-    "recordings_sha256",
-    "seizures_sha256",
-)
+_SINCE_FORMAT_2 = {"background", "evidence", "decimator", "screen", "adc", "triggers"}
+_SINCE_FORMAT_2 |= {"caveat", "version", "recordings_sha256", "seizures_sha256"}  # of `training`
 
 
 class Model(Part):
@@ -63,16 +53,18 @@ class Model(Part):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        fits = self.detector.channel_count == len(self.sampling.channels)
+        channels, front_end = len(self.sampling.channels), self.detector.front_end
+        fits, shape = self.detector.channel_count == channels, (channels, front_end.feature_count)
         require(fits, "the detector was made for another number of channels")
-        if self.guard:
-            self.guard.check(len(self.sampling.channels), self.detector.front_end.feature_count)
-        front_end = self.detector.front_end
-        if self.background:
+        if guard := self.guard:
+            fits = guard.fits(channels) and guard.typical.shape == shape
+            require(fits, "the guard has another size")
+        if background := self.background:
             require(isinstance(front_end, BandEnergies), "only band energies have a background")
             require(not self.guard, "a background brings its own guard")
-            shape = len(self.sampling.channels), front_end.feature_count
-            require(self.background.usual.shape == shape, "the background has another size")
+            require(background.usual.shape == shape, "the background has another size")
+            bands = background.guard
+            require(not bands or bands.fits(channels), "the guard has another size")
         return self
 
     def __eq__(self, other: object) -> bool:
@@ -89,10 +81,11 @@ class Model(Part):
     def hop_s(self) -> float:
         return self.detector.front_end.hop_frames / self.sampling.rate_hz
 
-    def mend_examples(self, examples: Examples) -> Examples:
+    def preprocess(self, examples: Examples) -> Examples:
         """Its channels, as its classifier would learn them."""
-        own, mender = examples.named(self.sampling.channels), self.background or self.guard
-        return mender.mend_examples(own) if mender else own
+        return preprocessed(examples.named(self.sampling.channels), self.background or self.guard)
+
+    mend_examples = preprocess  # its released name
 
     @property
     def probes(self) -> Probes:
@@ -101,14 +94,13 @@ class Model(Part):
     @property
     def footprint(self) -> Footprint:
         front_end, channels = self.detector.front_end, len(self.sampling.channels)
-        mender = type(self.background or self.guard)
-        shared = shared_footprint(front_end, channels, mender, self.alarm.evidence is not None)
+        kind = Background if self.background else Guard if self.guard else None
+        shared = shared_footprint(front_end, channels, kind, self.alarm.evidence is not None)
         shared += adc_footprint(channels) if self.sampling.adc else Footprint()
         shared += trigger_footprint(self.triggers.slots) if self.triggers else Footprint()
-        own = (
-            self.detector.footprint() if isinstance(self.detector, DeviceDetector) else Footprint()
-        )
-        return shared + own
+        if isinstance(self.detector, DeviceDetector):
+            shared += self.detector.footprint()
+        return shared
 
     @property
     def id(self) -> int:
@@ -131,16 +123,12 @@ class Model(Part):
 
 
 def shared_footprint(
-    front_end: FrontEnd, channels: int, mender: type | None, adds_evidence: bool
+    front_end: FrontEnd, channels: int, kind: type[Background | Guard] | None, adds_evidence: bool
 ) -> Footprint:
-    """All but the classifier. `mender` is the class of what comes between features and it."""
-    own: dict[type | None, Callable[[int, int], Footprint]] = {
-        Guard: guard_footprint,
-        Background: background_footprint,
-    }
-    mending = own[mender](channels, front_end.feature_count) if mender in own else Footprint()
+    """All but the classifier. `kind` is what preprocesses the features."""
+    own = kind.footprint(channels, front_end.feature_count) if kind else Footprint()
     evidence = Footprint(code_bytes=100, kept_bytes=4) if adds_evidence else Footprint()
-    return stream_footprint(channels) + front_end.footprint(channels) + mending + evidence
+    return stream_footprint(channels) + front_end.footprint(channels) + own + evidence
 
 
 def _in_format_1(value: Any) -> Any:

@@ -1,16 +1,17 @@
 """Runs a model over unbroken streams as the device does: the reference for every decision."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+import copy
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from ictus_trainer.base.schema import Bools, Features, Frames, Ints
 from ictus_trainer.features.probes import Quality
 from ictus_trainer.features.tracks import all_faulty, stream_features
-from ictus_trainer.learning.alarms import AlarmState
-from ictus_trainer.learning.background import Background, Hold, Levels
 from ictus_trainer.model.model import Model
+from ictus_trainer.runtime.baseline import Baseline
+from ictus_trainer.runtime.step import Classify, Step
 
 _FIRST_BATCH, _LONGEST_BATCH = 64, 4096
 
@@ -30,30 +31,30 @@ class Decisions:
     trigger: Bools
 
 
+def step_of(model: Model, classify: Classify) -> Step:
+    front_end = model.detector.front_end
+    return Step(front_end, model.guard, model.background, classify, model.alarm, model.triggers)
+
+
 def decide(
     model: Model,
     features: Features,
     quality: Quality,
-    classify: Callable[[Features], Ints] | None = None,
+    classify: Classify | None = None,
     drifts: Ints | int = 0,
 ) -> Decisions:
-    """`classify` stands in for the classifier. The background starts `drifts` from the usual."""
-    classify, faults = classify or model.detector.scores, np.zeros(features.shape[:2], bool)
+    """`classify` stands in for the classifier. `drifts` is added to the trained baseline."""
+    step = step_of(model, classify or model.detector.scores)
     if model.background:
-        features, faults, scores = _follow(
-            model, model.background, features, quality, classify, drifts
-        )
-    else:
-        if model.guard:
-            faults = model.guard.faults(quality)
-            features = model.guard.mend(features, faults)
-        scores = classify(features)
-        scores = np.where(all_faulty(faults), np.minimum(scores, model.alarm.threshold), scores)
-    unscored = model.detector.scale.window if model.detector.traits.forecasts else 0
-    monitoring = ~all_faulty(faults) & (np.arange(len(scores)) >= max(model.alarm.run, unscored))
-    (alarm, onset), hop_frames = model.alarm.apply(scores), model.detector.front_end.hop_frames
-    trigger = model.triggers.apply(alarm, onset, hop_frames) if model.triggers else alarm & False
-    return Decisions(features, faults, scores, alarm, onset, monitoring, trigger)
+        step.baseline = Baseline(model.background, drifts)
+    shown, faults, results = (
+        np.concatenate(column) if column[1:] else column[0]  # which spares a copy
+        for column in zip(*_batches(step, features, quality), strict=True)
+    )
+    scores, (alarm, onset, monitoring, trigger) = results[:, 0].copy(), results[:, 1:].T > 0
+    if model.detector.traits.forecasts:  # it has no score until its window is full
+        monitoring[: model.detector.scale.window - 1] = False
+    return Decisions(shown, faults, scores, alarm, onset, monitoring, trigger)
 
 
 def decide_counts(model: Model, pieces: Iterable[Frames]) -> Decisions:
@@ -61,36 +62,27 @@ def decide_counts(model: Model, pieces: Iterable[Frames]) -> Decisions:
     return decide(model, *stream_features(pieces, model.sampling, model.detector.front_end))
 
 
-def _follow(
-    model: Model,
-    background: Background,
-    features: Features,
-    quality: Quality,
-    classify: Callable[[Features], Ints],
-    drifts: Ints | int,
-) -> tuple[Features, Bools, Ints]:
-    """The alarm holds the levels, and they shape the scores that make the alarm.
+def _batches(step: Step, features: Features, quality: Quality) -> Iterator[tuple[Features, ...]]:
+    """`Step.decide`, with one call of the classifier for many decisions.
 
-    So it works in batches, as if the hold stayed as it is, and keeps each up to where it does not.
+    Where a freeze begins or ends, the rest of a batch is dropped and the baseline wound back.
+    With no baseline there is one batch, so that the classifier can remember the whole stream.
     """
-    relative, faults = np.empty_like(features), np.zeros(features.shape[:2], bool)
-    scores = np.empty(len(features), np.int64)
-    levels, alarm = Levels.at(background, background.usual + drifts), AlarmState(model.alarm)
-    done, batch, is_on, hold = 0, _FIRST_BATCH, False, Hold(background)
-    while done < len(features):
-        rows, before = slice(done, done + batch), replace(levels)
-        is_held = hold.holds(is_on)
-        holds = np.full(len(features[rows]), is_held)
-        relative[rows], faults[rows] = levels.follow(features[rows], quality[rows], holds)
-        is_blind = all_faulty(faults[rows])
-        # A score at the threshold is not positive, and leaves the evidence as it is.
-        scores[rows] = np.where(is_blind, model.alarm.threshold, classify(relative[rows]))
-        batch = min(2 * batch, _LONGEST_BATCH)
-        for score, blind in zip(scores[rows].tolist(), is_blind.tolist(), strict=True):
-            if is_held != hold.holds(is_on):
-                levels, batch, kept = before, _FIRST_BATCH, slice(rows.start, done)
-                levels.follow(features[kept], quality[kept], holds[: done - rows.start])
+    size, hop_frames = _FIRST_BATCH if step.baseline else len(features), step.front_end.hop_frames
+    while True:
+        before, is_frozen, results = copy.deepcopy(step.baseline), step.is_frozen, list[int]()
+        shown, faults = step.preprocess(features[:size], quality[:size], is_frozen)
+        for row in zip(step.classify(shown).tolist(), all_faulty(faults).tolist(), strict=True):
+            step.pass_time(hop_frames)
+            results += step.update(*row)
+            if step.is_frozen != is_frozen:
                 break
-            hold.step(is_on, blind)
-            is_on, done = alarm.step(score), done + 1
-    return relative, faults, scores
+        done = len(table := np.array(results, np.int64).reshape(-1, 5))
+        yield shown[:done], faults[:done], table
+        if done == len(features):
+            return
+        if done < size:
+            step.baseline = before
+            step.preprocess(features[:done], quality[:done], is_frozen)
+        size = _FIRST_BATCH if done < size else min(2 * size, _LONGEST_BATCH)
+        features, quality = features[done:], quality[done:]

@@ -8,10 +8,10 @@ from ictus_trainer.detectors import detector_class, device_class
 from ictus_trainer.features.adc import adc_footprint
 from ictus_trainer.features.footprint import Footprint
 from ictus_trainer.features.front_end import FrontEnd
-from ictus_trainer.learning.background import Background
-from ictus_trainer.learning.guard import Guard
-from ictus_trainer.learning.triggers import design_triggers, trigger_footprint
 from ictus_trainer.model.model import shared_footprint
+from ictus_trainer.runtime.baseline import Background
+from ictus_trainer.runtime.quality import Guard
+from ictus_trainer.runtime.triggers import design_triggers, trigger_footprint
 from ictus_trainer.settings import Settings
 
 
@@ -36,7 +36,7 @@ def plan_within_budget(settings: Settings, front_end: FrontEnd, available_channe
 
     def needs(channels: int) -> list[tuple[Footprint, bool, Settings]]:
         shared = shared_footprint(
-            front_end, channels, mender_for(settings, front_end), adds_evidence
+            front_end, channels, preprocessor_for(settings, front_end), adds_evidence
         )
         shared += adc_footprint(channels) if settings.input.adc else Footprint()
         triggers = design_triggers(settings.triggers, rate_hz=1)
@@ -59,7 +59,7 @@ def plan_within_budget(settings: Settings, front_end: FrontEnd, available_channe
     )
 
 
-def mender_for(settings: Settings, front_end: FrontEnd) -> type[Background | Guard] | None:
+def preprocessor_for(settings: Settings, front_end: FrontEnd) -> type[Background | Guard] | None:
     """Probes of the raw samples suit only a front end whose features hum can reach."""
     if settings.robust.follow_background == "on" or front_end.rejects_mains:
         return Background

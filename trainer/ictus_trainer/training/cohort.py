@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ictus_trainer.base.schema import INT32_MAX
-from ictus_trainer.learning.alarms import AlarmRule
 from ictus_trainer.learning.scoring import ScoredTrack, near_seizures
 from ictus_trainer.learning.search import central_minimum
 from ictus_trainer.learning.sweep import Sweep
 from ictus_trainer.model.provenance import COHORT_STEPS, Cohort
+from ictus_trainer.runtime.alarm import AlarmRule
 
 
 def fit_cohort(held_out: Sequence[ScoredTrack], rule: AlarmRule, score_one: int) -> Cohort | None:
@@ -24,9 +24,9 @@ def fit_cohort(held_out: Sequence[ScoredTrack], rule: AlarmRule, score_one: int)
     peaks = [own.max() for own in in_seizures if own.size]
     if not peaks or len({track.recording.patient for track in held_out if track.seizures}) < 2:
         return None
-    calm = np.concatenate([own[~near_seizures(t.recording, t.times_s)] for t, own in pairs])
-    usual = np.median(calm if calm.size else np.concatenate(scores))
-    lowest = max(min(int(usual), rule.threshold - 1), -INT32_MAX)
+    interictal = np.concatenate([own[~near_seizures(t.recording, t.times_s)] for t, own in pairs])
+    median = np.median(interictal if interictal.size else np.concatenate(scores))
+    lowest = max(min(int(median), rule.threshold - 1), -INT32_MAX)
     highest = min(max(int(np.percentile(peaks, 90)), rule.threshold + 1), INT32_MAX)
     sweep = Sweep(held_out, rule.hold)
     distances = {

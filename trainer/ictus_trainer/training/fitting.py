@@ -16,18 +16,19 @@ from ictus_trainer.detectors import detector_class
 from ictus_trainer.features.sampling import Sampling
 from ictus_trainer.features.scale_check import check_scale, check_signal, check_step, swing_uv
 from ictus_trainer.features.tracks import compute_tracks
-from ictus_trainer.learning.background import Background
 from ictus_trainer.learning.examples import Examples, require_annotations
 from ictus_trainer.learning.folds import patient_of
-from ictus_trainer.learning.guard import Guard
-from ictus_trainer.learning.triggers import design_triggers
+from ictus_trainer.learning.preprocessing import fit_background, fit_guard, preprocessed
 from ictus_trainer.model.model import FORMAT_VERSION, Model, first_cause
 from ictus_trainer.model.provenance import Cohort, Training
 from ictus_trainer.recordings.channels.offsets import with_reading_caveat
 from ictus_trainer.recordings.fingerprint import sha256_of
 from ictus_trainer.recordings.recording import Recording
+from ictus_trainer.runtime.baseline import Background
+from ictus_trainer.runtime.quality import Guard
+from ictus_trainer.runtime.triggers import design_triggers
 from ictus_trainer.settings import Settings
-from ictus_trainer.training.budget import mender_for, plan_within_budget
+from ictus_trainer.training.budget import plan_within_budget, preprocessor_for
 from ictus_trainer.training.cohort import fit_cohort
 from ictus_trainer.training.tuner import Tuner, check_background
 
@@ -81,14 +82,14 @@ def fit_model(examples: Examples, settings: Settings) -> Model:
     cls = detector_class(settings.detector)
     plan = plan_within_budget(settings, examples.front_end, len(examples.sampling.channels))
     with one_blas_thread, _explaining_limits():
-        kind = mender_for(settings, examples.front_end)
-        mender = kind.fit(examples, settings) if kind else None
-        examples = mender.mend_examples(examples) if mender else examples
+        kind = preprocessor_for(settings, examples.front_end)
+        guard = fit_guard(examples, settings) if kind is Guard else None
+        background = fit_background(examples, settings) if kind is Background else None
+        examples = preprocessed(examples, background or guard)
         channels = list(range(len(examples.sampling.channels)))
         if plan.channel_count < len(channels):
             channels = cls.choose_channels(examples, plan.settings, plan.channel_count)
         examples = examples.with_channels(channels)
-        mender = mender.with_channels(channels) if mender else None
         tuner = Tuner(cls.fit(examples, plan.settings), examples, plan.settings)
         detector, alarm = tuner.detector, tuner.alarm
         patients = {patient_of(track) for track in examples.tracks if track.seizures}
@@ -106,8 +107,8 @@ def fit_model(examples: Examples, settings: Settings) -> Model:
             sampling=examples.sampling,
             detector=detector,
             alarm=alarm,
-            guard=mender if isinstance(mender, Guard) else None,
-            background=mender if isinstance(mender, Background) else None,
+            guard=guard and guard.with_channels(channels),
+            background=background and background.with_channels(channels),
             triggers=design_triggers(settings.triggers, examples.sampling.rate_hz),
             training=_provenance(examples, settings, cohort),
         )

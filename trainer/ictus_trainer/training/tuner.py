@@ -8,12 +8,12 @@ from ictus_trainer.base.parallel import one_blas_thread, parallel_map
 from ictus_trainer.base.schema import Ints
 from ictus_trainer.detectors import Detector
 from ictus_trainer.features.tracks import Track
-from ictus_trainer.learning.alarms import AlarmRule, Evidence, decisions_in
 from ictus_trainer.learning.examples import Examples
 from ictus_trainer.learning.folds import inner_folds
 from ictus_trainer.learning.scoring import ScoredTrack, Tally
-from ictus_trainer.learning.search import Choice, Judge, Search, alarm_search
+from ictus_trainer.learning.search import Choice, HeldOut, Search, alarm_search
 from ictus_trainer.learning.sweep import Outcome, Sweep
+from ictus_trainer.runtime.alarm import AlarmRule, Evidence, decisions_in
 from ictus_trainer.settings import Settings
 
 _COMMON_ONE = 1 << 16
@@ -71,8 +71,8 @@ class Tuner:
             ]
             return sweep.outcome(margins, self._rule(search, choice.run_s, _COMMON_ONE))
 
-        judge = Judge(sweep, outcome, options.max_false_alarms)
-        return search.criterion(search.choices, judge) or search.usual
+        results = HeldOut(sweep, outcome, options.max_false_alarms)
+        return search.criterion(search.choices, results) or search.usual
 
     def _scores(self, search: Search, variant: float) -> list[tuple[Track, Ints, int]]:
         """Each fold has its own integer for a score of 1.0."""
@@ -82,8 +82,8 @@ class Tuner:
     def _held_out(self, search: Search) -> list[tuple[Track, Detector]]:
         """Each track, with a detector that did not learn from it."""
         if search.held_out == "nothing":
-            calm = (track for track in self._examples.others if not track.seizures)
-            return [(track, self._untuned) for track in (*self._examples.tracks, *calm)]
+            seizure_free = (track for track in self._examples.others if not track.seizures)
+            return [(track, self._untuned) for track in (*self._examples.tracks, *seizure_free)]
         pairs = self._fit_folds(search.held_out == "each patient")
         fitted = [(track, each) for track, each in pairs if each]
         return [] if search.needs_every_fold and len(fitted) < len(pairs) else fitted

@@ -14,7 +14,6 @@ from ictus_trainer.base.schema import INT32_MAX, Ints
 from ictus_trainer.classifiers.linear import Linear
 from ictus_trainer.classifiers.rbf import KERNEL_ONE, Gaussian, Rbf, vector_bytes
 from ictus_trainer.classifiers.standardiser import Standardiser
-from ictus_trainer.learning.alarms import Evidence
 from ictus_trainer.model.image import (
     MOST_VECTORS,
     head_type,
@@ -25,6 +24,7 @@ from ictus_trainer.model.image import (
     svm_of,
 )
 from ictus_trainer.model.model import Model
+from ictus_trainer.runtime.alarm import Evidence
 
 OK, MISALIGNED, LENGTH, MAGIC, VERSION, CHECKSUM, SHAPE, BOUNDS = range(8)
 _MOST_BYTES = 1 << 19
@@ -202,18 +202,18 @@ def _refusals(script: Script, image: bytes) -> Script:
 
 def _vectors(kernel: Rbf, point_bits: int) -> Iterator[tuple[int, Ints, int]]:
     """A place among the three vectors, the entries to put there, and the status."""
-    usual, bits = kernel.vectors[0], kernel.vector_bits
-    count, top = len(usual), (1 << bits) - 1
+    first, bits = kernel.vectors[0], kernel.vector_bits
+    count, top = len(first), (1 << bits) - 1
     for place in (0, 2) if count % 4 else ():
-        yield place, np.append(usual, 1), BOUNDS
-    yield 0, np.append(top, usual[1:]), OK
+        yield place, np.append(first, 1), BOUNDS
+    yield 0, np.append(top, first[1:]), OK
     if bits not in (4, 8):
-        yield 0, np.append(top + 1, usual[1:]), BOUNDS
+        yield 0, np.append(top + 1, first[1:]), BOUNDS
     if bits >= point_bits and top // 2 + 128 < math.isqrt(INT32_MAX // count) < top - 100:
         for distance in (INT32_MAX, INT32_MAX + 1):
             vector = _at_distance(distance, count, top)
-            is_sound = (np.maximum(vector, top - vector) ** 2).sum() <= INT32_MAX
-            yield 1, vector, OK if is_sound else BOUNDS
+            is_valid = (np.maximum(vector, top - vector) ** 2).sum() <= INT32_MAX
+            yield 1, vector, OK if is_valid else BOUNDS
 
 
 def _bounds(script: Script, linear: Model, rbf: Model) -> Script:
@@ -254,13 +254,9 @@ def _bounds(script: Script, linear: Model, rbf: Model) -> Script:
     room = INT32_MAX - int(((np.abs(kernel.coefficients) * KERNEL_ONE >> 3) + 1).sum())
     limit(rbf, "bias", -room, -room - 1)
     for place in (0, svm.dimensions - 1) if built_in.background else ():
-        usual = np.full(svm.dimensions, 999)
+        is_place = np.arange(svm.dimensions) == place
         for last, beyond in ((64, 63), (8128, 8129)):
-            limit(
-                rbf,
-                "usual",
-                *(np.where(np.arange(len(usual)) == place, v, usual) for v in (last, beyond)),
-            )
+            limit(rbf, "usual", np.where(is_place, last, 999), np.where(is_place, beyond, 999))
     if adc := built_in.sampling.adc:
         for place in (0, adc.wiring.size - 1):
             wires = np.arange(adc.wiring.size) == place

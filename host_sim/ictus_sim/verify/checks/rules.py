@@ -1,4 +1,4 @@
-"""The alarm, the triggers and the levels, at each of their limits.
+"""The alarm, the triggers and the baseline, at each of their limits.
 
 No signal could be steered so finely, so scores and features go in behind the front end.
 """
@@ -11,9 +11,10 @@ from ictus_sim.surrogate import baseline_features
 from ictus_sim.verify.checks.calls import ALWAYS, NEVER
 from ictus_sim.verify.script import Op, Script, Subject
 from ictus_trainer.features.log2 import LOG2_MAX
-from ictus_trainer.learning.alarms import AlarmState
-from ictus_trainer.learning.background import Background, BandGuard
-from ictus_trainer.learning.triggers import Triggers
+from ictus_trainer.runtime.alarm import AlarmState
+from ictus_trainer.runtime.baseline import Background
+from ictus_trainer.runtime.quality import BandGuard
+from ictus_trainer.runtime.triggers import Triggers
 
 MOST_DECISIONS = 3000
 
@@ -23,7 +24,7 @@ def scripts(subject: Subject) -> Iterator[Script]:
     if triggers := subject.model.triggers:
         yield _triggers(Script("the limits on triggers", subject), triggers)
     if background := subject.model.background:
-        yield _levels(Script("the background's levels", subject), background)
+        yield _baseline(Script("the baseline and its freeze", subject), background)
         if background.guard:
             yield _faults(Script("bands at the guard's limits", subject), background.guard)
 
@@ -32,42 +33,42 @@ def _alarm(script: Script) -> Script:
     rule, rng = script.model.alarm, np.random.default_rng(0)
     state = AlarmState(rule)
 
-    def judge(margin: int, repeats: int = 1) -> None:
-        score = min(max(state.rule.threshold + margin, ALWAYS), NEVER)
-        is_on = np.array([state.hold_left > 0, *(state.step(score) for _ in range(repeats))])
-        script.say([Op.JUDGE, score, repeats])
+    def feed(margin: int, repeats: int = 1) -> None:
+        score = min(max(state.threshold + margin, ALWAYS), NEVER)
+        is_on = np.array([state.is_on, *(state.update(score) for _ in range(repeats))])
+        script.say([Op.UPDATE_ALARM, score, repeats])
         counts = [is_on[1:].sum(), (is_on[1:] & ~is_on[:-1]).sum()]
         script.expect_rows(["alarms", "onsets"], np.array([counts]))
 
     rise, fall = (rule.evidence.rise, rule.evidence.fall) if rule.evidence else (1, 1)
     lengths = (2 * hold + more for hold in (rule.min_hold, rule.hold) for more in range(-1, 4))
     for positives in (rule.run - 1, rule.run, *lengths, 255, 256, 65535, 65536, 65537):
-        judge(rise, positives)
-        judge(0, rule.min_hold - 1)
-        judge(-fall, rule.hold + 2 * rule.run)
+        feed(rise, positives)
+        feed(0, rule.min_hold - 1)
+        feed(-fall, rule.hold + 2 * rule.run)
     margins = [0, 1, -1, rise - 1, rise, rise + 1, 1 - fall, -fall, -1 - fall, 2**32, -(2**32)]
     for threshold in (rule.threshold, 0, ALWAYS, ALWAYS + 1, NEVER - 1, NEVER):
         script.set_threshold(threshold)
-        state.rule = rule.at(threshold)
+        state.threshold = threshold
         for margin in rng.choice([*margins, rise, rise, rise // 2], 150).tolist():
-            judge(margin, int(rng.choice([1, 1, 1, 2, rule.run, rule.min_hold])))
+            feed(margin, int(rng.choice([1, 1, 1, 2, rule.run, rule.min_hold])))
     script.set_threshold(0)
-    state.rule = rule.at(0)
+    state.threshold = 0
     if not (evidence := rule.evidence):
         return script
 
     def creep_to_an_alarm() -> None:
-        """To one short of enough, which shows what had been earned, and then to enough."""
-        while not state.hold_left:
-            judge(max(1, min(evidence.enough - state.earned - 1, rise)))
+        """To one short of enough, which shows the evidence so far, and then to enough."""
+        while not state.is_on:
+            feed(max(1, min(evidence.enough - state.evidence - 1, rise)))
 
     for margin in margins:
-        judge(-fall, rule.hold + 2 * rule.run)
-        judge(rise, rule.run - 1)
-        judge(margin)
+        feed(-fall, rule.hold + 2 * rule.run)
+        feed(rise, rule.run - 1)
+        feed(margin)
         creep_to_an_alarm()
     for resumes in (False, True):  # scores at the threshold end the alarm, and take nothing away
-        judge(0, rule.hold + 1)
+        feed(0, rule.hold + 1)
         if resumes:
             script.resume()
         creep_to_an_alarm()
@@ -118,9 +119,7 @@ def _triggers(script: Script, limits: Triggers) -> Script:
 
     script.init()
     script.set_threshold(ALWAYS)
-    wait(
-        max(0, limits.day_frames - fire(limits.per_day) - 1)
-    )  # until the first is nearly a day old
+    wait(max(0, limits.day_frames - fire(limits.per_day) - 1))  # the first is nearly a day old
     for frames in [1, *[limits.refractory_frames + 1] * (limits.per_slot + 1), limits.day_frames]:
         end_alarm()
         try_to_fire()
@@ -133,15 +132,15 @@ def _triggers(script: Script, limits: Triggers) -> Script:
     return script
 
 
-def _levels(script: Script, background: Background) -> Script:
-    usual, rule, rng = background.usual, script.model.alarm, np.random.default_rng(0)
-    low, blind = np.maximum(usual - 600, 0), 0 * usual
+def _baseline(script: Script, background: Background) -> Script:
+    baseline, rule, rng = background.usual, script.model.alarm, np.random.default_rng(0)
+    low, blind = np.maximum(baseline - 600, 0), 0 * baseline
     settle = background.guard.settle if background.guard else 0
-    for calm in range(max(1, background.calm - rule.run - 3), background.calm + settle + 1):
+    for quiet in range(max(1, background.calm - rule.run - 3), background.calm + settle + 1):
         script.init()
         script.set_threshold(NEVER)
-        script.decide(blind, 0, 2)  # which must not count as calm
-        script.decide(low, 0, calm)
+        script.decide(blind, 0, 2)  # which must not re-arm the freeze
+        script.decide(low, 0, quiet)
         script.set_threshold(ALWAYS)
         script.decide(low, 0, rule.run + 9)
     script.decide(low, 0, background.longest_hold - 20)
@@ -149,39 +148,39 @@ def _levels(script: Script, background: Background) -> Script:
         script.decide(low)
     script.set_threshold(NEVER)
     script.decide(low, 0, rule.hold + 2)
-    script.set_threshold(ALWAYS)  # too soon for another hold
+    script.set_threshold(ALWAYS)  # too soon for another freeze
     script.decide(low, 0, rule.run + 9)
     for quiet in range(max(1, background.calm - rule.run - 3), background.calm + rule.hold + 1):
         script.set_threshold(NEVER)
-        script.decide(usual + 200 * (-1) ** quiet * (usual > 200), 0, quiet)
+        script.decide(baseline + 200 * (-1) ** quiet * (baseline > 200), 0, quiet)
         script.set_threshold(ALWAYS)
         first, second = (script.decide(low, 0, n).features for n in (rule.run + 1, 1))
-        if np.all(first == second):  # the calm was long enough, so the levels are held again
+        if np.all(first == second):  # the pause was long enough to re-arm the freeze
             break
     script.init()
     script.set_threshold(NEVER)
     for _ in range(60):
-        script.decide(usual + rng.integers(-3, 4, usual.shape))
+        script.decide(baseline + rng.integers(-3, 4, baseline.shape))
     return script
 
 
 def _faults(script: Script, guard: BandGuard) -> Script:
-    usual = baseline_features(script.model)
+    baseline = baseline_features(script.model)
     script.set_threshold(NEVER)
     for drift in (0, 300, -300):
-        for band, limits in ((usual.shape[1] // 2, guard.flat_limits), (0, guard.loud_limits)):
+        for band, limits in ((baseline.shape[1] // 2, guard.flat_limits), (0, guard.loud_limits)):
             for step in (-1, 0, 1):
-                level = np.clip(usual + drift, 0, LOG2_MAX)
-                before = script.decide(level, 0, guard.settle + 9).features
+                drifted = np.clip(baseline + drift, 0, LOG2_MAX)
+                before = script.decide(drifted, 0, guard.settle + 9).features
                 assert before is not None
-                probe = level.copy()
-                # The level has taken one more step since, which is why there are several tries.
-                risen = np.maximum(level - before - usual, 0)[:, 0] * (band == 0)
+                probe = drifted.copy()
+                # The baseline has taken one more step since, which is why there are several tries.
+                risen = np.maximum(drifted - before - baseline, 0)[:, 0] * (band == 0)
                 for extra in range(4 if drift > 0 and band == 0 else 1):
                     probe[:, band] = np.clip(limits + risen + step + 2 * extra, 0, LOG2_MAX)
                     script.decide(probe)
-    for channel in range(min(len(usual), 20)):
-        script.decide(usual * (np.arange(len(usual)) != channel)[:, None])
+    for channel in range(min(len(baseline), 20)):
+        script.decide(baseline * (np.arange(len(baseline)) != channel)[:, None])
     for _ in range(guard.settle + 1):
-        script.decide(usual)
+        script.decide(baseline)
     return script

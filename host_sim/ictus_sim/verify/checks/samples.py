@@ -10,7 +10,7 @@ from ictus_trainer.base.schema import Counts, Ints, Words
 from ictus_trainer.features.adc import Adc, Stage
 from ictus_trainer.features.footprint import BLOCK_FRAMES
 from ictus_trainer.features.probes import ROUGHNESS_SHIFT, Probes
-from ictus_trainer.learning.guard import Guard
+from ictus_trainer.runtime.quality import Guard
 
 
 def scripts(subject: Subject) -> Iterator[Script]:

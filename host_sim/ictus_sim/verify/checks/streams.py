@@ -11,7 +11,7 @@ from ictus_sim.verify.script import MOST_FRAMES, ONLY_DECISIONS, Op, Script, Sub
 from ictus_trainer.base.schema import Counts, Frames, Ints
 from ictus_trainer.classifiers.standardiser import flat
 from ictus_trainer.features.band_medians import LARGEST_MAGNITUDE, BandMedians
-from ictus_trainer.features.tracks import all_faulty, stream_features
+from ictus_trainer.features.tracks import stream_features
 from ictus_trainer.model.model import Model
 from ictus_trainer.model.reference import decide_counts
 from ictus_trainer.recordings.recording import Recording
@@ -59,10 +59,8 @@ def hard(subject: Subject) -> Iterator[Script]:
 
 def _rows(subject: Subject, pieces: Iterable[Frames]) -> Ints:
     made, front_end = decide_counts(subject.model, pieces), subject.model.detector.front_end
-    numbers = np.arange(len(made.scores))
-    monitoring = (numbers + 1 >= subject.model.alarm.run) & ~all_faulty(made.faults)
-    taken = front_end.epoch_frames + front_end.hop_frames * numbers
-    columns = made.scores, made.alarm, made.onset, made.trigger, monitoring
+    taken = front_end.epoch_frames + front_end.hop_frames * np.arange(len(made.scores))
+    columns = made.scores, made.alarm, made.onset, made.trigger, made.monitoring
     return subject.rows(taken, made.faults, made.features, *columns)
 
 

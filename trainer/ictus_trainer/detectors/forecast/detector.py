@@ -22,9 +22,9 @@ from ictus_trainer.detectors.forecast.refusals import check_settings
 from ictus_trainer.detectors.forecast.smoothing import SCORE_ONE, running_mean
 from ictus_trainer.detectors.forecast.timeline import Timeline
 from ictus_trainer.features.tracks import Track
-from ictus_trainer.learning.alarms import decisions_in
 from ictus_trainer.learning.examples import Examples
 from ictus_trainer.learning.search import Choice, Search
+from ictus_trainer.runtime.alarm import decisions_in
 from ictus_trainer.settings import Settings
 
 BLOCKS_OF_A_CLASS = 2000

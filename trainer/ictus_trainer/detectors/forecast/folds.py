@@ -13,10 +13,10 @@ from ictus_trainer.detectors.forecast.labels import (
     warn_of_unplaced,
 )
 from ictus_trainer.features.tracks import Track
-from ictus_trainer.learning.alarms import decisions_in
 from ictus_trainer.learning.examples import Examples
 from ictus_trainer.learning.folds import Fold
 from ictus_trainer.recordings.recording import Seizure
+from ictus_trainer.runtime.alarm import decisions_in
 from ictus_trainer.settings import Settings
 
 RINGING_PERIODS = 30

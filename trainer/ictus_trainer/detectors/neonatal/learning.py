@@ -12,7 +12,7 @@ from ictus_trainer.detectors.neonatal.network import Network
 from ictus_trainer.detectors.neonatal.segments import KINDS, Classifier, Kind
 from ictus_trainer.features.tracks import Track
 from ictus_trainer.learning.examples import Examples
-from ictus_trainer.learning.search import Choice, Judge
+from ictus_trainer.learning.search import Choice, HeldOut
 from ictus_trainer.settings import Settings
 
 LEVELS = (*(twentieths / 20 for twentieths in range(6, 20)), 0.98)
@@ -28,20 +28,20 @@ def at_level(network: Network, level: float) -> Classifier:
     return Classifier(network=network, cutoff=CUTOFF_SHARE * level, good=level)
 
 
-def midway(choices: Sequence[Choice], judge: Judge) -> Choice | None:
+def midway(choices: Sequence[Choice], held_out: HeldOut) -> Choice | None:
     """From the lowest level with few enough false alarms to the highest that finds as much."""
-    if not (hours := judge.sweep.hours.sum()):
+    if not (hours := held_out.sweep.hours.sum()):
         return None
     # The usual rate is rounded up, so that a single odd minute does not decide the level.
     allowed = math.ceil(FALSE_AN_HOUR * hours)
-    if judge.max_false_alarms is not None:
-        allowed = math.floor(judge.max_false_alarms * hours / 24)
+    if held_out.max_false_alarms is not None:
+        allowed = math.floor(held_out.max_false_alarms * hours / 24)
 
     def is_quiet(choice: Choice) -> bool:
-        return bool(judge.outcome(choice).false_alarms.sum() <= allowed)
+        return bool(held_out.outcome(choice).false_alarms.sum() <= allowed)
 
     def found(choice: Choice) -> int:
-        return int(np.isfinite(judge.outcome(choice).latencies_s).sum())
+        return int(np.isfinite(held_out.outcome(choice).latencies_s).sum())
 
     lowest = bisect.bisect(choices[:-1], False, key=is_quiet)
     most = found(choices[lowest])

@@ -4,23 +4,23 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ictus_trainer.learning.alarms import AlarmRule, AlarmState, Evidence
+from ictus_trainer.runtime.alarm import AlarmRule, AlarmState, Evidence
 
 
 def one_at_a_time(rule, scores):
     alarms, onsets = [], []
     is_on, positives, negatives, evidence = False, 0, 0, 0
-    earned = 0
+    total = 0
     for score in scores:
         positives, negatives = (positives + 1, 0) if score > rule.threshold else (0, negatives + 1)
         evidence = evidence + (score > rule.threshold) if is_on else positives
         is_due = positives >= rule.run
         if own := rule.evidence:
             step = np.clip(score - rule.threshold, -own.fall, own.rise)
-            earned = 0 if is_on else max(0, earned + step)
-            is_due = earned >= own.enough
+            total = 0 if is_on else max(0, total + step)
+            is_due = total >= own.enough
         onsets.append(not is_on and is_due)
-        earned *= not onsets[-1]
+        total *= not onsets[-1]
         is_on = onsets[-1] or (
             is_on and negatives < np.clip(evidence // 2, rule.min_hold, rule.hold)
         )
@@ -46,7 +46,7 @@ def test_the_rule_equals_a_plain_loop(rule, runs):
     scores = [score for score, length in runs for _ in range(length)]
     alarm, onset = rule.apply(np.array(scores, np.int64))
     assert (alarm.tolist(), onset.tolist()) == one_at_a_time(rule, scores)
-    assert [*map(AlarmState(rule).step, scores)] == alarm.tolist()
+    assert [*map(AlarmState(rule).update, scores)] == alarm.tolist()
 
 
 def test_evidence_survives_a_doubtful_decision_and_limits_a_wild_one():

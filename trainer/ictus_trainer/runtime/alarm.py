@@ -34,7 +34,7 @@ class Evidence(Part):
 class AlarmRule(Part):
     """Enough evidence, or else `run` positives in a row, raise the alarm. A long pause ends it.
 
-    That pause is half as many decisions as the alarm has had positives, from `min_hold` to `hold`.
+    That pause, the alarm hold, is half the alarm's positive decisions, from `min_hold` to `hold`.
     So a seizure that falters stays one event, yet a brief false alarm cannot hide the next seizure.
     """
 
@@ -58,9 +58,8 @@ class AlarmRule(Part):
     def _check(self) -> Self:
         require(self.min_hold <= self.hold, "min_hold is above hold")
         if evidence := self.evidence:
-            require(
-                self.run == -(-evidence.enough // evidence.rise), "run does not fit the evidence"
-            )
+            fewest = -(-evidence.enough // evidence.rise)
+            require(self.run == fewest, "run does not fit the evidence")
         return self
 
     def at(self, threshold: int) -> Self:
@@ -77,11 +76,14 @@ class AlarmRule(Part):
             return rule
         return rule.adding(Evidence.of(self.evidence.enough / self.evidence.rise, new_one))
 
+    def hold_after(self, positives: int) -> int:
+        return min(max(positives // 2, self.min_hold), self.hold)
+
     def intervals(self, scores: Ints) -> list[list[int]]:
         """For each alarm in an unbroken stream: its first decision, and the first after it."""
         edges = np.flatnonzero(np.diff(scores > self.threshold, prepend=False, append=False))
         found: list[list[int]] = []
-        evidence, positives, earned, last_stop = self.evidence, 0, 0, 0
+        evidence, positives, total, last_stop = self.evidence, 0, 0, 0
         if evidence:
             steps = np.clip(scores - self.threshold, -evidence.fall, evidence.rise)
             sums = np.concatenate([[0], np.cumsum(steps)])
@@ -91,17 +93,16 @@ class AlarmRule(Part):
             else:
                 raised = start + self.run - 1
                 if evidence:
-                    earned = earned and max(0, earned + sums[start] - sums[last_stop])
-                    wanted = sums[start] + evidence.enough - earned
+                    total = total and max(0, total + sums[start] - sums[last_stop])
+                    wanted = sums[start] + evidence.enough - total
                     raised = start - 1 + int(np.searchsorted(sums[start : stop + 1], wanted))
-                    earned = 0 if raised < stop else earned + sums[stop] - sums[start]
+                    total = 0 if raised < stop else total + sums[stop] - sums[start]
                     last_stop = stop
                 if raised >= stop:
                     continue
                 positives = stop - start
                 found.append([raised, stop])
-            hold = min(max(positives // 2, self.min_hold), self.hold)
-            found[-1][1] = min(stop + hold - 1, len(scores))
+            found[-1][1] = min(stop + self.hold_after(positives) - 1, len(scores))
         return found
 
     def apply(self, scores: Ints) -> tuple[Bools, Bools]:
@@ -112,31 +113,40 @@ class AlarmRule(Part):
         return alarm, onset
 
 
-@dataclass
 class AlarmState:
-    """The rule one decision at a time, for when each score depends on the alarm before it."""
+    """The rule one decision at a time. `AlarmRule.intervals` is its fast form, for tuning."""
 
-    rule: AlarmRule
-    positives: int = 0
-    hold_left: int = 0
-    earned: int = 0
+    def __init__(self, rule: AlarmRule) -> None:
+        self.rule, self.threshold = rule, rule.threshold
+        self.is_on = self.is_monitoring = False
+        self.evidence = self._positives = self._hold_left = self._decisions = 0
 
-    def step(self, score: int) -> bool:
+    def restart(self, missed: int = 0) -> None:
+        """Forgets the way towards an alarm. One that is on counts `missed` negative decisions."""
+        self._hold_left = max(self._hold_left - missed, 0)
+        self.is_on, self.is_monitoring = self._hold_left > 0, False
+        self._positives *= self.is_on
+        self.evidence = self._decisions = 0
+
+    def update(self, score: int, is_blind: bool = False) -> bool:
         """Is the alarm on now?"""
-        rule, margin = self.rule, score - self.rule.threshold
-        is_on, is_enough = self.hold_left > 0, self.positives + 1 >= rule.run
-        if (evidence := rule.evidence) and not is_on:
-            self.earned = max(0, self.earned + min(max(margin, -evidence.fall), evidence.rise))
-            is_enough = self.earned >= evidence.enough
-        if margin > 0:
-            self.positives += 1
-            if is_on or is_enough:
-                self.hold_left = min(max(self.positives // 2, rule.min_hold), rule.hold)
-                self.earned = 0
-        else:
-            self.hold_left -= is_on
-            self.positives *= self.hold_left > 0
-        return self.hold_left > 0
+        rule, margin = self.rule, score - self.threshold
+        if margin > 0 or self.evidence or self._positives:  # or else there is nothing to change
+            is_due = self.is_on or self._positives + 1 >= rule.run
+            if (limits := rule.evidence) and not self.is_on:
+                self.evidence = max(self.evidence + min(max(margin, -limits.fall), limits.rise), 0)
+                is_due = self.evidence >= limits.enough
+            if margin > 0:
+                self._positives += 1
+                if is_due:
+                    self._hold_left, self.evidence = rule.hold_after(self._positives), 0
+            else:
+                self._hold_left -= self.is_on
+                self._positives *= self._hold_left > 0
+        self._decisions += 1
+        self.is_on = self._hold_left > 0
+        self.is_monitoring = self._decisions >= rule.run and not is_blind
+        return self.is_on
 
 
 @dataclass(frozen=True)

@@ -55,7 +55,7 @@ def test_a_gain_from_switch_on_is_soon_forgotten(model, gains):
     assert finds_only(found, 1100, since_s=600)
 
 
-def test_without_following_the_background_it_is_not():
+def test_without_tracking_the_baseline_it_is_not():
     fixed = ictus.train(training(), follow_background="off")
     assert not finds_only(alarms(fixed, eeg(1200, (1100, 1140)) / 8), 1100, since_s=600)
 
@@ -188,7 +188,7 @@ int main(void)
 """
 
 
-def test_resuming_keeps_the_levels_and_no_counter_wraps(model, tmp_path):
+def test_resuming_keeps_the_baseline_and_no_counter_wraps(model, tmp_path):
     ictus.generate(model, tmp_path)
     (tmp_path / "main.c").write_text(PROGRAM)
     subprocess.run([tool("cc"), "-O2", *tmp_path.glob("*.c"), "-o", tmp_path / "run"], check=True)

@@ -35,18 +35,18 @@ def counts_of(model, recording):
     return np.hstack(list(model.sampling.counts(recording, recording.stretches[0])))
 
 
-def spoil(counts, channels, fault, start_s, end_s):
+def with_fault(counts, channels, fault, start_s, end_s):
     span = slice(round(start_s * RATE_HZ), round(end_s * RATE_HZ))
     t_s = np.arange(span.start, span.stop) / RATE_HZ
-    spoilt = counts.copy()
-    spoilt[channels, span] = np.clip(FAULTS[fault](t_s, np.random.default_rng(0)), -32768, 32767)
-    return spoilt
+    faulty = counts.copy()
+    faulty[channels, span] = np.clip(FAULTS[fault](t_s, np.random.default_rng(0)), -32768, 32767)
+    return faulty
 
 
 @pytest.mark.parametrize("channels", [[0], [0, 1]])
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_fault_is_flagged_and_raises_no_alarm(model, fault, channels):
-    counts = spoil(counts_of(model, synthesise(70, [], seed=9)), channels, fault, 20.4, 45.7)
+    counts = with_fault(counts_of(model, synthesise(70, [], seed=9)), channels, fault, 20.4, 45.7)
     decisions = decide_counts(model, [counts])
     assert not decisions.alarm.any()
     assert decisions.faults[21:44, channels].all()
@@ -57,13 +57,13 @@ def test_a_fault_is_flagged_and_raises_no_alarm(model, fault, channels):
 
 def test_without_the_guard_a_fault_does_raise_an_alarm(patient):
     bare = ictus.train(patient, channels="F7-T7,T7-P7", guard="off", **PLAIN)
-    counts = spoil(counts_of(bare, synthesise(70, [], seed=9)), [0, 1], "noise", 20, 45)
+    counts = with_fault(counts_of(bare, synthesise(70, [], seed=9)), [0, 1], "noise", 20, 45)
     assert decide_counts(bare, [counts]).alarm.any()
     assert ictus.verify(bare)
 
 
 def test_a_rail_at_power_up_is_flagged(model):
-    counts = spoil(counts_of(model, synthesise(30, [], seed=9)), [0, 1], "upper rail", 0, 1.2)
+    counts = with_fault(counts_of(model, synthesise(30, [], seed=9)), [0, 1], "upper rail", 0, 1.2)
     decisions = decide_counts(model, [counts])
     assert decisions.faults[0].all()
     assert not decisions.alarm.any()
@@ -80,20 +80,22 @@ def test_a_steady_rhythm_that_clips_is_no_fault(model, hz):
 def test_real_seizures_that_clip_are_found_and_real_faults_are_not():
     recordings = open_recordings(shared("chbmit-18ch", "chb01"))
     model = ictus.train(recordings[3:], uv_per_count=0.004, **PLAIN)
-    seizure, calm = counts_of(model, recordings[1]), counts_of(model, recordings[0])
+    seizure, background = counts_of(model, recordings[1]), counts_of(model, recordings[0])
     assert np.mean(np.abs(seizure[:, 15 * RATE_HZ :].astype(int)) >= 32767) > 0.15
     assert 8 < np.argmax(decide_counts(model, [seizure]).onset) < 20
     model = ictus.train(recordings[3:], **PLAIN)
-    calm = counts_of(model, recordings[0])
+    background = counts_of(model, recordings[0])
     for channel in range(18):
         for fault in FAULTS:
-            assert not decide_counts(model, [spoil(calm, [channel], fault, 8.3, 25.6)]).alarm.any()
+            assert not decide_counts(
+                model, [with_fault(background, [channel], fault, 8.3, 25.6)]
+            ).alarm.any()
 
 
 @pytest.mark.parametrize("options", [{}, PLAIN])
 def test_a_seizure_is_found_beside_a_dead_channel(patient, options):
     model = ictus.train(patient[:2], **options)
-    counts = spoil(counts_of(model, patient[2]), [5], "upper rail", 10, 120)
+    counts = with_fault(counts_of(model, patient[2]), [5], "upper rail", 10, 120)
     assert 28 < np.argmax(decide_counts(model, [counts]).onset) < 38
 
 

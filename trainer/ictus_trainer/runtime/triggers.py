@@ -4,10 +4,8 @@ import math
 from dataclasses import dataclass, field
 from typing import Annotated
 
-import numpy as np
-
 from ictus_trainer.base.errors import IctusError
-from ictus_trainer.base.schema import INT32_MAX, Bools, Part, whole
+from ictus_trainer.base.schema import INT32_MAX, Part, whole
 from ictus_trainer.features.footprint import Footprint
 from ictus_trainer.recordings.recording import DAY_S
 from ictus_trainer.settings import TriggerOptions
@@ -33,14 +31,6 @@ class Triggers(Part):
         """Triggers that share a slot count until the last of them is a day old."""
         return -(-self.per_day // MOST_SLOTS)
 
-    def apply(self, alarm: Bools, onset: Bools, hop_frames: int) -> Bools:
-        """For each decision of an unbroken stream."""
-        state, fired, last = TriggerState(), np.zeros(len(alarm), bool), 0
-        for at in np.flatnonzero(alarm).tolist():
-            state.elapse((at - last) * hop_frames)
-            fired[at], last = state.fire(self, onset[at]), at
-        return fired
-
 
 def design_triggers(options: TriggerOptions, rate_hz: float) -> Triggers | None:
     if options == TriggerOptions():
@@ -55,33 +45,31 @@ def design_triggers(options: TriggerOptions, rate_hz: float) -> Triggers | None:
     )
 
 
-def trigger_footprint(slots: int = MOST_SLOTS) -> Footprint:
+def trigger_footprint(slots: int) -> Footprint:
     return Footprint(code_bytes=360, kept_bytes=8 + 8 * slots)
 
 
 @dataclass
 class TriggerState:
-    refractory_left: int = 0
+    now: int = 0
+    """In frames, as are the other times."""
+    refractory_end: int = 0
     in_alarm: int = 0
-    slots: list[list[int]] = field(default_factory=lambda: [[0, 0] for _ in range(MOST_SLOTS)])
-    """Each has a count, and the frames for which that still counts."""
-
-    def elapse(self, frames: int) -> None:
-        self.refractory_left = max(0, self.refractory_left - frames)
-        for slot in self.slots:
-            slot[:] = (slot[0], slot[1] - frames) if slot[1] > frames else (0, 0)
+    slots: list[list[int]] = field(default_factory=lambda: [[0, 0]] * MOST_SLOTS)
+    """Each has a count, and the time until which that counts."""
 
     def fire(self, limits: Triggers, is_onset: bool) -> bool:
         """At a decision with the alarm on."""
         self.in_alarm *= not is_onset
-        if self.refractory_left or 0 < limits.per_alarm <= self.in_alarm:
+        if self.now < self.refractory_end or 0 < limits.per_alarm <= self.in_alarm:
             return False
         if limits.per_day:
+            self.slots = [s if s[1] > self.now else [0, 0] for s in self.slots]
             with_room = [slot for slot in self.slots if slot[0] < limits.per_slot]
             if not with_room or sum(count for count, _ in self.slots) >= limits.per_day:
                 return False
             fullest = max(with_room, key=lambda slot: slot[0])
-            fullest[:] = fullest[0] + 1, limits.day_frames
-        self.refractory_left = limits.refractory_frames
+            fullest[:] = fullest[0] + 1, self.now + limits.day_frames
+        self.refractory_end = self.now + limits.refractory_frames
         self.in_alarm += limits.per_alarm > 0
         return True

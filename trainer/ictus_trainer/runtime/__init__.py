@@ -1,0 +1,1 @@
+"""What the device does at a decision, part for part as in firmware/runtime."""
