@@ -9,9 +9,9 @@ import warnings
 import numpy as np
 
 import ictus
-from disturbances import LEAD_S, PIECE_S, disturbed, led_in, microvolts, pooled, scored
+from disturbances import PIECE_S, disturbed, led_in, microvolts, scored
 from excerpts import DATA, patients
-from ictus_trainer.learning.scoring import Tally
+from ictus_trainer.evaluation.disturbances import LEAD_IN_S, Outcome
 from ictus_trainer.recordings.channels.montage import DOUBLE_BANANA
 from ictus_trainer.recordings.opening import open_recordings
 from ictus_trainer.settings import PLAIN
@@ -30,7 +30,7 @@ ROWS = {
 }
 
 
-def among_strangers(group: str, **options: str) -> Tally:
+def among_strangers(group: str, **options: str) -> Outcome:
     people, rng = open_recordings(DATA / group), np.random.default_rng(0)
     electrodes = {channel.label.upper() for channel in people[0].channels}
     channels = [name for name in DOUBLE_BANANA if set(name.split("-")) <= electrodes]
@@ -41,8 +41,8 @@ def among_strangers(group: str, **options: str) -> Tally:
             own = microvolts(model, person)
             own -= np.median(own, axis=1, keepdims=True)
             x = led_in(own, [own], round(model.sampling.rate_hz), rng)
-            tallies.append(scored(model, x, [], LEAD_S + 2 * PIECE_S))
-    return pooled(tallies)
+            tallies.append(scored(model, x, [], LEAD_IN_S + 2 * PIECE_S))
+    return Outcome.pooled(tallies)
 
 
 def main() -> None:

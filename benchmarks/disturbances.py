@@ -1,8 +1,8 @@
 """Real seizures after the gain, the hum, the contact or the seizure's own size has changed.
 
-Each record of chbmit-2ch is held out in turn, and follows 20 minutes of its patient's training
-background, joined from pieces, under the same disturbance. Arguments are keywords of
-`ictus.train`, as in `evidence=off`.
+Each record of chbmit-2ch is held out in turn, and follows a lead-in of its patient's training
+background, joined from pieces. The change starts at the first sample, or halfway through the
+lead-in. Every alarm counts. Arguments are keywords of `ictus.train`, as in `evidence=off`.
 """
 
 import sys
@@ -15,11 +15,12 @@ import numpy as np
 import ictus
 from excerpts import folds, patients
 from ictus_trainer.base.schema import Floats
-from ictus_trainer.learning.scoring import ScoredTrack, Tally
+from ictus_trainer.evaluation.disturbances import LEAD_IN_S, Outcome
+from ictus_trainer.learning.scoring import ScoredTrack
 from ictus_trainer.recordings.opening import open_recordings
 from peers import markdown_table
 
-RATE_HZ, LEAD_S, PIECE_S = 250, 1200, 20
+RATE_HZ, PIECE_S = 250, 20
 Change = Callable[[Floats, Floats, Floats], Floats]
 """Takes microvolts, their times, and 1 where there is a seizure."""
 
@@ -59,61 +60,62 @@ def microvolts(model: ictus.Model, recording: ictus.Recording) -> Floats:
     return np.hstack(list(model.sampling.microvolts(recording, recording.stretches[0])))
 
 
-def led_in(own: Floats, calm: list[Floats], rate_hz: int, rng: np.random.Generator) -> Floats:
+def led_in(own: Floats, background: list[Floats], rate_hz: int, rng: np.random.Generator) -> Floats:
     """Each piece is followed by its mirror image, and levelled, so that no joint is a step."""
     pieces = []
-    for place in rng.integers(len(calm), size=LEAD_S // (2 * PIECE_S)):
-        piece = calm[place][:, rng.integers(PIECE_S * rate_hz) :][:, : PIECE_S * rate_hz]
+    for place in rng.integers(len(background), size=LEAD_IN_S // (2 * PIECE_S)):
+        piece = background[place][:, rng.integers(PIECE_S * rate_hz) :][:, : PIECE_S * rate_hz]
         pieces += [piece - piece[:, :1], piece[:, ::-1] - piece[:, :1]]
     return np.hstack([np.hstack(pieces) + own[:, :1], own])
 
 
 def scored(
-    model: ictus.Model, x: Floats, seizures: list[tuple[float, float]], since_s: float = LEAD_S
-) -> Tally:
-    """An alarm that is still on from the lead-in counts as a false one."""
+    model: ictus.Model, x: Floats, seizures: list[tuple[float, float]], since_s: float = 0
+) -> Outcome:
+    """An alarm that is still on at `since_s` counts as a false one."""
     eeg = ictus.from_array(x, model.sampling.rate_hz, model.sampling.channels, seizures)
     [found] = ictus.detect(model, eeg)
     late = [a for a in found.alarms if a.onset_s + a.duration_s > since_s]
     alarms = [replace(a, onset_s=max(a.onset_s, since_s)) for a in late]
     monitored = [(max(a, since_s), b) for a, b in found.monitored if b > since_s]
     place = eeg, since_s, eeg.duration_s, eeg.seizures, alarms
-    return Tally.of([ScoredTrack(*place, found.times_s, found.scores, None, monitored)])
+    return Outcome.of_run(ScoredTrack(*place, found.times_s, found.scores, None, monitored))
 
 
-def pooled(each: list[Tally]) -> Tally:
-    latencies_s = [latency_s for tally in each for latency_s in tally.latencies_s]
-    hours = sum(tally.background_hours for tally in each)
-    return Tally(latencies_s, sum(tally.false_alarms for tally in each), hours)
-
-
-def disturbed(names: Iterable[str], **options: str) -> dict[str, Tally]:
+def disturbed(names: Iterable[str], start_s: float = 0, **options: str) -> dict[str, Outcome]:
     rng, tallies = np.random.default_rng(0), {name: [] for name in names}
     for train, test in (fold for each in patients("chbmit-2ch") for fold in folds(each)):
         model = ictus.train(training := open_recordings(train), **options)
-        calm = [microvolts(model, each) for each in training]
+        background = [microvolts(model, each) for each in training]
         for recording in open_recordings(test):
-            x = led_in(microvolts(model, recording), calm, RATE_HZ, rng)
+            x = led_in(microvolts(model, recording), background, RATE_HZ, rng)
             times_s = np.arange(x.shape[1]) / RATE_HZ
-            seizures = [(s.onset_s + LEAD_S, s.end_s + LEAD_S) for s in recording.seizures or ()]
+            seizures = [
+                (s.onset_s + LEAD_IN_S, s.end_s + LEAD_IN_S) for s in recording.seizures or ()
+            ]
             ictal = sum(np.interp(times_s, [a, a + 1, b - 1, b], [0, 1, 1, 0]) for a, b in seizures)
             for name, own in tallies.items():
-                own.append(scored(model, CHANGES[name](x, times_s, ictal), seizures))
-    return {name: pooled(each) for name, each in tallies.items()}
+                changed = np.where(times_s < start_s, x, CHANGES[name](x, times_s, ictal))
+                own.append(scored(model, changed, seizures))
+    return {name: Outcome.pooled(each) for name, each in tallies.items()}
 
 
 def main() -> None:
     warnings.simplefilter("ignore", ictus.IctusWarning)
-    rows = [
-        [
-            name,
-            f"{len(tally.found_s)} of {len(tally.latencies_s)}",
-            f"{np.median(tally.found_s or [np.inf]):.1f} s",
-            f"{tally.false_alarms} in {60 * tally.background_hours:.0f} min",
+    headings = ["Found", "Median latency", "False alarms", "In false alarm, a run"]
+    for start_s in (0, LEAD_IN_S // 2):
+        outcomes = disturbed(CHANGES, start_s, **dict(word.split("=") for word in sys.argv[1:]))
+        rows = [
+            [
+                name,
+                f"{len(each.found_s)} of {len(each.latencies_s)}",
+                f"{np.median(each.found_s or [np.inf]):.1f} s",
+                f"{each.false_alarms} in {each.background_hours:.1f} h",
+                f"{each.false_alarm_s / each.runs:.0f} s",
+            ]
+            for name, each in outcomes.items()
         ]
-        for name, tally in disturbed(CHANGES, **dict(w.split("=") for w in sys.argv[1:])).items()
-    ]
-    print(markdown_table(["Disturbance", "Found", "Median latency", "False alarms"], rows))
+        print(markdown_table([f"Disturbance from {start_s} s", *headings], rows), end="\n\n")
 
 
 if __name__ == "__main__":

@@ -10,8 +10,11 @@ PATIENT = DATA / "chbmit-18ch" / "chb01"
 PUSH_FRAMES = (1, 8, 32, 128)
 TARGETS = ("cortex-m4", "cortex-m0plus", "rv32imc")
 SIZES = {"Worst push": "worst_push_instructions", "Flash": "flash_bytes", "RAM": "ram_bytes"}
+# The excerpts hold only pairs, so each of the converter's inputs is given one.
+INPUTS = "FP1-F7,F7-T7,T7-P7,P7-O1,FP2-F8,F8-T8,T8-P8,P8-O2"
 MODELS: dict[str, dict[str, Any]] = {
     "Default": {},
+    "Default, 8 inputs of 24 bits": {"adc": "ads1299", "inputs": INPUTS, "rate": 256},
     "`shoeb2003`": {"preset": "shoeb2003"},
 }
 

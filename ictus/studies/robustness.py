@@ -1,6 +1,6 @@
 """The patient's held-out EEG under each disturbance of everyday life, at rising levels."""
 
-import functools
+import itertools
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -13,33 +13,29 @@ from ictus.studies.study import (
     Request,
     Row,
     Study,
-    detection_columns,
     how_little,
     outcome,
+    tally_columns,
 )
 from ictus_trainer.base.errors import IctusWarning
 from ictus_trainer.base.phrases import count
 from ictus_trainer.base.progress import with_progress
-from ictus_trainer.base.schema import Floats
-from ictus_trainer.evaluation.cross_validation import (
-    Trial,
-    cross_validate,
-    scored_track,
-    scored_tracks,
-)
+from ictus_trainer.evaluation.cross_validation import Trial, cross_validate, scored_track
 from ictus_trainer.evaluation.disturbances import (
+    LEAD_IN_S,
     PACKET_FRAMES,
     POP_EVERY_S,
     Disturbance,
+    Outcome,
     recomputed,
 )
 from ictus_trainer.features.tracks import Track
 from ictus_trainer.learning.examples import Examples
-from ictus_trainer.learning.scoring import Tally
+from ictus_trainer.model.model import Model
 from ictus_trainer.model.reference import decide
 from ictus_trainer.settings import Settings
 
-LATENCY_SLACK_S = 1.0
+LATENCY_SLACK_S, FALSE_ALARM_SLACK_S = 1.0, 30.0
 
 
 @dataclass(frozen=True)
@@ -48,20 +44,12 @@ class Kind:
     unit: str
     levels: Sequence[float]
     at: Callable[[float], Disturbance]
-    is_sudden: bool = False
-    """If not, the detector has had time to follow the new background."""
 
 
 _FACTORS, _HUMS_UV, _PERCENTS = (1.5, 2, 4, 10), (30, 100, 300, 1000, 3000), (1, 3, 10, 20)
 KINDS = {
-    "gain_up": Kind("Lasting rise in gain", "times", _FACTORS, lambda x: Disturbance(gain=x)),
-    "gain_down": Kind("Lasting fall in gain", "times", _FACTORS, lambda x: Disturbance(gain=1 / x)),
-    "gain_jump": Kind(
-        "Sudden rise in gain", "times", _FACTORS[:3], lambda x: Disturbance(gain=x), True
-    ),
-    "gain_drop": Kind(
-        "Sudden fall in gain", "times", _FACTORS[:3], lambda x: Disturbance(gain=1 / x), True
-    ),
+    "gain_up": Kind("Rise in gain", "times", _FACTORS, lambda x: Disturbance(gain=x)),
+    "gain_down": Kind("Fall in gain", "times", _FACTORS, lambda x: Disturbance(gain=1 / x)),
     "hum_50": Kind("Hum at 50 Hz", "uV", _HUMS_UV, lambda x: Disturbance(hum_uv=x)),
     "hum_60": Kind("Hum at 60 Hz", "uV", _HUMS_UV, lambda x: Disturbance(hum_uv=x, hum_hz=60)),
     "noise": Kind("White noise", "uV rms", (5, 10, 20, 50, 100), lambda x: Disturbance(noise_uv=x)),
@@ -73,12 +61,21 @@ KINDS = {
     "clock_fast": Kind("Clock fast", "%", _PERCENTS, lambda x: Disturbance(clock_error=x / 100)),
     "clock_slow": Kind("Clock slow", "%", _PERCENTS, lambda x: Disturbance(clock_error=-x / 100)),
 }
+# The name of each lasting change when it starts in mid-stream.
+MID_STREAM = {"gain_up": "gain_jump", "gain_down": "gain_drop"}
+MID_STREAM |= {n: f"{n}_mid_stream" for n in ("hum_50", "hum_60", "noise", "lost_channels")}
+KINDS |= {
+    later: replace(KINDS[name], title=f"{KINDS[name].title} in mid-stream")
+    for name, later in MID_STREAM.items()
+}
 _NOTES = (
-    "The models learn from the EEG as it is. Each disturbance is simulated, on the held-out EEG. "
-    "A sudden change of gain comes at each recording's first sample. The other disturbances have "
-    "lasted, so a detector that follows the background starts from the level that they give it.",
-    "Detection suffers if a seizure that was found is lost, if there are more false alarms, or if "
-    f"the mean latency grows by over {LATENCY_SLACK_S:g} s.",
+    "The models learn from the EEG as it is. Each held-out recording follows a lead-in of "
+    f"{LEAD_IN_S // 60} minutes of the patient's background, repeated if need be. A simulated "
+    "disturbance starts with the lead-in or, in mid-stream, halfway through it. False alarms "
+    "include the lead-in's, and the hours of background are the held-out EEG's alone.",
+    "Detection suffers if a seizure that was found is lost, if there are more false alarms or "
+    f"over {FALSE_ALARM_SLACK_S:g} s more of them, or if the mean latency grows by over "
+    f"{LATENCY_SLACK_S:g} s.",
     f"A pop strikes one channel every {POP_EVERY_S} s. A lost channel is flat, and those whose "
     f"loss harms most go first. Samples are lost {PACKET_FRAMES} frames at a time, and the "
     "detector is not told.",
@@ -87,19 +84,22 @@ _NOTES = (
 
 def run(request: Request) -> Study:
     clean: list[Trial] = []
-    trials: dict[tuple[str, float], list[Trial]] = {}
+    runs: dict[str, dict[float | None, list[Outcome]]] = {name: {} for name in ("none", *KINDS)}
     for split in request.splits(most_folds=None):
         if not (own := cross_validate(split, request.settings)):
             continue
         clean += own
         with warnings.catch_warnings(action="ignore", category=IctusWarning):
-            for name, kind in with_progress(KINDS.items(), "Disturbances", len(KINDS)):
-                for level, some in _ladder(name, kind, split.examples, own, request.settings.seed):
-                    trials.setdefault((name, level), []).extend(some)
+            for name, level, some in _sweep(split.examples, own, request.settings.seed):
+                runs[name].setdefault(level, []).append(some)
     request.require(clean)
-    usual = Tally.of(scored_tracks(clean))
-    rows = [_row("none", None, clean, usual)]
-    rows += [_row(*key, some, usual) for key, some in trials.items() if len(some) == len(clean)]
+    undisturbed = runs["none"][None]
+    rows = [
+        _row(name, level, Outcome.pooled(each), Outcome.pooled(undisturbed))
+        for name, levels in runs.items()
+        for level, each in levels.items()
+        if len(each) == len(undisturbed)
+    ]
     limits = {name: _limit(name, rows) for name in KINDS}
     suffering = [
         f"{_lowered(KINDS[name].title)} ({_amount(name, limit['suffers_at'])})"
@@ -114,109 +114,121 @@ def run(request: Request) -> Study:
         *how_little(rows[0]),
     ]
     summary = [
-        (
-            KINDS[name].title,
-            _amount(name, limit["holds_to"]),
-            _amount(name, limit["suffers_at"]),
-            limit["how"],
-        )
-        for name, limit in limits.items()
+        (KINDS[name].title, *(_amount(name, x[at]) for at in ("holds_to", "suffers_at")), x["how"])
+        for name, x in limits.items()
     ]
+    facets = Plot("level", [], "disturbance", kind="facets")
     plots = [
-        Plot(
-            "level",
-            [y],
-            "disturbance",
-            title=title,
-            caption=f"Undisturbed: {caption}.",
-            kind="facets",
-        )
+        replace(facets, y=[y], title=title, caption=f"Undisturbed: {caption}.")
         for y, title, caption in (
             ("found", "Seizures found", f"{rows[0]['found']} of {rows[0]['seizures']}"),
             ("false_alarms", "False alarms", f"{rows[0]['false_alarms']}"),
             ("latency_mean_s", "Latency", f"{rows[0]['latency_mean_s'] or 0:.1f} s"),
         )
     ]
-    columns = "setting", *DETECTION, "unmonitored_share", "suffers"
+    columns = "setting", *DETECTION, "false_alarm_s", "unmonitored_share", "suffers"
     tables = {"Limits": (("Disturbance", "Holds up to", "Suffers at", "How"), summary)}
     return Study("robustness", rows, [*_NOTES], plots, answer, columns, {"limits": limits}, tables)
 
 
-def _ladder(
-    name: str, kind: Kind, examples: Examples, clean: Sequence[Trial], seed: int
-) -> Iterator[tuple[float, list[Trial]]]:
-    used = dict.fromkeys(name for trial in clean for name in trial.model.sampling.channels)
-    examples = replace(examples, others=()).named(
-        [n for n in examples.sampling.channels if n in used]
-    )
-    if name != "lost_channels":
-        for level in kind.levels:
-            changed = recomputed(examples, replace(kind.at(level), seed=seed))
-            yield level, _rerun(clean, changed, None if kind.is_sudden else examples)
-        return
-    flat, usual = recomputed(examples, kind.at(0)), Tally.of(scored_tracks(clean))
+def _sweep(
+    examples: Examples, trials: Sequence[Trial], seed: int
+) -> Iterator[tuple[str, float | None, Outcome]]:
+    used = {name for trial in trials for name in trial.model.sampling.channels}
+    clean = replace(examples, others=()).named([n for n in examples.sampling.channels if n in used])
+    yield "none", None, (undisturbed := _rerun(trials, clean, clean))
+    names = [name for name in KINDS if name not in MID_STREAM.values()]
+    for name in with_progress(names, "Disturbances", len(names)):
+        kind = KINDS[name]
+        levels = ((x, recomputed(clean, replace(kind.at(x), seed=seed))) for x in kind.levels)
+        is_loss = name == "lost_channels"
+        for level, changed in _losses(kind, clean, trials, undisturbed) if is_loss else levels:
+            yield name, level, _rerun(trials, changed, changed)
+            if name in MID_STREAM:
+                yield MID_STREAM[name], level, _rerun(trials, clean, changed)
 
-    def without(channels: Sequence[int]) -> list[Trial]:
-        tracks = [
-            _mixed(*pair, channels) for pair in zip(examples.tracks, flat.tracks, strict=True)
-        ]
-        return _rerun(clean, replace(examples, tracks=tracks))
 
-    harm = [_harm(Tally.of(scored_tracks(without([place]))), usual) for place in range(len(used))]
-    worst_first = sorted(range(len(used)), key=harm.__getitem__, reverse=True)
-    for level in kind.levels:
-        if level == 1 or level < len(used):
-            yield level, without(worst_first[: int(level)])
+def _losses(
+    kind: Kind, clean: Examples, trials: Sequence[Trial], undisturbed: Outcome
+) -> Iterator[tuple[float, Examples]]:
+    flat, places = recomputed(clean, kind.at(0)), range(len(clean.sampling.channels))
+
+    def without(channels: Sequence[int]) -> Examples:
+        pairs = zip(clean.tracks, flat.tracks, strict=True)
+        return replace(clean, tracks=[_mixed(*pair, channels) for pair in pairs])
+
+    harm = [_harm(_rerun(trials, x, x), undisturbed) for x in (without([p]) for p in places)]
+    worst_first = sorted(places, key=harm.__getitem__, reverse=True)
+    return ((n, without(worst_first[: int(n)])) for n in kind.levels if n == 1 or n < len(places))
 
 
 def _mixed(track: Track, flat: Track, channels: Sequence[int]) -> Track:
     features, quality = track.features.copy(), track.quality.copy()
-    features[:, channels], quality[:, channels] = (
-        flat.features[:, channels],
-        flat.quality[:, channels],
-    )
+    features[:, channels] = flat.features[:, channels]
+    quality[:, channels] = flat.quality[:, channels]
     return replace(track, features=features, quality=quality)
 
 
-def _rerun(
-    trials: Sequence[Trial], changed: Examples, before: Examples | None = None
-) -> list[Trial]:
-    """Given the EEG from `before`, the background starts as far from usual as it has moved."""
-    follows = before and trials[0].model.background and trials[0].model.background.step_q10
-    moved = (
-        np.rint(_level(changed) - _level(before)).astype(np.int64) if before and follows else None
+def _rerun(trials: Sequence[Trial], before: Examples, after: Examples) -> Outcome:
+    """The EEG is as in `before` for the first half of each lead-in, and then as in `after`."""
+    outcomes = []
+    for trial in trials:
+        places = [after.sampling.channels.index(name) for name in trial.model.sampling.channels]
+        for track in map(after.part_like, trial.scored):
+            run = *_half_lead_in(before, track), *_half_lead_in(after, track), track
+            outcomes.append(_outcome(trial.model, [each.with_channels(places) for each in run]))
+    return Outcome.pooled(outcomes)
+
+
+def _half_lead_in(examples: Examples, held_out: Track) -> Iterator[Track]:
+    """Background of the patient's other recordings or, if they have none, of this one."""
+    wanted, own = round(LEAD_IN_S / 2 / examples.hop_s), held_out.recording
+    tracks = [track for track in examples.tracks if track.recording.patient == own.patient]
+    for sources in ([track for track in tracks if track.recording is not own], tracks):
+        found = [(t, np.flatnonzero(examples.labels(t, Settings())[1])) for t in sources]
+        for track, rows in itertools.cycle(each for each in found if each[1].size):
+            rows = rows[:wanted]
+            yield replace(track, features=track.features[rows], quality=track.quality[rows])
+            if not (wanted := wanted - rows.size):
+                return
+
+
+def _outcome(model: Model, run: Sequence[Track]) -> Outcome:
+    """The last of `run` is held out, and the others are its lead-in."""
+    features, track = np.concatenate([each.features for each in run]), run[-1]
+    decisions = decide(model, features, np.concatenate([each.quality for each in run]))
+    first = len(features) - len(track.features)
+    held_out = replace(decisions, **{name: v[first:] for name, v in vars(decisions).items()})
+    scored = scored_track(model, track, held_out)
+    # An alarm that is still on from the lead-in finds no seizure, and counts once.
+    is_carried = bool((held_out.alarm & ~held_out.onset)[:1].any())
+    own = Outcome.of([replace(scored, alarms=scored.alarms[is_carried:])])
+    onsets, in_alarm = int(decisions.onset[:first].sum()), int(decisions.alarm[:first].sum())
+    return replace(
+        own,
+        false_alarms=own.false_alarms + onsets,
+        false_alarm_s=Outcome.of_run(scored).false_alarm_s + in_alarm * model.hop_s,
+        lead_in_false_alarms=onsets,
+        hours=(track.end_s - track.start_s) / 3600,
     )
-    rerun = []
-    for model, scored in ((trial.model, trial.scored) for trial in trials):
-        places = [changed.sampling.channels.index(name) for name in model.sampling.channels]
-        tracks = [changed.part_like(each).with_channels(places) for each in scored]
-        drifts = 0 if moved is None else moved[places]
-        decided = (decide(model, track.features, track.quality, drifts=drifts) for track in tracks)
-        rerun.append(Trial(model, [*map(functools.partial(scored_track, model), tracks, decided)]))
-    return rerun
 
 
-def _level(examples: Examples) -> Floats:
-    calm = [track.features[examples.labels(track, Settings())[1]] for track in examples.tracks]
-    return np.asarray(np.median(np.concatenate(calm), axis=0))
-
-
-def _harm(tally: Tally, usual: Tally) -> tuple[int, int, float]:
+def _harm(tally: Outcome, undisturbed: Outcome) -> tuple[int, int, float]:
     """Seizures lost, false alarms gained, and the mean delay of the seizures that both find."""
-    pairs = [
-        (a, b) for a, b in zip(tally.latencies_s, usual.latencies_s, strict=True) if b is not None
-    ]
-    delays_s = [own_s - usual_s for own_s, usual_s in pairs if own_s is not None]
-    gained = tally.false_alarms - usual.false_alarms
+    both = zip(tally.latencies_s, undisturbed.latencies_s, strict=True)
+    pairs = [(own_s, clean_s) for own_s, clean_s in both if clean_s is not None]
+    delays_s = [own_s - clean_s for own_s, clean_s in pairs if own_s is not None]
+    gained = tally.false_alarms - undisturbed.false_alarms
     return len(pairs) - len(delays_s), gained, sum(delays_s) / max(1, len(delays_s))
 
 
-def _row(name: str, level: float | None, trials: Sequence[Trial], usual: Tally) -> Row:
-    scored, kind = scored_tracks(trials), KINDS.get(name)
-    lost, gained, delay_s = _harm(tally := Tally.of(scored), usual)
+def _row(name: str, level: float | None, tally: Outcome, undisturbed: Outcome) -> Row:
+    kind, (lost, gained, delay_s) = KINDS.get(name), _harm(tally, undisturbed)
+    longer_s = tally.false_alarm_s - undisturbed.false_alarm_s
     harms = {
         f"{count(lost, 'seizure')} lost": lost > 0,
         count(gained, "more false alarm"): gained > 0,
+        f"{longer_s:,.0f} s more in false alarm": longer_s > FALSE_ALARM_SLACK_S,
         f"{delay_s:.1f} s later": delay_s > LATENCY_SLACK_S,
     }
     how = ", ".join(text for text, is_so in harms.items() if is_so)
@@ -224,10 +236,10 @@ def _row(name: str, level: float | None, trials: Sequence[Trial], usual: Tally) 
         "disturbance": name,
         "level": level,
         "unit": kind and kind.unit,
-        **detection_columns(trials),
-        "unmonitored_share": round(
-            3600 * tally.unmonitored_hours / sum(t.end_s - t.start_s for t in scored), 4
-        ),
+        **tally_columns(tally),
+        "lead_in_false_alarms": tally.lead_in_false_alarms,
+        "false_alarm_s": round(tally.false_alarm_s),
+        "unmonitored_share": round(tally.unmonitored_hours / tally.hours, 4),
         "suffers": bool(how),
         "how": how or None,
         "group": f"{kind.title} ({kind.unit})".removesuffix(" ()") if kind else "Undisturbed",

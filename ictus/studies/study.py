@@ -116,7 +116,11 @@ class Study:
 
 
 def detection_columns(trials: Sequence[Trial]) -> Row:
-    summary = Tally.of(scored_tracks(trials)).to_dict()
+    return tally_columns(Tally.of(scored_tracks(trials)))
+
+
+def tally_columns(tally: Tally) -> Row:
+    summary = tally.to_dict()
     names = "seizures found false_alarms background_hours latency_mean_s latency_median_s"
     return {name: summary[name] for name in names.split()}
 

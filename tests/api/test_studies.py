@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
 
+import disturbances as benchmark
 import ictus
-from ictus.studies import channels, quantization
+from ictus.studies import channels, quantization, robustness
 from ictus.studies.bench import FloatComparison
 from ictus.studies.learning_curve import with_seizures
 from ictus.studies.quantization import smallest_widths, train_flags
@@ -16,14 +17,15 @@ from ictus_trainer.base.schema import require
 from ictus_trainer.detectors import resolve_settings
 from ictus_trainer.detectors.svm import Svm
 from ictus_trainer.evaluation import cross_validation
-from ictus_trainer.evaluation.disturbances import Disturbance
+from ictus_trainer.evaluation.disturbances import Disturbance, Outcome
 from ictus_trainer.evaluation.float_pipeline import float_examples
 from ictus_trainer.learning import scoring
+from ictus_trainer.model.detection import tracks_for
 from ictus_trainer.recordings.synthetic import write_edf
 from ictus_trainer.runtime.alarm import Alarm
 from ictus_trainer.settings import PLAIN
 from ictus_trainer.training.fitting import prepare_examples
-from small_eeg import small
+from small_eeg import recording_of, samples, small
 from support import tool
 
 QUICK = {"channels": "F7-T7,T7-P7", "threshold": 0.1, "run_s": 3, "jobs": 1}
@@ -292,9 +294,41 @@ def test_robustness_finds_the_level_at_which_detection_suffers(tmp_path):
     limits = study.findings["limits"]
     assert (study.rows[0]["found"], study.rows[0]["suffers"]) == (2, False)
     assert limits["gain_down"]["holds_to"] >= 4
+    rows = {(row["disturbance"], row["level"]): row for row in study.rows}
+    assert {name for name, _ in rows} == {"none", *robustness.KINDS}
+    # The change itself raises an alarm, ten minutes before the held-out EEG.
+    assert rows["none", None]["false_alarm_s"] == 0
+    jump = rows["gain_jump", 10]
+    assert jump["false_alarms"] >= jump["lead_in_false_alarms"] >= 2
+    assert "more false alarms" in jump["how"] and "s more in false alarm" in jump["how"]
     plain = ictus.study("robustness", patient, kernel="linear", jobs=1, **PLAIN).findings["limits"]
     assert plain["gain_down"]["suffers_at"] <= 4
     assert "lost" in plain["gain_down"]["how"]
+
+
+def test_an_alarm_in_the_lead_in_is_counted_once_and_finds_no_seizure():
+    model = ictus.train([small(90, [(50, 75)], seed) for seed in range(2)], kernel="linear")
+    eeg = samples(small(90, [(50, 75)], 2))
+    [[alarm]] = [found.alarms for found in ictus.detect(model, recording_of(eeg, [], "unmarked"))]
+    [track] = tracks_for(model, [recording_of(eeg, [(50, 75)], "marked")])
+
+    after = robustness._outcome(model, [track, track])
+    assert (len(after.found_s), after.false_alarms, after.lead_in_false_alarms) == (1, 1, 1)
+    assert after.false_alarm_s == pytest.approx(alarm.duration_s, abs=1)
+
+    [later] = tracks_for(model, [recording_of(eeg, [(66, 75)], "marked late")])
+    carried = robustness._outcome(model, [later.part(0, 65), later.part(65, 90)])
+    assert (carried.latencies_s, carried.false_alarms) == ([None], 1)
+
+    in_benchmark = benchmark.scored(model, eeg, [])
+    assert (in_benchmark.false_alarms, in_benchmark.false_alarm_s) == (1, alarm.duration_s)
+
+
+def test_time_in_false_alarm_leaves_out_a_seizure_and_its_margins():
+    alarms, recording = [Alarm(10, 5), Alarm(90, 110)], small(240, [(100, 120)], 0)
+    run = scoring.ScoredTrack(recording, 0, 240, recording.seizures, alarms, *np.empty((2, 0)))
+    both = Outcome.pooled([Outcome.of_run(run)] * 2)
+    assert (both.runs, both.false_alarms, both.false_alarm_s) == (2, 4, 2 * (5 + 5 + 20))
 
 
 @pytest.mark.parametrize(

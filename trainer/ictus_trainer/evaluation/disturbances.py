@@ -1,20 +1,45 @@
 """What everyday life does to the signal, between the electrodes and the converter."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import astuple, dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
 from ictus_trainer.base.schema import Floats
 from ictus_trainer.features.sampling import Sampling
-from ictus_trainer.features.tracks import compute_tracks
+from ictus_trainer.features.tracks import Track, compute_tracks
 from ictus_trainer.learning.examples import Examples
+from ictus_trainer.learning.scoring import ScoredTrack, Tally
 from ictus_trainer.recordings.channels.montage import Terms
 from ictus_trainer.recordings.recording import Microvolts, Recording, Stretch
 
 POP_EVERY_S, POP_DECAY_S = 15, 0.33
 PACKET_FRAMES = 16
+LEAD_IN_S = 1200
+"""Of background before held-out EEG, in which a baseline can follow. Its alarms count too."""
+
+
+@dataclass(frozen=True)
+class Outcome(Tally):
+    """A tally with the time in false alarm, since one alarm can last an hour."""
+
+    false_alarm_s: float = 0.0
+    lead_in_false_alarms: int = 0
+    """Those of `false_alarms` that began in a lead-in."""
+    hours: float = 0.0
+    """Of held-out EEG, monitored or not."""
+    runs: int = 1
+
+    @classmethod
+    def of_run(cls, run: ScoredTrack) -> Self:
+        spans = [(each.onset_s, each.onset_s + each.duration_s) for each in run.alarms]
+        return replace(cls.of([run]), false_alarm_s=replace(run, monitored=spans).background_s)
+
+    @classmethod
+    def pooled(cls, outcomes: Sequence[Self]) -> Self:
+        latencies_s, *counts = zip(*map(astuple, outcomes), strict=True)
+        return cls([each for some in latencies_s for each in some], *map(sum, counts))
 
 
 @dataclass(frozen=True)
@@ -85,17 +110,12 @@ class _DisturbedSampling(Sampling):
 def recomputed(examples: Examples, disturbance: Disturbance) -> Examples:
     """The features of its recordings, by its sampling and front end, under the disturbance."""
     sampling = _DisturbedSampling(**dict(examples.sampling), disturbance=disturbance)
-    groups = []
-    for tracks in (examples.tracks, examples.others):
+
+    def anew(tracks: Sequence[Track]) -> list[Track]:
         recordings = list(dict.fromkeys(track.recording for track in tracks))
-        groups.append(
-            [
-                replace(
-                    t, times_s=t.start_s + (t.times_s - t.start_s) / disturbance.frames_per_frame
-                )
-                if disturbance.frames_per_frame != 1
-                else t
-                for t in compute_tracks(recordings, sampling, examples.front_end)
-            ]
-        )
-    return replace(examples, tracks=groups[0], others=groups[1])
+        made = compute_tracks(recordings, sampling, examples.front_end)
+        if (pace := disturbance.frames_per_frame) == 1:
+            return made
+        return [replace(t, times_s=t.start_s + (t.times_s - t.start_s) / pace) for t in made]
+
+    return replace(examples, tracks=anew(examples.tracks), others=anew(examples.others))
