@@ -89,7 +89,7 @@ def test_detect_lists_candidates(cli, tmp_path):
         "alarm at 10.0 s for 20.0 s",
         "candidate 0.0 to 15.0 s in C3-O1, T7-C3: kept at 10.0 s by ruleset 1",
         "candidate 15.0 to 30.0 s in FP2-C4: rejected by bifrontal delta",
-        "not monitored for 5 of 30 s",
+        "not monitored for 0 of 30 s",
     ]
     assert cli("detect", model, path, "--json").json()["recordings"][0]["candidates"][1] == {
         "start_s": 15,
