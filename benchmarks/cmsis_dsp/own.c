@@ -17,5 +17,6 @@ int32_t linear_stage(const ictus_point *point)
 
 int32_t rbf(ictus_point *point)
 {
-    return ictus_rbf_sum(point, ictus_vectors, ictus_coefficients, ICTUS_VECTORS, ICTUS_TERM_SHIFT);
+    return ictus_rbf_sum(&ictus_built_in, point, 0, ictus_built_in.vectors,
+                         ictus_built_in.term_shift);
 }

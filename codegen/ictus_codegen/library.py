@@ -1,5 +1,6 @@
 """The C library for one model, as file names and their text."""
 
+import re
 from dataclasses import dataclass
 from importlib.metadata import version
 
@@ -23,6 +24,9 @@ class Library:
     state_bytes: int
     model: Model
     is_loadable: bool
+    configuration: str
+    """The header against which each of its `parts` compiles alone."""
+    parts: list[str]
 
 
 def render_library(model: Model, prefix: str = DEFAULT_PREFIX, loadable: bool = False) -> Library:
@@ -32,7 +36,7 @@ def render_library(model: Model, prefix: str = DEFAULT_PREFIX, loadable: bool = 
         model = as_packed(model)
         state_bytes += 20 + (8 * (MOST_SLOTS - model.triggers.slots) if model.triggers else 0)
     sources = Sources(prefix)
-    listing = Listing(prefix, Amalgamation(sources))
+    listing = Listing(prefix)
     context = {
         "c": listing,
         "version": version("ictus"),
@@ -45,14 +49,22 @@ def render_library(model: Model, prefix: str = DEFAULT_PREFIX, loadable: bool = 
         "answers": answers_for(model),
     }
     # The detector's template goes first: it fills the listing that the others print.
-    tables = "loadable.c" if loadable else f"detectors/{model.detector.name}.c"
-    templates = {"_model.c": tables, ".c": "ictus.c", ".h": "ictus.h"}
+    own = "loadable.c.j2" if loadable else f"detectors/{model.detector.name}.c.j2"
+    context["tables"] = sources.render(own, **context)
+    configuration = sources.render("config.h.j2", **context)
+    defined = re.findall(r"^#define (\w+) ([01]) +/\* switch: ", configuration, re.MULTILINE)
+    switches = {name: value == "1" for name, value in defined}
+    amalgamation = Amalgamation(sources, switches | {sources.rename("ICTUS_JOINED"): True})
+    parts = amalgamation.used(listing.parts)
+    context |= {"amalgamation": amalgamation, "parts": parts}
+    header = context["header"] = sources.render("ictus.h.j2", **context)
     files = {
-        prefix + end: sources.render(f"{name}.j2", **context) for end, name in templates.items()
+        f"{prefix}.c": sources.render("ictus.c.j2", **context),
+        f"{prefix}.h": header,
+        f"{prefix}_model.c": sources.render("ictus_model.c.j2", **context),
     }
-    return Library(
-        prefix, dict(sorted(files.items())), listing.tables_crc, state_bytes, model, loadable
-    )
+    crc = listing.tables_crc
+    return Library(prefix, files, crc, state_bytes, model, loadable, configuration, parts)
 
 
 def _image_context(model: Model) -> dict[str, object]:

@@ -1,11 +1,11 @@
-"""What a detector's template asks for as it renders: code, constants, tables and state."""
+"""What a detector's template asks for as it renders: parts, switches, constants and tables."""
 
+import re
 import zlib
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from ictus_codegen.amalgamation import Amalgamation
 from ictus_codegen.c_text import c_list
 from ictus_trainer.base.schema import Ints
 from ictus_trainer.model.image import stored_vectors
@@ -26,27 +26,36 @@ class Listing:
     """Templates know it as `c`. Parts are named by their paths under firmware/."""
 
     prefix: str
-    parts: Amalgamation
-    constants: dict[str, tuple[object, str]] = field(default_factory=dict)
+    parts: list[str] = field(default_factory=list)
+    switches: set[str] = field(default_factory=set)
+    constants: dict[str, str] = field(default_factory=dict)
+    fields: dict[str, object] = field(default_factory=dict)
+    """Of the `ictus_model` that is built in."""
     tables: list[Table] = field(default_factory=list)
-    members: list[str] = field(default_factory=list)
-    kept: dict[str, str] = field(default_factory=dict)
 
     def use(self, *names: str) -> None:
-        self.parts.use(*names)
+        self.parts += names
 
-    def remember(self, declaration: str) -> None:
-        """Adds a member to the state, for what a detector carries between decisions."""
-        self.members.append(declaration)
-
-    def keep(self, c_type: str, name: str) -> None:
-        """The same, for what outlasts `ictus_resume`."""
-        self.kept[name] = c_type
+    def switch_on(self, *names: str) -> None:
+        """ictus_config.h.j2 says what each means."""
+        self.switches.update(names)
 
     def define(self, name: str, value: object, comment: str = "") -> None:
-        self.constants[name] = value, comment
+        self.constants[name] = f"#define {name} {value}" + f" /* {comment} */" * bool(comment)
 
-    def table(self, c_type: str, name: str, values: Ints, form: str = "{}") -> str:
+    def define_lines(self, name: str, lines: list[str]) -> None:
+        self.define(name, "".join(f"\\\n    {line} " for line in lines).rstrip())
+
+    def definitions(self, text: str, known: str = "") -> str:
+        """Of the constants that `text` uses and `known` does not define."""
+        used = {*re.findall(r"\w+", text)}
+        used |= {*re.findall(r"\w+", " ".join(self.constants.get(name, "") for name in used))}
+        used -= {*re.findall(r"#define (\w+)", known)}
+        return "\n".join(line for name, line in self.constants.items() if name in used)
+
+    def table(self, c_type: str, name: str, values: Ints, form: str = "{}", field: str = "") -> str:
+        """`field` is the member of `ictus_model` that points to it, if one does."""
+        self.fields |= {field: name} if field else {}
         values = np.ravel(values)
         stored = _stored(values, c_type)
         table = Table(name, c_type, len(values), str(8 * stored.itemsize), stored.tobytes())
@@ -63,11 +72,19 @@ class Listing:
         return self._define(table, ",\n".join(rows))
 
     def vectors(self, name: str, vectors: Ints, bits: int) -> str:
-        stored = stored_vectors(vectors, bits)
+        stored, self.fields["vectors"] = stored_vectors(vectors, bits), len(vectors)
         kind = str(8 * stored.itemsize)
         table = Table(name, f"{self.prefix}_vector", len(stored), kind, stored.tobytes())
         rows = (c_list(row, "    {{", "      ") + "}}" for row in stored)
         return self._define(table, ",\n".join(rows))
+
+    @property
+    def initialisers(self) -> list[str]:
+        return [f".{name} = {value}," for name, value in self.fields.items()]
+
+    @property
+    def declarations(self) -> list[str]:
+        return [f"extern const {each.c_type} {each.name}[{each.length}];" for each in self.tables]
 
     @property
     def tables_crc(self) -> int:

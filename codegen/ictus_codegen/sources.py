@@ -26,9 +26,9 @@ _TAKEN = re.compile(
 def firmware_folder() -> Path:
     # An editable install holds a copy of firmware/ that goes stale, so a checkout's own wins.
     checkout = Path(__file__).parents[2] / "firmware"
-    if (checkout / "core" / "platform.h").is_file():
+    if (checkout / "parts.txt").is_file():
         return checkout
-    return Path(str(resources.files("ictus_firmware").joinpath("core"))).parent
+    return Path(str(resources.files("ictus_firmware").joinpath("parts.txt"))).parent
 
 
 class Sources:

@@ -1,22 +1,53 @@
 /* One classifier over the features of all channels. */
-#include "point.c"
-
-ICTUS_NOINLINE int32_t ictus_classify(ictus_state *state)
-{
-    ictus_point *const point = &state->buffer.epoch.point;
-    ictus_standardise(state->buffer.epoch.features, ictus_offsets, ictus_gains, ICTUS_GAIN_SHIFT,
-                      ICTUS_POINT_TOP, point);
-#if ICTUS_SCREENED
-    if (ictus_screen_bias[0] + ictus_linear_sum(point, ictus_screen_weights) < 0) {
-        return -ICTUS_SCORE_ONE;
-    }
+#include "base/model.h"
+#include "classifiers/classifier.h"
+#include "classifiers/point.h"
+#if ICTUS_KDE
+#include "classifiers/kde.h"
 #endif
 #if ICTUS_RBF
-    return ICTUS_BIAS + ictus_rbf_sum(point, ictus_vectors, ictus_coefficients, ICTUS_VECTORS,
-                                      ICTUS_TERM_SHIFT);
-#elif ICTUS_KDE
-    return ICTUS_BIAS + ictus_kde_ratio_q8(point, ictus_vectors, ictus_weights, ictus_counts);
+#include "classifiers/rbf.h"
+#endif
+#if ICTUS_LINEAR
+#include "classifiers/linear.h"
+#endif
+
+#if ICTUS_RBF
+#if ICTUS_LOADABLE
+static ICTUS_NOINLINE int32_t rbf_score(const ictus_model *model, ictus_point *point)
 #else
-    return ICTUS_BIAS + ictus_linear_sum(point, ictus_weights);
+ICTUS_INLINE int32_t rbf_score(const ictus_model *model, ictus_point *point)
+#endif
+{
+    const size_t count = (size_t)model->vectors;
+
+    return model->bias + ictus_rbf_sum(model, point, 0, count, (unsigned)model->term_shift);
+}
+
+#endif
+ICTUS_NOINLINE int32_t ictus_classify(ictus_state *state)
+{
+    const ictus_model *const model = ictus_model_of(state);
+    ictus_point *const point = &state->buffer.epoch.point;
+
+    ictus_standardise(state->buffer.epoch.features, model->offsets, model->gains,
+                      (unsigned)model->gain_shift, model->point_top, point);
+#if ICTUS_KDE
+    return model->bias + ictus_kde_ratio_q8(point, 0, ictus_counts);
+#elif ICTUS_RBF
+#if ICTUS_LINEAR
+    const int32_t linear = ICTUS_SCREEN_BIAS_OF(model) + ictus_linear_sum(point, model->weights);
+#if ICTUS_LOADABLE
+    if (model->vectors == 0u) {
+        return linear;
+    }
+#endif
+    if (linear < 0) { /* plainly background, so the RBF is spared */
+        return -model->score_one;
+    }
+#endif
+    return rbf_score(model, point);
+#else
+    return model->linear_bias + ictus_linear_sum(point, model->weights);
 #endif
 }

@@ -1,4 +1,7 @@
 /* Gotman's rules. The score is the highest limit on relative amplitude at which they would fire. */
+#include "base/tables.h"
+#include "classifiers/classifier.h"
+#include "features/front_end.h"
 
 static int lesser(int a, int b)
 {
@@ -23,24 +26,24 @@ static int16_t strength_of(const int16_t *features)
 ICTUS_NOINLINE int32_t ictus_classify(ictus_state *state)
 {
     const int16_t *features = state->buffer.epoch.features;
+    ictus_classifier_state *const memory = &state->classifier;
     int in_two_epochs = 0, strongest = 0, second = 0, lasting = 0;
-    size_t channel;
 
-    ICTUS_ROLLED
-    for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
-        const int before = state->last_strengths[channel];
+    ICTUS_NO_UNROLL
+    for (size_t channel = 0; channel < ICTUS_CHANNELS; channel++) {
+        const int before = memory->last_strengths[channel];
         const int32_t amplitude = features[ICTUS_AMPLITUDE];
 
-        state->last_strengths[channel] = strength_of(features);
-        in_two_epochs = greater(in_two_epochs, lesser(before, state->last_strengths[channel]));
+        memory->last_strengths[channel] = strength_of(features);
+        in_two_epochs = greater(in_two_epochs, lesser(before, memory->last_strengths[channel]));
 
         /* Two channels of the last epoch count if one of them has kept 80% of its amplitude. */
         second = greater(second, lesser(strongest, before));
         strongest = greater(strongest, before);
-        if (5 * amplitude >= INT32_C(4) * state->last_amplitudes[channel]) {
+        if (5 * amplitude >= INT32_C(4) * memory->last_amplitudes[channel]) {
             lasting = greater(lasting, before);
         }
-        state->last_amplitudes[channel] = (int16_t)amplitude;
+        memory->last_amplitudes[channel] = (int16_t)amplitude;
         features += ICTUS_CHANNEL_FEATURES;
     }
     return greater(in_two_epochs, lesser(second, lasting));

@@ -1,6 +1,6 @@
-/* The likelihood ratio of two kernel density estimates. */
-#include "gaussian.c"
-#include "../core/log2.c"
+#include "classifiers/kde.h"
+#include "base/log2.h"
+#include "classifiers/gaussian.h"
 
 #define FARTHEST ((UINT32_C(1) << 20) - 1)
 
@@ -19,8 +19,12 @@ static ICTUS_NOINLINE void estimate(density *result, const ictus_point *point,
         const uint32_t distance = ictus_distance(point, vectors++);
         const bool is_nearer = distance < nearest;
         const uint32_t apart = is_nearer ? nearest - distance : distance - nearest;
-        uint32_t kernel_q15 = ictus_gaussian_q15(apart);
+        const uint32_t shifted = apart >> ictus_built_in.distance_shift;
+        uint32_t kernel_q15 = ictus_exp2_q15(shifted * ictus_built_in.rate_q28, ictus_exp2_table);
 
+        if (shifted > ictus_built_in.reach) { /* where the exponent wraps */
+            kernel_q15 = 0;
+        }
         if (is_nearer) {
             sum_q15 = (sum_q15 >> 15) * kernel_q15 + (((sum_q15 & 32767) * kernel_q15) >> 15);
             nearest = distance;
@@ -28,6 +32,7 @@ static ICTUS_NOINLINE void estimate(density *result, const ictus_point *point,
         }
         sum_q15 += kernel_q15 * *weights++;
     }
+    ICTUS_ASSERT(sum_q15 <= (uint32_t)INT32_MAX);
     result->nearest = nearest;
     result->sum_q15 = sum_q15;
 }
@@ -35,22 +40,21 @@ static ICTUS_NOINLINE void estimate(density *result, const ictus_point *point,
 /* The rate keeps 12 bits and the distance 20, so their product fits. */
 static int32_t octaves_q8(uint32_t distance)
 {
-    const uint32_t shifted = distance >> ICTUS_DISTANCE_SHIFT;
+    const uint32_t shifted = distance >> ictus_built_in.distance_shift;
     const uint32_t limited = shifted < FARTHEST ? shifted : FARTHEST;
-    const uint32_t rate = ICTUS_RATE_Q28 >> ICTUS_RATE_SHIFT;
+    const uint32_t rate = ictus_built_in.rate_q28 >> ICTUS_RATE_SHIFT;
     const uint32_t octaves = (limited * rate) >> (20u - (unsigned)ICTUS_RATE_SHIFT);
 
     return (int32_t)(octaves < FARTHEST ? octaves : FARTHEST);
 }
 
-/* 256 * log2 of the seizure class's density over the background's. The seizure's `counts[0]`
- * vectors come first, then the background's `counts[1]`. Each class's weights sum to less than
- * 2^16, so its Q15 sum fits 31 bits. Overwrites the point. */
-static int32_t ictus_kde_ratio_q8(ictus_point *point, const ictus_vector *vectors,
-                                  const uint16_t *weights, const uint16_t *counts)
+ICTUS_PRIVATE int32_t ictus_kde_ratio_q8(ictus_point *point, size_t first, const uint16_t *counts)
 {
+    const ictus_vector *const vectors = &ictus_vectors[first];
+    const uint16_t *const weights = &ictus_weights[first];
     density seizure, background;
 
+    ICTUS_ASSERT(first + counts[0] + counts[1] <= ictus_built_in.vectors);
     ictus_prepare(point);
     estimate(&seizure, point, vectors, weights, counts[0]);
     estimate(&background, point, vectors + counts[0], weights + counts[0], counts[1]);

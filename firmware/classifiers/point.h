@@ -1,13 +1,9 @@
-/* A point: standardised features, as a classifier takes them. */
+/* Standardisation. */
+#pragma once
+#include "base/platform.h"
+#include "base/state.h"
 
-/* Padded with zeros to whole words of vector entries. Arm's DSP instructions want 16 bits each. */
-#if ICTUS_POINT_BITS > 8 || defined(__ARM_FEATURE_SIMD32)
-typedef uint16_t ictus_coordinate;
-#else
-typedef uint8_t ictus_coordinate;
-#endif
-
-typedef union {
-    ictus_coordinate value[ICTUS_POINT_PADDED];
-    uint32_t packed[ICTUS_POINT_PADDED * sizeof(ictus_coordinate) / 4];
-} ictus_point;
+/* Maps each feature's mean - 4 sigma .. mean + 4 sigma onto 0 .. top, and limits it to that. */
+ICTUS_PRIVATE void ictus_standardise(const int16_t *features, const int16_t *offsets,
+                                     const uint16_t *gains, unsigned shift, uint32_t top,
+                                     ictus_point *point);

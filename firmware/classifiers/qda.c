@@ -1,6 +1,10 @@
 /* A quadratic discriminant on the channels' mean features, and the running sum of its posterior. */
-#include "point.c"
-#include "../core/log2.c"
+#include "base/fixed.h"
+#include "base/log2.h"
+#include "base/model.h"
+#include "classifiers/classifier.h"
+#include "classifiers/point.h"
+#include "features/front_end.h"
 
 #define MIDDLE 2048
 #define CERTAIN 32768u
@@ -12,18 +16,18 @@
 static int32_t odds_q8(const ictus_point *point)
 {
     const int16_t *weight = ictus_weights;
+    const int32_t step = 2 * MIDDLE / ((int32_t)ictus_built_in.point_top + 1);
     int32_t x[ICTUS_POINT_LENGTH + 1], sum = 0;
-    size_t i, j;
 
-    ICTUS_ROLLED
-    for (i = 0; i < ICTUS_POINT_LENGTH; i++) {
-        x[i] = (int32_t)point->value[i] * (2 * MIDDLE / (int32_t)(ICTUS_POINT_TOP + 1)) - MIDDLE;
+    ICTUS_NO_UNROLL
+    for (size_t i = 0; i < ICTUS_POINT_LENGTH; i++) {
+        x[i] = (int32_t)point->value[i] * step - MIDDLE;
     }
     x[ICTUS_POINT_LENGTH] = MIDDLE;
-    ICTUS_ROLLED
-    for (i = 0; i <= ICTUS_POINT_LENGTH; i++) {
-        ICTUS_ROLLED
-        for (j = i; j <= ICTUS_POINT_LENGTH; j++) {
+    ICTUS_NO_UNROLL
+    for (size_t i = 0; i <= ICTUS_POINT_LENGTH; i++) {
+        ICTUS_NO_UNROLL
+        for (size_t j = i; j <= ICTUS_POINT_LENGTH; j++) {
             sum += ictus_floor_shift(x[i] * x[j], 10) * *weight++;
         }
     }
@@ -45,28 +49,30 @@ ICTUS_NOINLINE int32_t ictus_classify(ictus_state *state)
 {
     static const uint8_t used[ICTUS_POINT_LENGTH] = {
         ICTUS_RELATIVE_AMPLITUDE_Q8, ICTUS_VARIATION_Q8, ICTUS_CROSSINGS_Q4, ICTUS_LINE_LENGTH_Q4};
-    uint16_t *const oldest = &state->posteriors[state->oldest_posterior];
+    ictus_classifier_state *const memory = &state->classifier;
+    uint16_t *const oldest = &memory->posteriors[memory->oldest_posterior];
     ictus_point *const point = &state->buffer.epoch.point;
     int16_t logs[ICTUS_POINT_LENGTH];
-    size_t i, place;
 
-    ICTUS_ROLLED
-    for (i = 0; i < ICTUS_POINT_LENGTH; i++) {
+    ICTUS_ASSERT(memory->oldest_posterior < ICTUS_WINDOW_DECISIONS);
+    ICTUS_NO_UNROLL
+    for (size_t i = 0; i < ICTUS_POINT_LENGTH; i++) {
         uint32_t sum = ICTUS_CHANNELS;
 
-        ICTUS_ROLLED
-        for (place = used[i]; place < ICTUS_FEATURES; place += ICTUS_CHANNEL_FEATURES) {
+        ICTUS_NO_UNROLL
+        for (size_t place = used[i]; place < ICTUS_FEATURES; place += ICTUS_CHANNEL_FEATURES) {
             sum += (uint16_t)state->buffer.epoch.features[place];
         }
         logs[i] = ictus_log2_q8(sum);
     }
-    ictus_standardise(logs, ictus_offsets, ictus_gains, ICTUS_GAIN_SHIFT, ICTUS_POINT_TOP, point);
+    ictus_standardise(logs, ictus_offsets, ictus_gains, (unsigned)ictus_built_in.gain_shift,
+                      ictus_built_in.point_top, point);
 
-    state->posterior_sum -= *oldest;
+    memory->posterior_sum -= *oldest;
     *oldest = posterior_q15(odds_q8(point));
-    state->posterior_sum += *oldest;
-    if (++state->oldest_posterior == ICTUS_WINDOW_DECISIONS) {
-        state->oldest_posterior = 0;
+    memory->posterior_sum += *oldest;
+    if (++memory->oldest_posterior == ICTUS_WINDOW_DECISIONS) {
+        memory->oldest_posterior = 0;
     }
-    return state->posterior_sum;
+    return memory->posterior_sum;
 }

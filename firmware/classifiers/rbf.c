@@ -1,21 +1,26 @@
-/* The radial-basis-function classifier. */
-#include "gaussian.c"
+#include "classifiers/rbf.h"
+#include "base/fixed.h"
+#include "classifiers/gaussian.h"
 
-/* The sum over `count` vectors of coefficient * kernel, each floored by `term_shift` bits.
- * A term is at most 2^30 before that, and the model's coefficients were checked to keep the sum
- * within int32. Overwrites the point. */
-static int32_t ictus_rbf_sum(ictus_point *point, const ictus_vector *vectors,
-                             const int16_t *coefficients, size_t count, unsigned term_shift)
+ICTUS_PRIVATE_INLINE int32_t ictus_rbf_sum(const ictus_model *model, ictus_point *point,
+                                           size_t first, size_t count, unsigned term_shift)
 {
+    const ictus_vector *vector = &ICTUS_VECTORS_OF(model)[first];
+    const int16_t *coefficient = &ICTUS_COEFFICIENTS_OF(model)[first];
+    const uint16_t *const table = ICTUS_EXP2_TABLE_OF(model);
     int32_t sum = 0;
 
+    ICTUS_ASSERT(first + count <= model->vectors && term_shift <= 30u);
     ictus_prepare(point);
-    for (; count > 0; count--) {
-        const int32_t kernel_q15 = (int32_t)ictus_gaussian_q15(ictus_distance(point, vectors++));
-        sum += ictus_floor_shift(kernel_q15 * *coefficients++, term_shift);
-#if defined(__clang__)
-        ICTUS_LOAD_AFRESH();
-#endif
+    for (size_t left = count; left > 0u; left--, coefficient++) {
+        const uint32_t shifted = ictus_distance(point, vector++) >> model->distance_shift;
+
+        if (shifted <= model->reach) {
+            const uint32_t kernel_q15 = ictus_exp2_q15(shifted * model->rate_q28, table);
+
+            sum += ictus_floor_shift((int32_t)kernel_q15 * *coefficient, term_shift);
+        }
+        ICTUS_MEMORY_BARRIER();
     }
     return sum;
 }

@@ -1,5 +1,14 @@
 /* A classifier for each channel. The score is the number that are positive. */
-#include "point.c"
+#include "base/model.h"
+#include "classifiers/classifier.h"
+#include "classifiers/point.h"
+#if ICTUS_RBF
+#include "classifiers/rbf.h"
+#elif ICTUS_KDE
+#include "classifiers/kde.h"
+#else
+#include "classifiers/linear.h"
+#endif
 
 ICTUS_NOINLINE int32_t ictus_classify(ictus_state *state)
 {
@@ -7,19 +16,19 @@ ICTUS_NOINLINE int32_t ictus_classify(ictus_state *state)
     int32_t score = 0;
     size_t channel, first = 0;
 
-    ICTUS_ROLLED
+    ICTUS_NO_UNROLL
     for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
         const size_t place = channel * ICTUS_CHANNEL_FEATURES;
         int32_t sum;
         ictus_standardise(&state->buffer.epoch.features[place], &ictus_offsets[place],
-                          &ictus_gains[place], ictus_shifts[channel], ICTUS_POINT_TOP, point);
+                          &ictus_gains[place], ictus_shifts[channel], ictus_built_in.point_top,
+                          point);
 #if ICTUS_RBF
-        sum = ictus_rbf_sum(point, &ictus_vectors[first], &ictus_coefficients[first],
-                            ictus_counts[channel], ictus_term_shifts[channel]);
+        sum = ictus_rbf_sum(&ictus_built_in, point, first, ictus_counts[channel],
+                            ictus_term_shifts[channel]);
         first += ictus_counts[channel];
 #elif ICTUS_KDE
-        sum = ictus_kde_ratio_q8(point, &ictus_vectors[first], &ictus_weights[first],
-                                 &ictus_counts[2 * channel]);
+        sum = ictus_kde_ratio_q8(point, first, &ictus_counts[2 * channel]);
         first += (size_t)ictus_counts[2 * channel] + ictus_counts[2 * channel + 1];
 #else
         sum = ictus_linear_sum(point, &ictus_weights[first]);

@@ -1,22 +1,29 @@
-/* The state of the wavelet filter bank. */
-#include "../core/pair.h"
+/* The full wavelet filter bank. Each level takes a pair of samples and gives the next level one.
+ *
+ * Samples are Q0, taps Q15 and sums Q15 in 32 bits. Level 1 floors its sums by 16 bits, which
+ * halves the scale, and the others by 15. With that headroom no sum can overflow and no output
+ * can leave int16, so nothing saturates: the model's own taps were checked for it. */
+#pragma once
+#include "base/pair.h"
+#include "features/front_end.h"
 
-/* A block of eight frames yields one sample at level 3. Later levels run ever less often. */
-#define ICTUS_FAST_LEVELS 3
-#define ICTUS_SLOW_LEVELS (ICTUS_LAST_LEVEL - ICTUS_FAST_LEVELS)
+#define ICTUS_MAGNITUDE_SHIFT 12
+#define ICTUS_ALL_SLOW_ARE_BANDS (ICTUS_FIRST_LEVEL <= ICTUS_FAST_LEVELS + 1)
 
-/* What one level remembers of one channel. */
-typedef union {
-    int32_t partial[3]; /* a fast level that is no band: its next three sums, so far */
-    int16_t sample[6];  /* any other: its last six inputs, oldest first */
-    uint32_t packed[3]; /* the same, as Arm's DSP instructions take them */
-} ictus_level;
+/* One band's running sum for each channel. */
+typedef uint32_t ictus_band_sums[ICTUS_CHANNELS];
 
-typedef struct {
-    ictus_level fast[ICTUS_CHANNELS][ICTUS_FAST_LEVELS];
-    ictus_level slow[ICTUS_SLOW_LEVELS][ICTUS_CHANNELS];
-    /* Each band's summed magnitudes in each hop of the epoch, the running hop first. */
-    uint32_t sums[ICTUS_SUMMED_HOPS][ICTUS_CHANNEL_FEATURES][ICTUS_CHANNELS];
-    /* A slow level's input that waits for the second of its pair. */
-    int16_t waiting[ICTUS_SLOW_LEVELS][ICTUS_CHANNELS];
-} ictus_bank;
+/* Adds one block's high-pass magnitudes to the running sums. */
+ICTUS_PRIVATE void ictus_run_bank(ictus_bank *bank, const int16_t *frames, uint32_t block);
+
+/* One block through levels 1 to 3, for every channel. */
+ICTUS_PRIVATE void ictus_run_fast_levels(ictus_level (*levels)[ICTUS_FAST_LEVELS],
+                                         const int16_t *frames, int16_t *outputs,
+                                         ictus_band_sums *sums);
+
+/* One step of one slow level, for every channel. `outputs` may be `newer`. */
+ICTUS_PRIVATE void ictus_run_slow_level(ictus_bank *bank, int slow, const int16_t *newer,
+                                        int16_t *outputs);
+
+/* The running sums of a slow level, or null if it is no band. */
+ICTUS_PRIVATE uint32_t *ictus_slow_sums(ictus_bank *bank, int slow);

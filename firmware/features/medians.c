@@ -1,8 +1,9 @@
-/* Features of the filter bank: log2 of each band's median magnitude in the epoch. */
-#include "medians.h"
-#include "bank.c"
-#include "select.c"
-#include "../core/log2.c"
+/* Features of the filter bank: log2 of each band's median magnitude in the epoch. A median needs
+ * every magnitude, so the bank's sums only pass each one on. */
+#include "base/fixed.h"
+#include "base/log2.h"
+#include "features/bank.h"
+#include "features/select.h"
 
 #define LARGEST 32767u
 #define LOG_BITS 12u
@@ -18,6 +19,7 @@ static ICTUS_NOINLINE void keep_magnitudes(ictus_front *front, uint32_t block)
         uint32_t *const sums = front->bank.sums[0][band];
         uint16_t *const kept = front->magnitudes[first + place];
 
+        ICTUS_ASSERT(place < count);
         for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
             const uint32_t magnitude = sums[channel];
 
@@ -33,7 +35,7 @@ static ICTUS_NOINLINE void keep_magnitudes(ictus_front *front, uint32_t block)
 
 ICTUS_NOINLINE void ictus_front_block(ictus_front *front, const int16_t *frames, uint32_t block)
 {
-    run_bank(&front->bank, frames, block);
+    ictus_run_bank(&front->bank, frames, block);
     keep_magnitudes(front, block);
 }
 
@@ -42,9 +44,8 @@ static uint32_t sum_of_middles(uint16_t *values, size_t count)
 {
     const uint32_t upper = ictus_select(values, (int)count, (int)(count / 2));
     uint32_t lower = 0;
-    size_t i;
 
-    for (i = 0; i < (count + 1) / 2; i++) {
+    for (size_t i = 0; i < (count + 1) / 2; i++) {
         lower = values[i] > lower ? values[i] : lower;
     }
     return lower + upper;
@@ -52,17 +53,15 @@ static uint32_t sum_of_middles(uint16_t *values, size_t count)
 
 ICTUS_NOINLINE void ictus_front_hop(ictus_front *front, int16_t *features)
 {
-    size_t channel, band, i;
-
-    for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
+    for (size_t channel = 0; channel < ICTUS_CHANNELS; channel++) {
         size_t first = 0, count = ICTUS_COEFFICIENTS(ICTUS_FIRST_LEVEL);
 
-        for (band = 0; band < ICTUS_CHANNEL_FEATURES; band++, first += count, count /= 2) {
-            for (i = 0; i < count; i++) {
-                front->shuffled[i] = front->magnitudes[first + i][channel];
+        for (size_t band = 0; band < ICTUS_CHANNEL_FEATURES; band++, first += count, count /= 2) {
+            for (size_t i = 0; i < count; i++) {
+                front->scratch[i] = front->magnitudes[first + i][channel];
             }
-            const int16_t log_q8 = ictus_log2_q8(sum_of_middles(front->shuffled, count) + 1u);
-            const uint32_t limited = ictus_least((uint32_t)log_q8, (UINT32_C(1) << LOG_BITS) - 1u);
+            const int16_t log_q8 = ictus_log2_q8(sum_of_middles(front->scratch, count) + 1u);
+            const uint32_t limited = ictus_min((uint32_t)log_q8, (UINT32_C(1) << LOG_BITS) - 1u);
             const uint32_t feature = limited >> (LOG_BITS - ICTUS_FEATURE_BITS);
             *features++ = (int16_t)feature;
         }

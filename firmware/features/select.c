@@ -1,10 +1,11 @@
-/* Hoare's selection. */
+#include "features/select.h"
 
-/* Puts at `wanted` the value that sorting would, with none larger before it, and returns it. */
-static ICTUS_NOINLINE uint16_t ictus_select(uint16_t *values, int count, int wanted)
+/* Hoare's selection. */
+ICTUS_PRIVATE ICTUS_NOINLINE uint16_t ictus_select(uint16_t *values, int count, int wanted)
 {
     int first = 0, last = count - 1;
 
+    ICTUS_ASSERT(wanted >= 0 && wanted < count);
     while (first < last) {
         const unsigned pivot = values[wanted];
         int up = first, down = last;

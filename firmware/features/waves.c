@@ -1,22 +1,20 @@
-/* The half-wave front end: thins the frames, and at each hop low-passes and measures the epoch. */
-#include "waves.h"
-#include "turns.c"
-#include "../core/fixed.c"
+/* The half-wave front end: decimates, and at each hop low-passes and measures the epoch. */
+#include "base/fixed.h"
+#include "base/tables.h"
+#include "features/half_waves.h"
 
 #define HISTORY (ICTUS_WAVE_TAPS - 1)
-#define THINNED_FRAMES (UINT32_C(1) << ICTUS_THINNING)
-#define SPANS_BLOCKS (THINNED_FRAMES > ICTUS_BLOCK_FRAMES)
-#define SUMMED_FRAMES (SPANS_BLOCKS ? ICTUS_BLOCK_FRAMES : (size_t)THINNED_FRAMES)
+#define MEAN_FRAMES (UINT32_C(1) << ICTUS_MEAN_BITS)
+#define SPANS_BLOCKS (MEAN_FRAMES > ICTUS_BLOCK_FRAMES)
+#define SUMMED_FRAMES (SPANS_BLOCKS ? ICTUS_BLOCK_FRAMES : (size_t)MEAN_FRAMES)
 #define SETTLING_EPOCHS 128u
 
 ICTUS_NOINLINE void ictus_front_prime(ictus_front *front, const int16_t *frame)
 {
-    size_t channel, i;
-
-    ICTUS_ROLLED
-    for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
-        ICTUS_ROLLED
-        for (i = 0; i < HISTORY; i++) {
+    ICTUS_NO_UNROLL
+    for (size_t channel = 0; channel < ICTUS_CHANNELS; channel++) {
+        ICTUS_NO_UNROLL
+        for (size_t i = 0; i < HISTORY; i++) {
             front->channels[channel].samples[i] = frame[channel];
         }
     }
@@ -25,23 +23,23 @@ ICTUS_NOINLINE void ictus_front_prime(ictus_front *front, const int16_t *frame)
 ICTUS_NOINLINE void ictus_front_block(ictus_front *front, const int16_t *frames, uint32_t block)
 {
     const uint32_t frame = block * ICTUS_BLOCK_FRAMES;
-    size_t channel, first, i;
 
-    ICTUS_ROLLED
-    for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
+    ICTUS_ASSERT(block < ICTUS_HOP_BLOCKS);
+    ICTUS_NO_UNROLL
+    for (size_t channel = 0; channel < ICTUS_CHANNELS; channel++) {
         ictus_waves *const waves = &front->channels[channel];
-        int16_t *sample = &waves->samples[HISTORY + (frame >> ICTUS_THINNING)];
+        int16_t *sample = &waves->samples[HISTORY + (frame >> ICTUS_MEAN_BITS)];
 
-        for (first = 0; first < ICTUS_BLOCK_FRAMES; first += SUMMED_FRAMES) {
-            int32_t sum = SPANS_BLOCKS && frame % THINNED_FRAMES > 0 ? waves->partial_sum : 0;
+        for (size_t first = 0; first < ICTUS_BLOCK_FRAMES; first += SUMMED_FRAMES) {
+            int32_t sum = SPANS_BLOCKS && frame % MEAN_FRAMES > 0 ? waves->partial_sum : 0;
 
-            for (i = 0; i < SUMMED_FRAMES; i++) {
+            for (size_t i = 0; i < SUMMED_FRAMES; i++) {
                 sum += frames[(first + i) * ICTUS_CHANNELS + channel];
             }
             if (SPANS_BLOCKS) {
                 waves->partial_sum = sum;
             }
-            *sample++ = (int16_t)ictus_floor_shift(sum, ICTUS_THINNING);
+            *sample++ = (int16_t)ictus_floor_shift(sum, ICTUS_MEAN_BITS);
         }
     }
 }
@@ -53,10 +51,9 @@ static int32_t low_pass(int16_t *samples)
 {
     const int16_t *const taps = ictus_wave_taps;
     int32_t total = 0;
-    size_t i;
 
-    ICTUS_ROLLED
-    for (i = 0; i < ICTUS_EPOCH_SAMPLES; i++) {
+    ICTUS_NO_UNROLL
+    for (size_t i = 0; i < ICTUS_EPOCH_SAMPLES; i++) {
         int16_t *const x = &samples[i];
         const int32_t sum = taps[0] * ((int32_t)x[0] + x[10]) + taps[1] * ((int32_t)x[1] + x[9]) +
                             taps[2] * ((int32_t)x[2] + x[8]) + taps[3] * ((int32_t)x[3] + x[7]) +
@@ -74,14 +71,13 @@ static int16_t limited(uint32_t value)
 }
 
 /* The crossings of the epoch's own mean, and its line length. */
-static void trace(const int16_t *epoch, int32_t total, int16_t *features)
+static void measure_line(const int16_t *epoch, int32_t total, int16_t *features)
 {
     uint32_t crossings = 0, length = 0;
     bool was_above = epoch[0] * (int32_t)ICTUS_EPOCH_SAMPLES > total;
-    size_t i;
 
-    ICTUS_ROLLED
-    for (i = 1; i < ICTUS_EPOCH_SAMPLES; i++) {
+    ICTUS_NO_UNROLL
+    for (size_t i = 1; i < ICTUS_EPOCH_SAMPLES; i++) {
         const bool is_above = epoch[i] * (int32_t)ICTUS_EPOCH_SAMPLES > total;
 
         crossings += (is_above != was_above) ? 1u : 0u;
@@ -92,11 +88,12 @@ static void trace(const int16_t *epoch, int32_t total, int16_t *features)
     features[ICTUS_LINE_LENGTH_Q4] = limited(16 * length / (uint32_t)ICTUS_EPOCH_SAMPLES);
 }
 
-static void shape(const int16_t *epoch, uint16_t *swings, int16_t *features)
+static void measure_half_waves(const int16_t *epoch, uint16_t *swings, int16_t *features)
 {
     ictus_half_waves sums;
 
     ictus_sum_half_waves(epoch, swings, &sums);
+    ICTUS_ASSERT(sums.count > 0u && sums.durations > 0u && sums.durations <= 1024u);
     /* At most 4/27 of the cube of 1024 samples, which leaves room for four more bits. */
     const uint32_t spread = sums.count * sums.squared_durations - sums.durations * sums.durations;
 
@@ -111,17 +108,17 @@ static void relate_to_past(ictus_waves *waves, unsigned epochs, int16_t *feature
     const uint16_t amplitude = (uint16_t)features[ICTUS_AMPLITUDE];
     const int step = (int)SETTLING_EPOCHS / (int)epochs;
     uint32_t background = ICTUS_BACKGROUND_EPOCHS;
-    size_t i;
 
+    ICTUS_ASSERT(epochs >= 1u && epochs <= SETTLING_EPOCHS);
     if (epochs == 1) {
         waves->median_crossings_q4 = features[ICTUS_CROSSINGS_Q4];
-        ICTUS_ROLLED
-        for (i = 0; i < ICTUS_BACKGROUND_AGO; i++) {
+        ICTUS_NO_UNROLL
+        for (size_t i = 0; i < ICTUS_BACKGROUND_AGO; i++) {
             waves->amplitudes[i] = amplitude;
         }
     }
-    ICTUS_ROLLED
-    for (i = 0; i < ICTUS_BACKGROUND_AGO; i++) {
+    ICTUS_NO_UNROLL
+    for (size_t i = 0; i < ICTUS_BACKGROUND_AGO; i++) {
         if (i < ICTUS_BACKGROUND_EPOCHS) {
             background += waves->amplitudes[i];
         }
@@ -141,20 +138,18 @@ static void relate_to_past(ictus_waves *waves, unsigned epochs, int16_t *feature
 
 ICTUS_NOINLINE void ictus_front_hop(ictus_front *front, int16_t *features)
 {
-    size_t channel, i;
-
     if (front->epochs < SETTLING_EPOCHS) {
         front->epochs++;
     }
-    ICTUS_ROLLED
-    for (channel = 0; channel < ICTUS_CHANNELS; channel++) {
+    ICTUS_NO_UNROLL
+    for (size_t channel = 0; channel < ICTUS_CHANNELS; channel++) {
         ictus_waves *const waves = &front->channels[channel];
 
-        trace(waves->samples, low_pass(waves->samples), features);
-        shape(waves->samples, front->swings, features);
+        measure_line(waves->samples, low_pass(waves->samples), features);
+        measure_half_waves(waves->samples, front->swings, features);
         relate_to_past(waves, front->epochs, features);
-        ICTUS_ROLLED
-        for (i = 0; i < HISTORY; i++) {
+        ICTUS_NO_UNROLL
+        for (size_t i = 0; i < HISTORY; i++) {
             waves->samples[i] = waves->samples[ICTUS_EPOCH_SAMPLES + i];
         }
         features += ICTUS_CHANNEL_FEATURES;

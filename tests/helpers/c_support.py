@@ -86,6 +86,7 @@ def scores_under_sanitizers(model, folder):
     """The C's scores for the hard signals, and Python's."""
     ictus.generate(model, folder)
     flags = ["-std=c99", "-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-I."]
+    flags.append("-DICTUS_ASSERTS")
     run(tool("gcc"), *flags, STAND_INS / "ragged_pushes.c", *folder.glob("*.c"), cwd=folder)
     files, scores = [], []
     for number, (_, counts) in enumerate(hard_signals(model, np.random.default_rng(0))):

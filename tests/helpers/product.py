@@ -6,6 +6,7 @@ import ictus
 from c_support import run, small_model
 from support import tool
 
+CHECKED = ["-std=c99", "-DICTUS_ASSERTS"]
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 LIMITS = {"trigger_refractory_s": 2.5, "triggers_per_alarm": 3, "triggers_per_day": 40}
 PAIRS = {"names": ["F7-T7", "T7-P7", "C3-P3"], "inputs": "F7,T7,-,P7,C3,P3"}
@@ -26,12 +27,12 @@ def product(name):
 def compiled(model, folder, program, *flags, **options):
     ictus.generate(model, folder, **options)
     (folder / "main.c").write_text(program)
-    run(tool("gcc"), "-std=c99", "-O2", *flags, *folder.glob("*.c"), "-o", folder / "run")
+    run(tool("gcc"), *CHECKED, "-O2", *flags, *folder.glob("*.c"), "-o", folder / "run")
     return folder / "run"
 
 
 def vectors_under_sanitizers(model, folder, **options):
     """All that `verify` plays, under ASan and UBSan."""
     assert ictus.verify(model, vectors=folder, cflags="-O0", **options)
-    run(tool("gcc"), "-std=c99", "-O1", *SANITIZERS, *folder.glob("*.c"), cwd=folder)
+    run(tool("gcc"), *CHECKED, "-O1", *SANITIZERS, *folder.glob("*.c"), cwd=folder)
     return run(folder / "a.out", cwd=folder)

@@ -32,7 +32,7 @@ def test_the_command_passes_then_names_decision_stage_and_values(folder, cli):
     (folder / "main.c").write_text("#error not part of the library\n")
     words = ["verify", folder / "model.json", "--source", folder]
     assert cli(*words).status == 0
-    edit(folder / "ictus.c", r"return (ICTUS_BIAS)", lambda _: "1 + ICTUS_BIAS")
+    edit(folder / "ictus.c", r"return (model->bias)", lambda _: "1 + model->bias")
     outcome = cli(*words)
     values = re.search(r"frames, decision \d+, score: Python has (\S+), C has (\S+)", outcome.out)
     assert (outcome.status, int(values[2]) - int(values[1])) == (1, 1)
@@ -70,9 +70,9 @@ def test_the_smallest_change_to_a_gain(folder):
     ("file", "pattern", "stage"),
     [
         ("ictus.c", r"MAGNITUDE_SHIFT (\d+)", ("feature", "fault")),
-        ("ictus.h", r"DISTANCE_SHIFT (\d+)", "score"),
-        ("ictus.h", r"GAIN_SHIFT (\d+)", "score"),
-        ("ictus.h", r"TERM_SHIFT (\d+)", "score"),
+        ("ictus.c", r"\.distance_shift = (\d+)", "score"),
+        ("ictus.c", r"\.gain_shift = (\d+)", "score"),
+        ("ictus.c", r"\.term_shift = (\d+)", "score"),
     ],
 )
 def test_one_changed_shift(folder, file, pattern, stage):
@@ -95,7 +95,7 @@ def test_a_changed_channel_name(folder):
 
 @pytest.mark.parametrize("target", ["host", "cortex-m4"])
 def test_c_that_crashes(folder, target):
-    edit(folder / "ictus.c", r"(return) ICTUS_BIAS", lambda _: "__builtin_trap(); return")
+    edit(folder / "ictus.c", r"(return) model->bias", lambda _: "__builtin_trap(); return")
     found = mismatch_in(folder, target=target)
     assert found.signal
     assert found.stage == "running"
@@ -125,12 +125,19 @@ EDITS = {
         "false",
     ),
     "a state that claims to be larger": ("ictus.h", r"define ICTUS_STATE_BYTES ()", "4 + "),
-    "a loud limit that is one higher": ("ictus.c", r"risen > ()ictus_loud", "1 + "),
-    "a flat limit that is one higher": ("ictus.c", r"(<) ictus_flat", "<="),
+    "a loud limit that is one higher": ("ictus.c", r"risen > ()model->high", "1 + "),
+    "a flat limit that is one higher": ("ictus.c", r"(<) model->low", "<="),
+    "monitoring that comes one decision early": (
+        "ictus.c",
+        r"monitoring =\s+\(alarm->decisions (==)",
+        "+ 1u >=",
+    ),
+    "monitoring while blind": ("ictus.c", r"(alarm->decisions--);", "(void)alarm"),
+    "a failed assertion": ("ictus.c", r"ICTUS_ASSERT\((x >= 1u)\)", "x >= 2u"),
     "a counter that wraps": ("ictus.c", r"(alarm->positives < \(uint16_t\)UINT16_MAX)", "1"),
     "a self-test that is always true": ("ictus.c", r"return (passed);", "passed || true"),
-    "a hold that is one longer": ("ictus.h", r"LONGEST_HOLD_DECISIONS ()", "1 + "),
-    "a screen that stops a zero": ("ictus.c", r"ictus_screen_weights\) (<) 0", "<="),
+    "a freeze that is one longer": ("ictus.c", r"longest_freeze = ()", "1 + "),
+    "a screen that stops a zero": ("ictus.c", r"if \(linear (<) 0", "<="),
 }
 
 
@@ -161,7 +168,7 @@ def test_evidence_has_hashes_and_names_no_patient_or_path(model_file, patient_fo
     digest = hashlib.sha256(recording.read_bytes()).hexdigest()
     assert digest in ictus.load_model(model_file).training.recordings_sha256
     ictus.generate(model_file, tmp_path / "c")
-    edit(tmp_path / "c" / "ictus.c", r"return (-ICTUS_SCORE_ONE)", lambda _: "-1")
+    edit(tmp_path / "c" / "ictus.c", r"return (-model->score_one)", lambda _: "-1")
     outputs = {"junit": tmp_path / "junit.xml", "report": tmp_path / "report.html"}
     flags = f"-O0 '-I{recording.parent}'"
     assert not ictus.verify(model_file, recording, source=tmp_path / "c", cflags=flags, **outputs)

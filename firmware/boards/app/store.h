@@ -3,7 +3,7 @@
 #ifndef STORE_INCLUDED
 #define STORE_INCLUDED
 
-#include "../ictus.h"
+#include "checksums.h"
 
 #define STORE_TOO_BIG 8u /* a status beyond those of ictus_load */
 

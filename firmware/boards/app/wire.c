@@ -1,6 +1,5 @@
 #include "wire.h"
 
-#include "../ictus.h"
 #include "port.h"
 
 enum { END = 0xC0, ESCAPE = 0xDB, ESCAPED_END = 0xDC, ESCAPED_ESCAPE = 0xDD };

@@ -2,6 +2,7 @@
 #ifndef WIRE_INCLUDED
 #define WIRE_INCLUDED
 
+#include "checksums.h"
 #include "ping_pong.h"
 
 #define WIRE_HEADER_BYTES 2

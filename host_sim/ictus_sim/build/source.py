@@ -55,13 +55,16 @@ class Source:
         return unpack(b"".join(bytes.fromhex(word)[::-1] for word in words), self.origin)
 
     def with_driver(self, name: str, settings: str = "") -> dict[str, bytes]:
-        script = settings + (SUPPORT / "script.c").read_text()
+        # A slip in the last digit of these shows in next to no score, so the script reads them.
+        code = self.files.get(f"{self.prefix}.c", b"").decode(errors="replace")
+        kernel = re.findall(rf"#define {self.prefix.upper()}_(?:RATE_Q28|REACH) .*\n", code)
+        script = "".join([settings, *kernel, (SUPPORT / "script.c").read_text()])
         driver = (SUPPORT / name).read_text().replace('#include "script.c"\n', script)
         return {**self.files, f"_{name}": Sources(self.prefix).rename(driver).encode()}
 
     def with_answers_in_ram(self) -> Self:
-        """So that a driver can spoil them, and see the self-test fail."""
-        const = rf"const\s+(?={self.prefix}_test_answers\s+{self.prefix}_answers)".encode()
+        """So that a driver can corrupt them, and see the self-test fail."""
+        const = rf"const\s+(?=\w+\s+{self.prefix}_(answers|expected_crcs)\b)".encode()
         return replace(self, files={n: re.sub(const, b"", text) for n, text in self.files.items()})
 
     def edits_of(self, library: Library) -> tuple[Edit, ...]:

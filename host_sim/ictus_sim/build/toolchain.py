@@ -160,7 +160,7 @@ def _compile(words: Sequence[str], files: Mapping[str, bytes], origin: str) -> b
             causes = (line for line in lines if re.search("error|undefined", line))
             raise IctusError(
                 f"{origin}: does not build ({next(causes, lines[-1]).strip()}). "
-                "Mend or regenerate the C, or check --compiler and --cflags."
+                "Correct or regenerate the C, or check --compiler and --cflags."
             )
         return Path(folder, _BUILT).read_bytes()
 

@@ -27,16 +27,16 @@ from ictus_trainer.recordings.recording import Recording, Seizure, Stretch
 LEAST_HOPS, NOISE_HOPS, MOST_HOPS = 4, 12, 60
 HOPS_BEFORE_ALARM = 10
 _IMAGE = OUTPUT + 4096
-_PARTS = {
+_STAGES = {
     "input stage": "adc",
-    "filter bank": "bank lean",
-    "features": "energies lean_energies bands medians waves turns select log2",
+    "filter bank": "(decimated_)?bank.*|lean",
+    "features": ".*energies|bands|medians|.*waves|turns|select|log2",
     "standardise": "point",
-    "classifier": "model loaded all_channels votes linear rbf gaussian kde gotman qda",
-    "stream": "stream decide",
-    "channel faults": "guard background",
+    "classifier": "model|loaded|all_channels|votes|linear|rbf|gaussian|kde|gotman|qda",
+    "stream": "stream|step|decide",
+    "channel faults": "quality|probes|baseline|guard|background",
 }
-_STAGES = {part: stage for stage, parts in _PARTS.items() for part in parts.split()}
+"""Patterns of the parts' names, those of older releases included."""
 
 
 @dataclass(frozen=True)
@@ -168,8 +168,9 @@ def _stage(source: Source, file: str, line: int) -> str:
         return "helpers"
     above = "\n".join(source.files[file].decode(errors="replace").splitlines()[:line])
     whole_file = file.removeprefix(f"{source.prefix}_").removesuffix(".c")
-    part = [whole_file, *re.findall(r"/\* ---- \w+/(\w+)\.c ", above)][-1]
-    return _STAGES.get(part, part.replace("_", " "))
+    part = [whole_file, *re.findall(r"/\* ---- [\w/]+/(\w+)\.c ", above)][-1]
+    stages = (stage for stage, pattern in _STAGES.items() if re.fullmatch(pattern, part))
+    return next(stages, part.replace("_", " "))
 
 
 def _usual_signal(

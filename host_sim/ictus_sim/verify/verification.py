@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from ictus_codegen.library import Library
@@ -78,7 +78,7 @@ def start_machine(
     if subject.has_controls:
         source, settings = (
             source.with_answers_in_ram(),
-            f"{settings}#define SCRIPT_SPOILS_ANSWERS\n",
+            f"{settings}#define SCRIPT_CORRUPTS_ANSWERS\n",
         )
     files = source.with_driver("harness.c", settings)
     if toolchain.target.is_host:
@@ -119,8 +119,16 @@ def verify_source(
     source: Source,
     toolchain: Toolchain,
 ) -> Verification:
-    with closing(start_machine(subject, library, source, toolchain)) as machine:
-        passed, mismatch = play(machine, all_scripts(subject, library, recordings, True))
+    def run(*flags: str) -> tuple[dict[str, int], Mismatch | None]:
+        tools = replace(toolchain, flags=(*flags, *toolchain.flags))
+        with closing(start_machine(subject, library, source, tools)) as machine:
+            return play(machine, all_scripts(subject, library, recordings, True))
+
+    asserts = [f"-D{source.prefix.upper()}_ASSERTS"] * toolchain.target.is_host
+    passed, mismatch = run(*asserts)
+    # An assertion stops the C without an answer. A wrong answer says more, if there is one.
+    if asserts and mismatch and mismatch.stage == "running" and (plain := run())[1]:
+        passed, mismatch = plain
     extent = len(passed), sum(passed.values())
     return Verification(
         toolchain.target.name, toolchain.description, *extent, mismatch, passed=passed

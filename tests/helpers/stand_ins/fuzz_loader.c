@@ -5,6 +5,12 @@
 #include <string.h>
 #include "ictus.h"
 
+int32_t ictus_classify(ictus_state *state);
+void ictus_update_alarm(ictus_state *state, int32_t score, ictus_decision *decision);
+uint32_t ictus_crc_8(uint32_t crc, const volatile void *table, size_t bytes);
+
+#define HEAD_BYTES (120 + 8 * ICTUS_FEATURES + 8 * ICTUS_CHANNELS)
+
 static unsigned char image[1 << 16];
 static ictus_state state, before;
 static uint32_t seed = 1;
@@ -29,7 +35,7 @@ static void run(void)
         for (size_t i = 0; i < ICTUS_FEATURES; i++) { /* past the guard and the screen too */
             state.buffer.epoch.features[i] = (int16_t)(below(2) ? 8192 - below(16385) : below(600));
         }
-        ictus_judge(&state, ictus_classify(&state), &decision);
+        ictus_update_alarm(&state, ictus_classify(&state), &decision);
     }
 }
 
@@ -72,7 +78,7 @@ int main(void)
         memcpy(copy, image, size);
         for (uint32_t edits = 1 + below(4); edits > 0; edits--) {
             const uint32_t width = 1u << below(3), value = below(2) ? extremes[below(12)] : seed;
-            memcpy(&copy[below((below(2) ? sizeof(ictus_image) : size) / width) * width], &value, width);
+            memcpy(&copy[below((below(2) ? HEAD_BYTES : size) / width) * width], &value, width);
         }
         memcpy(&copy[8], &bytes, 4);
         const uint32_t crc = ictus_crc_8(0, copy, bytes - 4);

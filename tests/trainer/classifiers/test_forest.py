@@ -14,6 +14,7 @@ from support import shared, tool
 SETTINGS = resolve_settings({"detector": "forest", "trees": 9})
 CLASSIFY_ROWS = """#include <stdio.h>
 #include "ictus.h"
+int32_t ictus_classify(ictus_state *state);
 int main(void)
 {
     static ictus_state state;

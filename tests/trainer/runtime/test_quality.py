@@ -109,6 +109,7 @@ PROGRAM = """
 #include <string.h>
 #include "ictus.h"
 
+void ictus_update_alarm(ictus_state *state, int32_t score, ictus_decision *decision);
 static ictus_state state, earlier;
 static int16_t hop[ICTUS_HOP_FRAMES * ICTUS_CHANNELS];
 
@@ -144,7 +145,7 @@ int main(void)
     /* An alarm that outlasts its 16-bit counters is announced once, and still ends on time. */
     ictus_init(&state);
     for (i = 0; i < 200000; i++) {
-        ictus_judge(&state, ICTUS_THRESHOLD + 1, &decision);
+        ictus_update_alarm(&state, ICTUS_THRESHOLD + 1, &decision);
         onsets += decision.onset;
         if (i == 1000) {
             ictus_resume(&state);
@@ -152,12 +153,12 @@ int main(void)
     }
     assert(onsets == 1);
     for (i = 1; i < 200000; i++) {
-        ictus_judge(&state, ICTUS_THRESHOLD, &decision);
+        ictus_update_alarm(&state, ICTUS_THRESHOLD, &decision);
         assert(decision.alarm == (i < ICTUS_HOLD_DECISIONS));
     }
 
     /* With no alarm on, resuming forgets everything: the run so far, and a block cut short. */
-    ictus_judge(&state, ICTUS_THRESHOLD + 1, &decision);
+    ictus_update_alarm(&state, ICTUS_THRESHOLD + 1, &decision);
     ictus_push(&state, hop, 11, &decision);
     ictus_resume(&state);
     ictus_init(&earlier);

@@ -1,13 +1,31 @@
 /* Plays a script of calls against a generated library. The file that includes this defines `take`,
  * which reads the script's next word, and `give`, which takes the next word of the answer. */
 #include "ictus.h"
-#ifndef ICTUS_VERSION /* the first release had no controls, and kept its private names elsewhere */
+
+/* The private names that it uses. Older releases declared them, and the first had no controls. */
+#ifndef ICTUS_VERSION
 #include "ictus_self_test.h"
+#elif defined(ICTUS_STREAM_END)
+#define ictus_update_alarm ictus_judge
+#define ictus_end_push ictus_conclude
+#define ictus_expected_crcs ((uint32_t *)&ictus_answers)
+#else
+void ictus_front_prime(ictus_front *front, const int16_t *frame);
+void ictus_front_block(ictus_front *front, const int16_t *frames, uint32_t block);
+void ictus_front_hop(ictus_front *front, int16_t *features);
+int32_t ictus_classify(ictus_state *state);
+void ictus_update_alarm(ictus_state *state, int32_t score, ictus_decision *decision);
+void ictus_end_push(ictus_state *state, size_t frames, bool is_due, ictus_decision *decision);
+uint32_t ictus_crc_8(uint32_t crc, const volatile void *table, size_t bytes);
+uint32_t ictus_tables_crc(void);
+#ifdef SCRIPT_CORRUPTS_ANSWERS
+extern uint32_t ictus_expected_crcs[3];
+#endif
 #endif
 
 enum {
     END, SHAPE, CONSTANTS, SELF_TEST, INIT, ZERO, PUSH, FRONT_HOP, RESUME,
-    BLANK, THRESHOLD, SKIP, CLASSIFY, JUDGE, DECIDE, SHOW_BLOCK, LOAD, RELOAD, SHOW_KEPT
+    BLANK, THRESHOLD, SKIP, CLASSIFY, UPDATE_ALARM, DECIDE, SHOW_BLOCK, LOAD, RELOAD, SHOW_KEPT
 };
 enum { ONLY_DECISIONS = 1, WORDS = 2 };
 
@@ -42,9 +60,8 @@ static void give_counts(const int16_t *from, size_t count)
 static void fill(unsigned char byte)
 {
     volatile unsigned char *const bytes = (unsigned char *)&held;
-    size_t i;
 
-    for (i = 0; i < sizeof held; i++) {
+    for (size_t i = 0; i < sizeof held; i++) {
         bytes[i] = byte;
     }
     held.fence = 1;
@@ -52,16 +69,14 @@ static void fill(unsigned char byte)
 }
 
 /* So that a field that a push leaves alone shows. */
-static void spoil_decision(void)
+static void invert_decision(void)
 {
-    size_t i;
-
     decision.score = ~decision.score;
     decision.ready = !decision.ready;
     decision.alarm = !decision.alarm;
     decision.onset = !decision.onset;
     decision.faulty_channels = (uint16_t)~decision.faulty_channels;
-    for (i = 0; i < sizeof decision.faults; i++) {
+    for (size_t i = 0; i < sizeof decision.faults; i++) {
         decision.faults[i] = (uint8_t)~decision.faults[i];
     }
 #ifdef ICTUS_VERSION
@@ -72,12 +87,10 @@ static void spoil_decision(void)
 
 static void give_decision(void)
 {
-    size_t i;
-
     give(taken);
     give(decision.ready);
     if (decision.ready) {
-        for (i = 0; i < 8 * sizeof decision.faults; i++) {
+        for (size_t i = 0; i < 8 * sizeof decision.faults; i++) {
             give(ictus_is_faulty(&decision, i));
         }
         give_counts(ictus_features(&held.state), ICTUS_FEATURES);
@@ -97,10 +110,9 @@ static size_t push_once(uint32_t flags, size_t first, size_t count)
 {
 #ifdef ICTUS_ADC_INPUTS
     static ictus_adc_word words[SCRIPT_FRAMES * ICTUS_ADC_INPUTS];
-    size_t i;
 
     if (flags & WORDS) {
-        for (i = 0; first == 0 && i < count * ICTUS_ADC_INPUTS; i++) {
+        for (size_t i = 0; first == 0 && i < count * ICTUS_ADC_INPUTS; i++) {
             words[i] = (ictus_adc_word)take_signed();
         }
         return ictus_push_adc(&held.state, &words[first * ICTUS_ADC_INPUTS], count, &decision);
@@ -121,7 +133,7 @@ static void push(void)
         size_t done = 0, used;
 
         do {
-            spoil_decision();
+            invert_decision();
             used = push_once(flags, done, count - done);
             done += used;
             taken += (uint32_t)used;
@@ -132,7 +144,7 @@ static void push(void)
     }
 }
 
-/* The front end alone, whose features the guard may hide from a push. */
+/* The front end alone, whose features imputation may hide from a push. */
 static void front_hop(void)
 {
     const uint32_t is_first = take();
@@ -155,9 +167,8 @@ static void give_kept_sum(void)
 {
     const size_t rows = sizeof held.state.front.magnitudes / sizeof held.state.front.magnitudes[0];
     uint32_t sum = 0;
-    size_t i;
 
-    for (i = 0; i < rows * ICTUS_CHANNELS; i++) {
+    for (size_t i = 0; i < rows * ICTUS_CHANNELS; i++) {
         sum += held.state.front.magnitudes[i / ICTUS_CHANNELS][i % ICTUS_CHANNELS];
     }
     give(sum);
@@ -224,23 +235,25 @@ static void give_constants(void)
 }
 
 /* A simulator's build has its answers in RAM, so that each can be made wrong in turn. */
+static void toggle_answer(uint32_t number)
+{
+#ifdef SCRIPT_CORRUPTS_ANSWERS
+    if (number > 0) {
+        ictus_expected_crcs[number - 1] ^= 1;
+    }
+#endif
+    (void)number;
+}
+
 static void self_test(void)
 {
     const uint32_t wrong = take();
-#ifdef SCRIPT_SPOILS_ANSWERS
-    const ictus_test_answers right = ictus_answers;
 
-    ictus_answers.tables_crc ^= wrong == 1;
-    ictus_answers.signal_crc ^= wrong == 2;
-    ictus_answers.script_crc ^= wrong == 3;
-#endif
-    (void)wrong;
+    toggle_answer(wrong);
     fill(0xA5);
     give(ictus_self_test());
     give(ictus_self_test_in(&held.state));
-#ifdef SCRIPT_SPOILS_ANSWERS
-    ictus_answers = right;
-#endif
+    toggle_answer(wrong);
 }
 
 #ifdef ICTUS_MAX_VECTORS
@@ -286,19 +299,19 @@ static void skip(void)
 {
     const uint32_t frames = take();
 
-    spoil_decision();
+    invert_decision();
     taken += (uint32_t)ictus_push(&held.state, counts, (size_t)frames, &decision);
     give_decision();
 }
 
-static void judge(void)
+static void update_alarm(void)
 {
     const int32_t score = take_signed();
     uint32_t repeats = take(), alarms = 0, onsets = 0;
 
     while (repeats-- > 0) {
-        spoil_decision();
-        ictus_judge(&held.state, score, &decision);
+        invert_decision();
+        ictus_update_alarm(&held.state, score, &decision);
         alarms += decision.alarm;
         onsets += decision.onset;
     }
@@ -312,15 +325,14 @@ static void decide(void)
     const uint32_t frames = take();
     uint32_t repeats = take();
     static int16_t features[ICTUS_FEATURES];
-    size_t i;
 
     take_counts(features, ICTUS_FEATURES);
     while (repeats-- > 0) {
-        for (i = 0; i < ICTUS_FEATURES; i++) {
+        for (size_t i = 0; i < ICTUS_FEATURES; i++) {
             held.state.buffer.epoch.features[i] = features[i];
         }
-        spoil_decision();
-        ictus_conclude(&held.state, (size_t)frames, true, &decision);
+        invert_decision();
+        ictus_end_push(&held.state, (size_t)frames, true, &decision);
     }
     give_decision();
 }
@@ -346,7 +358,7 @@ static void play(void)
             take_counts(held.state.buffer.epoch.features, ICTUS_FEATURES);
             give((uint32_t)ictus_classify(&held.state));
             break;
-        case JUDGE: judge(); break;
+        case UPDATE_ALARM: update_alarm(); break;
         case DECIDE: decide(); break;
         case SHOW_BLOCK:
             give_counts(held.state.buffer.frames, ICTUS_BLOCK_FRAMES * ICTUS_CHANNELS);

@@ -1,0 +1,42 @@
+#include "classifiers/gaussian.h"
+#include "base/fixed.h"
+#include "base/pair.h"
+
+#if ICTUS_TUNED_DISTANCE
+/* UXTAB16 adds bytes 0 and 2 of a word to a pair, or bytes 1 and 3: hence this order and sign. */
+ICTUS_PRIVATE_INLINE void ictus_prepare(ictus_point *point)
+{
+    for (size_t i = 0; i < ICTUS_POINT_PADDED; i += 4) {
+        const uint16_t *const x = &point->value[i];
+        const int sign = -(1 << ICTUS_POINT_SHIFT);
+        const ictus_pair even = ictus_pair_of(sign * x[0], sign * x[2]);
+        const ictus_pair odd = ictus_pair_of(sign * x[1], sign * x[3]);
+
+        point->packed[i / 2] = even;
+        point->packed[i / 2 + 1] = odd;
+    }
+}
+
+ICTUS_PRIVATE_INLINE uint32_t ictus_distance(const ictus_point *point, const ictus_vector *vector)
+{
+    const uint32_t *pairs = point->packed, *words = vector->packed;
+    int32_t sum = 0;
+
+    ICTUS_UNROLL(6)
+    for (size_t i = 0; i < ICTUS_POINT_PADDED / 4; i++) {
+        uint64_t both; /* a register pair, as LDRD needs outside Thumb */
+        uint32_t entries;
+
+        __asm__("ldrd %Q[both], %R[both], [%[pairs]], #8\n\t"
+                "ldr %[entries], [%[words]], #4\n\t"
+                "uxtab16 %Q[both], %Q[both], %[entries]\n\t"
+                "uxtab16 %R[both], %R[both], %[entries], ror #8"
+                : [both] "=&r"(both), [entries] "=&r"(entries), [pairs] "+r"(pairs),
+                  [words] "+r"(words)
+                : "m"(*point), "m"(*vector));
+        sum = ictus_dot_add((ictus_pair)both, (ictus_pair)both, sum);
+        sum = ictus_dot_add((ictus_pair)(both >> 32), (ictus_pair)(both >> 32), sum);
+    }
+    return (uint32_t)sum;
+}
+#endif

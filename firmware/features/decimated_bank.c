@@ -1,0 +1,205 @@
+#include "features/decimated_bank.h"
+#include "base/fixed.h"
+
+#define MEAN_FRAMES (UINT32_C(1) << ICTUS_MEAN_BITS)
+#define ROUND_BLOCKS (UINT32_C(1) << (ICTUS_LAST_LEVEL - 1))
+
+/* Where a level's nth input goes. Inputs lie in a ring, and the taps rotate instead of them. Only
+ * the DSP kernel moves its inputs down, as it has them all in registers anyway. */
+ICTUS_INLINE size_t slot_of(uint32_t n)
+{
+    return (size_t)(ICTUS_ARM_DSP ? 6 + n % 2 : n % 8);
+}
+
+/* The Cortex-M0 loads unsigned samples faster, so its levels keep them in offset binary. */
+ICTUS_INLINE int16_t as_input(int32_t sample)
+{
+    return (int16_t)(ICTUS_ARM_V6M ? sample ^ -32768 : sample);
+}
+
+ICTUS_INLINE int32_t total_of(const int16_t *samples, size_t count)
+{
+    int32_t total = 0;
+    for (size_t i = 0; i < count; i++) {
+        total += samples[i * ICTUS_CHANNELS];
+    }
+    return total;
+}
+
+ICTUS_INLINE ictus_pair means_of(int32_t older_total, int32_t newer_total)
+{
+    return ictus_pair_of((int)ictus_floor_shift(older_total, ICTUS_MEAN_BITS),
+                         (int)ictus_floor_shift(newer_total, ICTUS_MEAN_BITS));
+}
+
+ICTUS_PRIVATE_INLINE int32_t ictus_low_pass(ictus_channel *channel, ictus_pair means,
+                                            const ictus_filter *taps)
+{
+    const int32_t sum = ictus_dot_add(means, taps->pair0, channel->partial[0]);
+    channel->partial[0] = ictus_dot_add(means, taps->pair1, channel->partial[1]);
+    channel->partial[1] = ictus_dot(means, taps->pair2);
+    return sum;
+}
+
+ICTUS_PRIVATE_INLINE ictus_filter ictus_decimator_filter(void)
+{
+    ictus_filter loaded;
+    loaded.pair0 = ictus_decimator_taps[0];
+    loaded.pair1 = ictus_decimator_taps[1];
+    loaded.pair2 = loaded.pair3 = ictus_decimator_taps[2];
+    return loaded;
+}
+
+#if !ICTUS_LONG_MEANS
+/* So many outputs are made in one pass over the channels. */
+#define OUTPUTS (MEAN_FRAMES < 4 ? 2u : 1u)
+
+ICTUS_PRIVATE_INLINE void ictus_decimate_from(ictus_front *restrict front,
+                                              const int16_t *restrict frames, size_t slot,
+                                              size_t first)
+{
+    const ictus_filter taps = ictus_decimator_filter();
+    const size_t count = (size_t)MEAN_FRAMES, apart = count * ICTUS_CHANNELS;
+
+    ICTUS_ASSERT(slot + OUTPUTS <= 8u);
+    ICTUS_NO_UNROLL
+    for (size_t channel = first; channel < ICTUS_CHANNELS; channel++) {
+        ictus_channel *const own = &front->channels[channel];
+        ICTUS_UNROLL(2)
+        for (size_t output = 0; output < OUTPUTS; output++) {
+            const int16_t *const x = &frames[2 * output * apart + channel];
+            const ictus_pair means = means_of(total_of(x, count), total_of(x + apart, count));
+            own->levels[0].inputs.sample[slot + output] =
+                as_input(ictus_floor_shift(ictus_low_pass(own, means, &taps), 16));
+        }
+    }
+}
+#endif
+
+#if !ICTUS_ARM_V6M && !ICTUS_ARM_DSP
+ICTUS_PRIVATE ICTUS_NOINLINE void ictus_wavelet_step(ictus_level *restrict level, size_t slot,
+                                                     size_t onward)
+{
+    const ictus_pair *const taps = ICTUS_ROTATED_TAPS(slot);
+    char *place = (char *)level;
+
+    ICTUS_ASSERT(slot % 2u == 0u && slot < 8u && onward < 2u * sizeof *level);
+    ICTUS_NO_UNROLL
+    for (size_t channel = 0; channel < ICTUS_CHANNELS; channel++, place += sizeof(ictus_channel)) {
+        ictus_level *const own = (ictus_level *)(void *)place;
+        int32_t low_sum = 0, high_sum = 0;
+
+        ICTUS_UNROLL(8)
+        for (size_t i = 0; i < 8; i++) {
+            low_sum += (int32_t)own->inputs.sample[i] * taps[i].older;
+            high_sum += (int32_t)own->inputs.sample[i] * taps[i].newer;
+        }
+        ICTUS_ASSERT(low_sum >= -INT32_C(0x40000000) && low_sum < INT32_C(0x40000000));
+        own->sum += ictus_magnitude(high_sum) >> ICTUS_MAGNITUDE_SHIFT;
+        *(int16_t *)(void *)(place + onward) = (int16_t)ictus_floor_shift(low_sum, 15);
+    }
+}
+#endif
+
+ICTUS_INLINE size_t offset_of_input(uint32_t n)
+{
+    return offsetof(ictus_level, inputs) + slot_of(n) * sizeof(int16_t);
+}
+
+/* The first level has its `pair`th pair of inputs. As in a binary counter, each later level has a
+ * whole pair when all lower bits are set. The last level's output goes where its next input will. */
+ICTUS_INLINE void run_levels(ictus_front *front, uint32_t pair)
+{
+    ictus_level *level = front->channels[0].levels;
+
+    for (; level < &front->channels[0].levels[ICTUS_LEVELS - 1]; level++, pair >>= 1) {
+        ictus_wavelet_step(level, slot_of(2 * pair), sizeof *level + offset_of_input(pair));
+        if ((pair & 1) == 0) {
+            return;
+        }
+    }
+    ictus_wavelet_step(level, slot_of(2 * pair), offset_of_input(2 * pair + 2));
+}
+
+#if ICTUS_LONG_MEANS
+
+/* A mean spans whole blocks. */
+ICTUS_INLINE void take_block(ictus_front *front, const int16_t *frames, uint32_t block)
+{
+    const uint32_t blocks = MEAN_FRAMES / ICTUS_BLOCK_FRAMES, mean = block / blocks;
+    const ictus_filter taps = ictus_decimator_filter();
+    ictus_channel *channel;
+
+    ICTUS_NO_UNROLL
+    for (channel = front->channels; channel < front->channels + ICTUS_CHANNELS; channel++) {
+        channel->totals[mean % 2] += total_of(frames++, ICTUS_BLOCK_FRAMES);
+    }
+    if ((block + 1) % (2 * blocks) != 0) {
+        return;
+    }
+    ICTUS_NO_UNROLL
+    for (channel = front->channels; channel < front->channels + ICTUS_CHANNELS; channel++) {
+        const ictus_pair means = means_of(channel->totals[0], channel->totals[1]);
+        const int32_t sum = ictus_low_pass(channel, means, &taps);
+
+        channel->levels[0].inputs.sample[slot_of(mean / 2)] = as_input(ictus_floor_shift(sum, 16));
+        channel->totals[0] = channel->totals[1] = 0;
+    }
+    if (mean % 4 == 3) {
+        run_levels(front, mean / 4);
+    }
+}
+
+#else
+
+#if !((ICTUS_ARM_V6M || ICTUS_ARM_DSP) && ICTUS_MEAN_BITS == 1)
+ICTUS_PRIVATE ICTUS_NOINLINE void ictus_decimate(ictus_front *restrict front,
+                                                 const int16_t *restrict frames, size_t slot)
+{
+    ictus_decimate_from(front, frames, slot, 0);
+}
+#endif
+
+ICTUS_INLINE void take_block(ictus_front *front, const int16_t *frames, uint32_t block)
+{
+    const size_t pass_frames = (size_t)(2 * OUTPUTS * MEAN_FRAMES);
+
+    ICTUS_NO_UNROLL
+    for (size_t done = 0; done < ICTUS_BLOCK_FRAMES; done += pass_frames) {
+        const uint32_t pass =
+            block * (uint32_t)(ICTUS_BLOCK_FRAMES / pass_frames) + (uint32_t)(done / pass_frames);
+        ictus_decimate(front, &frames[done * ICTUS_CHANNELS], slot_of(OUTPUTS * pass));
+        if (OUTPUTS == 2 || pass % 2 == 1) {
+            run_levels(front, OUTPUTS == 2 ? pass : pass / 2);
+        }
+    }
+}
+
+#endif
+
+ICTUS_NOINLINE void ictus_front_block(ictus_front *front, const int16_t *frames, uint32_t block)
+{
+    (void)block; /* the rings go round in their own time, not the hop's */
+    ICTUS_ASSERT(front->block < ROUND_BLOCKS);
+    take_block(front, frames, front->block);
+    front->block = (front->block + 1) % ROUND_BLOCKS;
+}
+
+ICTUS_NOINLINE void ictus_front_prime(ictus_front *front, const int16_t *frame)
+{
+    ICTUS_NO_UNROLL
+    for (size_t channel = 0; channel < ICTUS_CHANNELS; channel++) {
+        ictus_channel *const own = &front->channels[channel];
+        const ictus_pair means = ictus_pair_of(frame[channel], frame[channel]);
+
+        own->partial[1] = ictus_dot(means, ictus_decimator_taps[2]);
+        own->partial[0] = ictus_dot_add(means, ictus_decimator_taps[1], own->partial[1]);
+        ICTUS_NO_UNROLL
+        for (size_t level = 0; level < ICTUS_LEVELS; level++) {
+            ICTUS_NO_UNROLL
+            for (size_t i = 0; i < 8; i++) {
+                own->levels[level].inputs.sample[i] = as_input(ictus_floor_shift(frame[channel], 1));
+            }
+        }
+    }
+}

@@ -1,0 +1,35 @@
+/* Features of the decimated bank: log2 of each band's magnitudes, summed over the epoch. */
+#include "base/fixed.h"
+#include "base/log2.h"
+#include "features/decimated_bank.h"
+
+/* The model's taps and epoch were checked to keep each total below 2^32. */
+ICTUS_NOINLINE void ictus_front_hop(ictus_front *front, int16_t *features)
+{
+    ictus_channel *own;
+    size_t level;
+
+    ICTUS_NO_UNROLL
+    for (own = front->channels; own < front->channels + ICTUS_CHANNELS; own++) {
+        ICTUS_OPAQUE(own);
+        ICTUS_NO_UNROLL
+        for (level = 0; level + ICTUS_CHANNEL_FEATURES < ICTUS_LEVELS; level++) {
+            own->levels[level].sum = 0; /* above the top band */
+        }
+        ICTUS_NO_UNROLL
+        for (size_t band = 0; band < ICTUS_CHANNEL_FEATURES; band++, level++) {
+            uint32_t younger = own->levels[level].sum, total = 1 + younger;
+            own->levels[level].sum = 0;
+#if ICTUS_EPOCHS_OVERLAP
+            for (size_t age = 0; age < ICTUS_EPOCH_HOPS - 1; age++) {
+                const uint32_t sum = own->earlier_sums[band][age];
+                own->earlier_sums[band][age] = younger;
+                younger = sum;
+                ICTUS_ASSERT(sum <= UINT32_MAX - total);
+                total += sum;
+            }
+#endif
+            *features++ = ictus_log2_q8(total);
+        }
+    }
+}

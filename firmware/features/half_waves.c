@@ -1,0 +1,70 @@
+#include "features/half_waves.h"
+#include "features/select.h"
+
+/* Follows the epoch, turning only where it comes back by `least`. */
+static void find_turns(const int16_t *epoch, int32_t least, uint16_t *swings,
+                       ictus_half_waves *sums)
+{
+    int32_t direction = 1, extreme = epoch[0], turn = epoch[0];
+    size_t i, extreme_at = 0, turn_at = 0;
+
+    sums->count = sums->amplitudes = sums->durations = sums->squared_durations = 0;
+    ICTUS_NO_UNROLL
+    for (i = 1; i < ICTUS_EPOCH_SAMPLES; i++) {
+        const int32_t onward = direction * (epoch[i] - extreme);
+
+        if (onward <= -least) {
+            const int32_t swing = direction * (extreme - turn);
+            const uint32_t duration = (uint32_t)(extreme_at - turn_at);
+
+            if (turn_at > 0) {
+                ICTUS_ASSERT(sums->count < ICTUS_EPOCH_SAMPLES && swing >= 0 && swing <= 65535L);
+                swings[sums->count++] = (uint16_t)swing;
+                sums->amplitudes += (uint32_t)swing;
+                sums->durations += duration;
+                sums->squared_durations += duration * duration;
+            }
+            /* The epoch's edge is no turn, nor is a first peak that is barely above it. */
+            if (direction < 0 || swing >= least) {
+                turn = extreme;
+                turn_at = extreme_at;
+            }
+            direction = -direction;
+        } else if (onward <= 0) {
+            continue;
+        } else {
+            /* It goes on the same way. */
+        }
+        extreme = epoch[i];
+        extreme_at = i;
+    }
+}
+
+static uint32_t range_of(const int16_t *epoch)
+{
+    int32_t lowest = epoch[0], highest = epoch[0];
+
+    ICTUS_NO_UNROLL
+    for (size_t i = 1; i < ICTUS_EPOCH_SAMPLES; i++) {
+        lowest = epoch[i] < lowest ? epoch[i] : lowest;
+        highest = epoch[i] > highest ? epoch[i] : highest;
+    }
+    return (uint32_t)highest - (uint32_t)lowest;
+}
+
+ICTUS_PRIVATE ICTUS_NOINLINE void ictus_sum_half_waves(const int16_t *epoch, uint16_t *swings,
+                                                       ictus_half_waves *sums)
+{
+    find_turns(epoch, 1, swings, sums);
+    if (sums->count > 0) {
+        const int32_t median = ictus_select(swings, (int)sums->count, (int)(sums->count / 2));
+
+        find_turns(epoch, (median + 1) / 2, swings, sums);
+    }
+    if (sums->count == 0) {
+        sums->count = 1;
+        sums->amplitudes = range_of(epoch);
+        sums->durations = ICTUS_EPOCH_SAMPLES;
+        sums->squared_durations = sums->durations * sums->durations;
+    }
+}
