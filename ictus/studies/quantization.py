@@ -150,7 +150,7 @@ def _has_same_bands(settings: Settings, sweep: WidthSweep, rate_hz: float) -> bo
     except (IctusError, ValueError):
         return False
     own = sweep.examples.front_end.feature_names(sweep.examples.sampling.rate_hz)
-    return bank.feature_names(rate_hz) == own
+    return bool(bank.feature_names(rate_hz) == own)
 
 
 def _row(bench: Bench, settings: Settings, width: str, changes: Changes) -> Row:

@@ -161,10 +161,7 @@ class AlarmOptions:
     )
     hold_s: float = option(30.0, _ALARM, "The same for a long alarm.", number(0.1, 3600))
     guard: str = option(
-        "on",
-        _ALARM,
-        "Keep flat, railed and disconnected channels from alarming.",
-        choice("on", "off"),
+        "on", _ALARM, "Keep flat, railed and disconnected channels from alarming.", _SWITCH
     )
 
 

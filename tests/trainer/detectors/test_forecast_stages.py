@@ -15,8 +15,8 @@ from ictus_trainer.base.errors import IctusError
 from ictus_trainer.detectors import resolve_settings
 from ictus_trainer.detectors.forecast import Forecast
 from ictus_trainer.detectors.forecast.chance import chance_of_at_least
-from ictus_trainer.detectors.forecast.classifier import fit_svm
 from ictus_trainer.detectors.forecast.components import Components
+from ictus_trainer.detectors.forecast.detector import fit_svm
 from ictus_trainer.detectors.forecast.eigenspectra import Eigenspectra
 from ictus_trainer.detectors.forecast.figures import forecast_figures
 from ictus_trainer.detectors.forecast.filtering import design_sections, filtered
@@ -141,14 +141,14 @@ def test_the_preictal_span_reaches_into_the_file_before():
     earlier, later = blank(1e6), blank(1e6 + 3610, seizures=[(290, 350)])
     timeline = Timeline.of([later, earlier])
     times_s = np.arange(15.0, 3601, 15)
-    labels = Labels.of(timeline.origins_s[earlier] + times_s, timeline, 15, settings_of())
+    labels = Labels.of(timeline.origins_s[earlier] + times_s, timeline, 15, settings_of().forecast)
     assert times_s[labels.is_preictal][[0, -1]].tolist() == [2115, 3600]
     assert times_s[labels.is_interictal][[0, -1]].tolist() == [15, 300]
 
 
 def test_the_aftermath_of_one_seizure_is_not_preictal_for_the_next():
     timeline = Timeline.of([blank(0, 20_000, [(6000, 6060), (10_200, 10_260)])])
-    labels = Labels.of(np.arange(15.0, 20_000, 15), timeline, 15, settings_of())
+    labels = Labels.of(np.arange(15.0, 20_000, 15), timeline, 15, settings_of().forecast)
     assert labels.is_preictal.sum() == (1800 + 10_200 - 9660) / 15
     assert [labels.has_preictal(each) for each, _, _ in timeline.seizures] == [True, False]
 

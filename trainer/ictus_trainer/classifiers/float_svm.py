@@ -15,8 +15,8 @@ from ictus_trainer.base.schema import (
     require,
     rounded,
 )
-from ictus_trainer.classifiers.rbf import ROWS_AT_ONCE, squared_distances
-from ictus_trainer.classifiers.standardiser import Scaler
+from ictus_trainer.classifiers.rbf import squared_distances
+from ictus_trainer.classifiers.standardiser import Scaler, batches
 from ictus_trainer.settings import SvmOptions
 
 
@@ -73,9 +73,6 @@ class FloatSvm(Part):
         if self.vectors is None:
             return self.scaler.apply(rows) @ self.coefficients + self.intercept
         vectors = self.scaler.apply(self.vectors)
-        scores = np.empty(len(rows))
-        for start in range(0, len(rows), ROWS_AT_ONCE):
-            some = slice(start, start + ROWS_AT_ONCE)
-            distances = squared_distances(self.scaler.apply(rows[some]), vectors)
-            scores[some] = np.exp(-self.gamma * distances) @ self.coefficients + self.intercept
-        return scores
+        distances = (squared_distances(self.scaler.apply(some), vectors) for some in batches(rows))
+        sums = [np.exp(-self.gamma * each) @ self.coefficients for each in distances]
+        return np.concatenate(sums) + self.intercept

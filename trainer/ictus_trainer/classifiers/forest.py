@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import model_validator
 
 from ictus_trainer.base.schema import INT16_MAX, Features, Ints, Part, int_table, require, whole
-from ictus_trainer.classifiers.standardiser import flat
+from ictus_trainer.classifiers.standardiser import batches, flat
 from ictus_trainer.features.footprint import Footprint
 from ictus_trainer.learning.examples import Labelled
 from ictus_trainer.settings import Settings
@@ -19,7 +19,6 @@ MAX_DEPTH = 32
 """C99 promises only 63 levels of parentheses."""
 MAX_NODES = 65535
 SEIZURE_ROWS = 500
-ROWS_AT_ONCE = 8192
 
 
 @dataclass(frozen=True)
@@ -79,16 +78,15 @@ class Forest(Part):
     def scores(self, rows: Features) -> Ints:
         """How many trees vote for a seizure."""
         (roots, highs), (features, values) = self._links(), self.nodes.T
-        votes = np.empty(len(rows), np.int64)
-        for start in range(0, len(rows), ROWS_AT_ONCE):
-            some = rows[start : start + ROWS_AT_ONCE]
+        votes = []
+        for some in batches(rows):
             places = np.tile(roots, (len(some), 1))
             while (inside := np.nonzero(features[places] != LEAF))[0].size:
                 nodes = places[inside]
                 is_high = some[inside[0], features[nodes]] > values[nodes]
                 places[inside] = np.where(is_high, highs[nodes], nodes + 1)
-            votes[start : start + ROWS_AT_ONCE] = values[places].sum(axis=1)
-        return votes
+            votes.append(values[places].sum(axis=1))
+        return np.concatenate(votes)
 
     def footprint(self) -> Footprint:
         return forest_footprint(self.tree_count, len(self.thresholds))

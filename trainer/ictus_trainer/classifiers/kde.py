@@ -21,13 +21,12 @@ from ictus_trainer.base.schema import (
 from ictus_trainer.classifiers.edge_cases import around_vectors
 from ictus_trainer.classifiers.rbf import (
     KERNEL_ONE,
-    ROWS_AT_ONCE,
     Gaussian,
     check_vectors,
     grid_distances,
     vector_bytes,
 )
-from ictus_trainer.classifiers.standardiser import Scaler, Standardiser, flat
+from ictus_trainer.classifiers.standardiser import Scaler, Standardiser, batches, flat
 from ictus_trainer.features.footprint import Footprint
 from ictus_trainer.features.log2 import LOG2_ONE, log2_q8
 from ictus_trainer.learning.examples import Labelled
@@ -98,16 +97,15 @@ class Kde(Part):
 
     def scores(self, rows: Features) -> Ints:
         """256 * log2 of the likelihood ratio, plus the bias."""
-        scores, cut = np.empty(len(rows), np.int64), self.counts[0]
-        for start in range(0, len(rows), ROWS_AT_ONCE):
-            some = slice(start, start + ROWS_AT_ONCE)
-            points, bits = self.standardiser.apply(rows[some]), self.standardiser.bits
-            distances = grid_distances(points, bits, self.vectors, self.vector_bits).T
-            near, log_sum = self._density(distances[:cut], self.weights[:cut])
-            other_near, other_log_sum = self._density(distances[cut:], self.weights[cut:])
-            lead = np.sign(other_near - near) * self._octaves_q8(np.abs(other_near - near))
-            scores[some] = self.bias + log_sum - other_log_sum + lead
-        return scores
+        return np.concatenate([self._scores(some) for some in batches(rows)])
+
+    def _scores(self, rows: Features) -> Ints:
+        points, cut = self.standardiser.apply(rows), self.counts[0]
+        distances = grid_distances(points, self.standardiser.bits, self.vectors, self.vector_bits).T
+        near, log_sum = self._density(distances[:cut], self.weights[:cut])
+        other_near, other_log_sum = self._density(distances[cut:], self.weights[cut:])
+        lead = np.sign(other_near - near) * self._octaves_q8(np.abs(other_near - near))
+        return np.asarray(self.bias + log_sum - other_log_sum + lead)
 
     def edge_rows(self, rng: np.random.Generator) -> Ints:
         return around_vectors(self.standardiser, rng, self.vectors, self.vector_bits)

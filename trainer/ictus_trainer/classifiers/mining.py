@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from ictus_trainer.base.schema import Features, Floats, Ints
+from ictus_trainer.base.schema import Ints
 from ictus_trainer.classifiers.float_svm import FloatSvm
-from ictus_trainer.classifiers.standardiser import Scaler, flat
+from ictus_trainer.classifiers.standardiser import Scaler, batches, flat
 from ictus_trainer.learning.examples import Labelled
 from ictus_trainer.settings import Settings
 
 ROUNDS = 3
 ROWS_EACH_ROUND = 700
 """With the first sample, this bounds the training set, and so the float SVM in the model file."""
-ROWS_SCORED_AT_ONCE = 1 << 15
+AT_ONCE = 1 << 15
 
 
 def fit_with_mining(
@@ -24,7 +24,8 @@ def fit_with_mining(
     svm = FloatSvm.fit(rows[used], is_seizure[used], scaler, settings.svm, weights)
     suspects = np.setdiff1d(np.arange(len(rows)), used, assume_unique=True)
     for _ in range(ROUNDS):
-        margins = np.where(is_seizure[suspects], 1, -1) * _scores(svm, rows, suspects)
+        scores = np.concatenate([svm.scores(rows[some]) for some in batches(suspects, AT_ONCE)])
+        margins = np.where(is_seizure[suspects], 1, -1) * scores
         worst_first = np.argsort(margins, kind="stable")
         added = min(ROWS_EACH_ROUND, int(np.count_nonzero(margins < 1)))
         if added == 0:
@@ -34,9 +35,3 @@ def fit_with_mining(
         suspects = suspects[worst_first[added : added + max(len(suspects) // 4, 10_000)]]
         svm = FloatSvm.fit(rows[used], is_seizure[used], scaler, settings.svm, weights)
     return svm, used
-
-
-def _scores(svm: FloatSvm, rows: Features, places: Ints) -> Floats:
-    """In pieces: days of features would take gigabytes as floats."""
-    pieces = np.split(places, range(ROWS_SCORED_AT_ONCE, len(places), ROWS_SCORED_AT_ONCE))
-    return np.concatenate([svm.scores(rows[piece]) for piece in pieces])

@@ -18,13 +18,12 @@ from ictus_trainer.base.schema import (
     require,
     whole,
 )
-from ictus_trainer.classifiers.standardiser import LIMIT_SIGMAS, padded_length
+from ictus_trainer.classifiers.standardiser import LIMIT_SIGMAS, batches, padded_length
 from ictus_trainer.features.footprint import Footprint
 
 KERNEL_ONE = 1 << 15
 OCTAVE_BITS = 28
 """The exponent is Q28 in 32 bits: after 16 octaves a Q15 kernel is zero anyway."""
-ROWS_AT_ONCE = 2048
 
 
 def squared_distances(points: Floats | Ints, vectors: Floats | Ints) -> Floats:
@@ -107,13 +106,12 @@ class Rbf(Part):
         require(abs(self.bias) + terms.sum() <= INT32_MAX, "the score could overflow int32")
 
     def scores(self, points: Ints, point_bits: int) -> Ints:
-        scores = np.empty(len(points), np.int64)
-        for start in range(0, len(points), ROWS_AT_ONCE):
-            rows = slice(start, start + ROWS_AT_ONCE)
-            distances = grid_distances(points[rows], point_bits, self.vectors, self.vector_bits)
-            terms = (self.gaussian.apply(distances) * self.coefficients) >> self.term_shift
-            scores[rows] = terms.sum(axis=1) + self.bias
-        return scores
+        return np.concatenate([self._scores(some, point_bits) for some in batches(points)])
+
+    def _scores(self, points: Ints, point_bits: int) -> Ints:
+        distances = grid_distances(points, point_bits, self.vectors, self.vector_bits)
+        terms = (self.gaussian.apply(distances) * self.coefficients) >> self.term_shift
+        return np.asarray(terms.sum(axis=1) + self.bias)
 
     def footprint(self) -> Footprint:
         vectors, dimensions = self.vectors.shape

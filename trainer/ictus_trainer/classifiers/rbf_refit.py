@@ -32,12 +32,8 @@ def refit_rbf(
     weighted_target, prior = np.sqrt(weights) * target, original.coefficients
     if len(vectors) > settings.budget.max_vectors:
         kept = choose_columns(centred, weighted_target, settings.budget.max_vectors)
-        vectors, kernels, centred, prior = (
-            vectors[kept],
-            kernels[:, kept],
-            centred[:, kept],
-            prior[kept],
-        )
+        vectors, prior = vectors[kept], prior[kept]
+        kernels, centred = kernels[:, kept], centred[:, kept]
     gram = centred.T @ centred + RIDGE * np.eye(len(vectors))
     moments = centred.T @ weighted_target + RIDGE * prior
     coefficients = np.linalg.solve(gram, moments).astype(np.float64)

@@ -31,6 +31,11 @@ def flat(features: Features) -> Features:
     return features.reshape(len(features), int(np.prod(features.shape[1:])))
 
 
+def batches(rows: Features, size: int = 2048) -> list[Features]:
+    """At least one. Days of features would take gigabytes as floats or distances."""
+    return np.split(rows, range(size, len(rows), size))
+
+
 def padded_length(dimensions: int) -> int:
     """The C takes features four at a time."""
     return -(-dimensions // 4) * 4

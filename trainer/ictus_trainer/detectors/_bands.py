@@ -21,7 +21,3 @@ class OnBands(DeviceDetector):
     front_end: BandEnergies
 
     traits = replace(DeviceDetector.traits, presets={"shoeb2003": {}})
-
-    @classmethod
-    def design_front_end(cls, settings: Settings, rate_hz: float) -> BandEnergies:
-        return BandEnergies.design(settings, rate_hz)

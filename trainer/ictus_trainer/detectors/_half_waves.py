@@ -6,7 +6,6 @@ from ictus_trainer.base.schema import whole
 from ictus_trainer.detectors._protocol import DeviceDetector
 from ictus_trainer.features.half_waves import HalfWaves
 from ictus_trainer.recordings.recording import MAX_CHANNELS
-from ictus_trainer.settings import Settings
 
 
 class OnHalfWaves(DeviceDetector):
@@ -20,10 +19,6 @@ class OnHalfWaves(DeviceDetector):
         defaults={"onset_s": 0.0, "run_s": 0.1, "min_hold_s": 20.0},
         learns_from_cohort=True,
     )
-
-    @classmethod
-    def design_front_end(cls, settings: Settings, rate_hz: float) -> HalfWaves:
-        return HalfWaves.design(settings, rate_hz)
 
     @property
     def channel_count(self) -> int:

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, cast
 
 import numpy as np
 
@@ -85,9 +85,10 @@ class Detector(Part):
     traits: ClassVar[Traits] = Traits()
 
     @classmethod
-    @abstractmethod
-    def design_front_end(cls, settings: Settings, rate_hz: float) -> FrontEnd:
-        """Depends on no data, so features can be computed once and shared by all folds."""
+    def design_front_end(cls, settings: Settings, rate_hz: float) -> Any:
+        """One of the class that its field `front_end` is declared as."""
+        kind = cast(type[FrontEnd], cls.model_fields["front_end"].annotation)
+        return kind.design(settings, rate_hz)
 
     @classmethod
     def choose_channels(cls, examples: Examples, settings: Settings, at_most: int) -> list[int]:

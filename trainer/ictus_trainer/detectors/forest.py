@@ -41,10 +41,6 @@ class RandomForest(DeviceDetector):
     )
 
     @classmethod
-    def design_front_end(cls, settings: Settings, rate_hz: float) -> BandMedians:
-        return BandMedians.design(settings, rate_hz)
-
-    @classmethod
     def sizes(cls, settings: Settings, front_end: FrontEnd, channels: int) -> Iterator[Size]:
         """Smaller trees first, then fewer of them."""
         ample_leaves = min(AMPLE_LEAVES, settings.budget.max_leaves)

@@ -2,12 +2,14 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator
+from typing import Self
 
 import numpy as np
 
 from ictus_trainer.base.schema import INT16_MAX, Counts, Features, Frames, Part, require
 from ictus_trainer.features.footprint import Footprint
 from ictus_trainer.recordings.recording import Recording, Stretch
+from ictus_trainer.settings import Settings
 
 
 class FrontEnd(Part):
@@ -16,6 +18,11 @@ class FrontEnd(Part):
     kind: str
     hop_frames: int
     epoch_hops: int
+
+    @classmethod
+    @abstractmethod
+    def design(cls, settings: Settings, rate_hz: float) -> Self:
+        """Depends on no data, so features can be computed once and shared by all folds."""
 
     @property
     def epoch_frames(self) -> int:

@@ -149,11 +149,8 @@ def _separator(text: str) -> str:
     lines = [line for line in unquoted.split("\n")[:_LOOK_AT_LINES] if line.strip()]
     lines = [line for line in lines if not line.startswith("# ")] or lines
     counts = Counter(mark for line in lines for mark in _SEPARATORS if mark in line)
-    common = [
-        mark
-        for mark in _SEPARATORS
-        if counts[mark] >= max(1, 0.8 * max(counts.values(), default=0))
-    ]
+    enough = max(1, 0.8 * max(counts.values(), default=0))
+    common = [mark for mark in _SEPARATORS if counts[mark] >= enough]
     if common and 2 * counts[common[0]] >= len(lines) - 4:
         return common[0]
     return " " if sum(" " in line.strip() for line in lines) > len(lines) / 2 else "\t"

@@ -68,8 +68,6 @@ def preprocessor_for(settings: Settings, front_end: FrontEnd) -> type[Background
 
 
 def _fits(footprint: Footprint, settings: Settings) -> bool:
-    limits = (
-        (footprint.flash_bytes, settings.budget.flash),
-        (footprint.ram_bytes, settings.budget.ram),
-    )
-    return all(limit is None or needed <= limit for needed, limit in limits)
+    flash, ram = settings.budget.flash, settings.budget.ram
+    fits_flash = flash is None or footprint.flash_bytes <= flash
+    return fits_flash and (ram is None or footprint.ram_bytes <= ram)

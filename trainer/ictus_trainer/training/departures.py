@@ -18,16 +18,11 @@ _IN_HOPS = "times are whole hops"
 def warn_of_departures(options: Mapping[str, Any], model: Model) -> None:
     given, used = parse_options(Settings, options), used_options(model.detector.name)
     for name, (value, why) in _as_built(model).items():
-        if (
-            name in given
-            and name in used
-            and not math.isclose(given[name], value, rel_tol=_TOLERANCE)
-        ):
+        is_asked = name in given and name in used
+        if is_asked and not math.isclose(given[name], value, rel_tol=_TOLERANCE):
             warn(f"{flag(name)} {given[name]:g} became {value:.4g}, as {why}.")
-    is_linear = model.detector.summary().startswith("linear")
-    if unused := [
-        n for n in ("gamma", "max_vectors", "vector_bits", "exp_bits") if is_linear and n in given
-    ]:
+    unused = [name for name in ("gamma", "max_vectors", "vector_bits", "exp_bits") if name in given]
+    if unused and model.detector.summary().startswith("linear"):
         warn(f"{', '.join(map(flag, unused))}: no effect on a linear kernel.")
 
 

@@ -6,8 +6,7 @@ import numpy as np
 from pydantic import model_validator
 
 from ictus_trainer.base.schema import Features, Floats, Part, float_table, require, rounded
-from ictus_trainer.classifiers.rbf import ROWS_AT_ONCE
-from ictus_trainer.classifiers.standardiser import Scaler
+from ictus_trainer.classifiers.standardiser import Scaler, batches
 
 
 class Components(Part):
@@ -31,8 +30,4 @@ class Components(Part):
         return self
 
     def apply(self, rows: Features) -> Floats:
-        points = np.empty((len(rows), len(self.axes)))
-        for start in range(0, len(rows), ROWS_AT_ONCE):
-            some = slice(start, start + ROWS_AT_ONCE)
-            points[some] = self.scaler.apply(rows[some]) @ self.axes.T
-        return points
+        return np.concatenate([self.scaler.apply(some) @ self.axes.T for some in batches(rows)])

@@ -8,17 +8,15 @@ import numpy as np
 from pydantic import model_validator
 
 from ictus_trainer.base.phrases import count
-from ictus_trainer.base.schema import INT16_MAX, Bools, Features, Ints, require, whole
+from ictus_trainer.base.schema import INT16_MAX, Bools, Features, Floats, Ints, require, whole
 from ictus_trainer.classifiers.float_svm import FloatSvm
-from ictus_trainer.classifiers.standardiser import flat
+from ictus_trainer.classifiers.standardiser import Scaler, flat
 from ictus_trainer.detectors._protocol import Detector, Scale, Traits
-from ictus_trainer.detectors.forecast.classifier import fit_svm
 from ictus_trainer.detectors.forecast.components import Components
 from ictus_trainer.detectors.forecast.eigenspectra import Eigenspectra
 from ictus_trainer.detectors.forecast.figures import forecast_figures, forecast_lines
 from ictus_trainer.detectors.forecast.folds import leave_one_seizure_out
 from ictus_trainer.detectors.forecast.labels import TO_TRAIN, label_examples, warn_of_unplaced
-from ictus_trainer.detectors.forecast.refusals import check_settings
 from ictus_trainer.detectors.forecast.smoothing import SCORE_ONE, running_mean
 from ictus_trainer.detectors.forecast.timeline import Timeline
 from ictus_trainer.features.tracks import Track
@@ -49,11 +47,6 @@ class Forecast(Detector):
         "Its alarms are warnings that a seizure may follow; do not rely on them or their absence.",
     )
 
-    @classmethod
-    def design_front_end(cls, settings: Settings, rate_hz: float) -> Eigenspectra:
-        check_settings(settings)
-        return Eigenspectra.design(settings, rate_hz)
-
     def search(self, examples: Examples, settings: Settings) -> Search:
         """Each score above the threshold starts a warning, or starts its length anew."""
         warning_s, alarm = settings.forecast.warning_s, settings.alarm
@@ -72,7 +65,7 @@ class Forecast(Detector):
         rows = _rows(tracks, is_drawn)
         components = Components.fit(rows, settings.forecast.components, settings.seed)
         return cls(
-            front_end=Eigenspectra.design(settings, examples.sampling.rate_hz),
+            front_end=cls.design_front_end(settings, examples.sampling.rate_hz),
             smoothing_blocks=decisions_in(settings.forecast.smoothing_s, examples.hop_s),
             components=components,
             svm=fit_svm(components.apply(rows), labels.is_preictal[is_drawn], settings),
@@ -112,6 +105,12 @@ class Forecast(Detector):
     own_folds = staticmethod(leave_one_seizure_out)
     own_figures = staticmethod(forecast_figures)
     own_lines = staticmethod(forecast_lines)
+
+
+def fit_svm(points: Floats, is_preictal: Bools, settings: Settings) -> FloatSvm:
+    """Both classes weigh the same in all, so 0 is a fair threshold however rare seizures are."""
+    scaler = Scaler.fit(points, least_sigma=1e-3, most_sigma=np.inf)
+    return FloatSvm.fit(points, is_preictal, scaler, settings.svm, "balanced")
 
 
 def _rows(tracks: Sequence[Track], is_drawn: Bools) -> Features:

@@ -11,6 +11,7 @@ from ictus_trainer.base.errors import IctusError
 from ictus_trainer.base.parallel import one_blas_thread
 from ictus_trainer.base.schema import Counts, Features, Floats, require, whole
 from ictus_trainer.detectors.forecast.filtering import HIGHEST_EDGE, design_sections, filtered
+from ictus_trainer.detectors.forecast.refusals import check_settings
 from ictus_trainer.features.front_end import FrontEnd, whole_hops
 from ictus_trainer.recordings.recording import MAX_RATE_HZ, MIN_RATE_HZ
 from ictus_trainer.settings import Settings
@@ -41,25 +42,21 @@ class Eigenspectra(FrontEnd):
 
     @classmethod
     def design(cls, settings: Settings, rate_hz: float) -> Self:
-        high_hz = min(settings.features.high_hz, HIGHEST_EDGE * rate_hz)
-        if settings.features.low_hz >= high_hz:
-            raise IctusError(
-                f"--low-hz {settings.features.low_hz:g}: give less than {high_hz:g} Hz."
-            )
-        if settings.features.epoch_s < SHORTEST_BLOCK_S:
-            raise IctusError(
-                f"--epoch-s {settings.features.epoch_s:g}: give {SHORTEST_BLOCK_S} s or more."
-            )
-        block_frames = round(settings.features.epoch_s * rate_hz)
+        check_settings(settings)
+        wanted, mains_hz = settings.features, settings.forecast.mains_hz
+        high_hz = min(wanted.high_hz, HIGHEST_EDGE * rate_hz)
+        if wanted.low_hz >= high_hz:
+            raise IctusError(f"--low-hz {wanted.low_hz:g}: give less than {high_hz:g} Hz.")
+        if wanted.epoch_s < SHORTEST_BLOCK_S:
+            raise IctusError(f"--epoch-s {wanted.epoch_s:g}: give {SHORTEST_BLOCK_S} s or more.")
+        block_frames = round(wanted.epoch_s * rate_hz)
         return cls(
             hop_frames=block_frames,
             epoch_hops=_epoch_hops(settings.forecast.delays, rate_hz, block_frames),
             rate_hz=rate_hz,
-            low_hz=settings.features.low_hz,
+            low_hz=wanted.low_hz,
             high_hz=high_hz,
-            mains_hz=settings.forecast.mains_hz
-            if settings.forecast.mains_hz < rate_hz / 2
-            else 0.0,
+            mains_hz=mains_hz if mains_hz < rate_hz / 2 else 0.0,
             delays=settings.forecast.delays,
         )
 

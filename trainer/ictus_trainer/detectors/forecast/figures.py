@@ -36,7 +36,7 @@ class _Patient:
         margins = np.concatenate([track.margins for track in scored])
         is_scored = has_score(margins)
         is_on = np.concatenate([np.asarray(track.is_alarm, bool) for track in scored])
-        labels = Labels.of(ends_s, timeline, _block_s(scored, settings), settings)
+        labels = Labels.of(ends_s, timeline, _block_s(scored, settings), settings.forecast)
         carries_on = np.append(False, is_on[:-1] & (np.diff(ends_s) <= labels.longest_step_s))
         began = np.maximum.accumulate(np.where(carries_on, 0, np.arange(len(is_on))))
 

@@ -33,7 +33,7 @@ def leave_one_seizure_out(examples: Examples, settings: Settings) -> list[Fold]:
     seizures = [each for each, _, _ in timeline.seizures if labels.deciding_blocks(each, is_scored)]
     labels.require(TO_EVALUATE, len(seizures), examples.name)
 
-    fold_of = _deal(labels, seizures, settings)
+    fold_of = _deal(labels, seizures)
     memory_s = (
         examples.front_end.epoch_hops * examples.hop_s + RINGING_PERIODS / settings.features.low_hz
     )
@@ -47,18 +47,15 @@ def leave_one_seizure_out(examples: Examples, settings: Settings) -> list[Fold]:
     return [Fold(folds[0].train, [*folds[0].test, *scraps]), *folds[1:]]
 
 
-def _deal(labels: Labels, seizures: Sequence[Seizure], settings: Settings) -> Ints:
+def _deal(labels: Labels, seizures: Sequence[Seizure]) -> Ints:
     """The fold that tests each block."""
-    so_far = np.cumsum(labels.is_interictal)
+    spans, so_far = labels.spans, np.cumsum(labels.is_interictal)
     fold_of: Ints = np.maximum(so_far - 1, 0) * len(seizures) // so_far[-1]
-    lead_in_s = max(
-        settings.forecast.interictal_gap_s,
-        settings.forecast.preictal_s + settings.forecast.smoothing_s,
-    )
+    lead_in_s = max(spans.interictal_gap_s, spans.preictal_s + spans.smoothing_s)
     last_end_s = -np.inf
     for fold, seizure in enumerate(seizures):
         start_s = max(seizure.onset_s - lead_in_s, last_end_s)
-        end_s = seizure.end_s + settings.forecast.interictal_gap_s + labels.block_s
+        end_s = seizure.end_s + spans.interictal_gap_s + labels.block_s
         fold_of[(labels.ends_s > start_s) & (labels.ends_s < end_s)] = fold
         last_end_s = seizure.end_s
     return fold_of

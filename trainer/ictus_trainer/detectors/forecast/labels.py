@@ -1,6 +1,5 @@
 """Which blocks are preictal and which interictal, and whether there are enough of both."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -13,7 +12,7 @@ from ictus_trainer.detectors.forecast.timeline import MAX_GAP_S, Timeline
 from ictus_trainer.features.tracks import Track
 from ictus_trainer.learning.examples import Examples
 from ictus_trainer.recordings.recording import Seizure
-from ictus_trainer.settings import Settings
+from ictus_trainer.settings import ForecastOptions, Settings
 
 LEAST_PREICTAL_SHARE = 0.5
 """A seizure counts if this much of its preictal span was recorded, clear of other seizures."""
@@ -41,28 +40,26 @@ class Labels:
     """In a seizure, or too soon after one to be anything else."""
     is_preictal: Bools
     block_s: float
-    settings: Settings
+    spans: ForecastOptions
 
     @classmethod
-    def of(cls, ends_s: Floats, timeline: Timeline, block_s: float, settings: Settings) -> Self:
+    def of(cls, ends_s: Floats, timeline: Timeline, block_s: float, spans: ForecastOptions) -> Self:
         near, aftermath, preictal = np.zeros((3, len(ends_s)), bool)
-        starts_s, clear_s = ends_s - block_s, settings.forecast.interictal_gap_s
+        starts_s, clear_s = ends_s - block_s, spans.interictal_gap_s
         for seizure, _, _ in timeline.seizures:
             is_recent = starts_s < seizure.end_s + clear_s
             near |= is_recent & (ends_s > seizure.onset_s - clear_s)
             aftermath |= is_recent & (ends_s > seizure.onset_s)
-            preictal |= _before(seizure, ends_s, block_s, settings)
-        return cls(ends_s, ~near, aftermath, preictal & ~aftermath, block_s, settings)
+            preictal |= _before(seizure, ends_s, block_s, spans)
+        return cls(ends_s, ~near, aftermath, preictal & ~aftermath, block_s, spans)
 
     def has_preictal(self, seizure: Seizure) -> bool:
-        own = self.is_preictal & _before(seizure, self.ends_s, self.block_s, self.settings)
-        return bool(
-            own.sum() * self.block_s >= LEAST_PREICTAL_SHARE * self.settings.forecast.preictal_s
-        )
+        own = self.is_preictal & _before(seizure, self.ends_s, self.block_s, self.spans)
+        return bool(own.sum() * self.block_s >= LEAST_PREICTAL_SHARE * self.spans.preictal_s)
 
     def deciding_blocks(self, seizure: Seizure, is_scored: Bools) -> slice | None:
         """Those that must all warn for it to be predicted. None if it cannot be tested."""
-        moments_s = seizure.onset_s - np.array([self.settings.forecast.least_lead_s, 0])
+        moments_s = seizure.onset_s - np.array([self.spans.least_lead_s, 0])
         first, last = np.searchsorted(self.ends_s, moments_s, side="right") - 1
         if first < 0 or not self.has_preictal(seizure):
             return None
@@ -73,18 +70,16 @@ class Labels:
     @property
     def longest_step_s(self) -> float:
         """Between blocks of one run: a gap, the rest of the file before it, and a start-up."""
-        return MAX_GAP_S + 3 * self.block_s + self.settings.forecast.delays
+        return MAX_GAP_S + 3 * self.block_s + self.spans.delays
 
     def require(self, need: Need, seizures: int, name: str) -> None:
-        settings, hours = self.settings, self.is_interictal.sum() * self.block_s / 3600
-        needed_hours = need.interictal_spans * settings.forecast.preictal_s / 3600
+        spans, hours = self.spans, self.is_interictal.sum() * self.block_s / 3600
+        needed_hours = need.interictal_spans * spans.preictal_s / 3600
         if seizures < need.seizures or hours < needed_hours:
-            gap = f"{settings.forecast.interictal_gap_s / 60:g} min"
-            before_s = LEAST_PREICTAL_SHARE * settings.forecast.preictal_s
+            gap = f"{spans.interictal_gap_s / 60:g} min"
+            before_s = LEAST_PREICTAL_SHARE * spans.preictal_s
             if need is TO_EVALUATE:
-                before_s = max(
-                    before_s, settings.forecast.smoothing_s + settings.forecast.least_lead_s
-                )
+                before_s = max(before_s, spans.smoothing_s + spans.least_lead_s)
             raise NothingToLearnError(
                 f"{name}: too little EEG to {need.purpose} a forecast. It takes {need.seizures} "
                 f"seizures that each follow {before_s / 60:g} min of EEG, itself {gap} or more "
@@ -98,8 +93,9 @@ def label_examples(examples: Examples, settings: Settings) -> tuple[Timeline, li
     """With the tracks in the order of the labels."""
     timeline = Timeline.of([*examples.recordings, *(each.recording for each in examples.tracks)])
     tracks = [track for run in timeline.runs(examples.tracks) for track in run]
-    labels = Labels.of(_ends_s(tracks, timeline), timeline, examples.hop_s, settings)
-    return timeline, tracks, labels
+    placed_s = (timeline.origins_s[track.recording] + track.times_s for track in tracks)
+    ends_s = np.concatenate([np.empty(0), *placed_s])
+    return timeline, tracks, Labels.of(ends_s, timeline, examples.hop_s, settings.forecast)
 
 
 def warn_of_unplaced(timeline: Timeline) -> None:
@@ -110,12 +106,5 @@ def warn_of_unplaced(timeline: Timeline) -> None:
         )
 
 
-def _ends_s(tracks: Sequence[Track], timeline: Timeline) -> Floats:
-    placed = (timeline.origins_s[track.recording] + track.times_s for track in tracks)
-    return np.concatenate([np.empty(0), *placed])
-
-
-def _before(seizure: Seizure, ends_s: Floats, block_s: float, settings: Settings) -> Bools:
-    return (ends_s - block_s >= seizure.onset_s - settings.forecast.preictal_s) & (
-        ends_s <= seizure.onset_s
-    )
+def _before(seizure: Seizure, ends_s: Floats, block_s: float, spans: ForecastOptions) -> Bools:
+    return (ends_s - block_s >= seizure.onset_s - spans.preictal_s) & (ends_s <= seizure.onset_s)

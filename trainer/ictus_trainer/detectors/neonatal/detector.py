@@ -1,19 +1,16 @@
 """The three stages as one detector."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Literal, Self
 
 import numpy as np
 from pydantic import model_validator
 
-from ictus_trainer.base.errors import IctusError
-from ictus_trainer.base.options import flag
 from ictus_trainer.base.schema import Features, Ints, require
 from ictus_trainer.detectors._protocol import Detector, Scale, Traits
-from ictus_trainer.detectors.neonatal.columns import HOP_S, SEGMENT_HOPS, Column
+from ictus_trainer.detectors.neonatal.columns import HOP_S, Column
 from ictus_trainer.detectors.neonatal.figures import figures_of, lines_of
-from ictus_trainer.detectors.neonatal.front_end import Segmenter
+from ictus_trainer.detectors.neonatal.front_end import FIXED, Segmenter
 from ictus_trainer.detectors.neonatal.layout import Layout, paper_montage
 from ictus_trainer.detectors.neonatal.learning import (
     LEVELS,
@@ -22,7 +19,7 @@ from ictus_trainer.detectors.neonatal.learning import (
     fit_networks,
     midway,
 )
-from ictus_trainer.detectors.neonatal.review import Review
+from ictus_trainer.detectors.neonatal.review import Candidate, Review
 from ictus_trainer.detectors.neonatal.rulesets import GROWTH_HOPS
 from ictus_trainer.detectors.neonatal.segments import KINDS, Classifier, hits_of
 from ictus_trainer.features.tracks import Track
@@ -30,25 +27,10 @@ from ictus_trainer.learning.examples import Examples
 from ictus_trainer.learning.search import Choice, Search
 from ictus_trainer.settings import Settings
 
-_FIXED = {"epoch_s": SEGMENT_HOPS * HOP_S, "hop_s": HOP_S, "threshold": 0.0}
 _HOLD_S = (GROWTH_HOPS + 1) * HOP_S
 """As far as ruleset 4 reaches, so that what it adds never raises a second alarm."""
 _ALARM = {"run_s": HOP_S, "min_hold_s": _HOLD_S, "hold_s": _HOLD_S}
 _SCORE_ONE = 100
-
-
-@dataclass(frozen=True)
-class Candidate:
-    """An event that was weighed, and what was made of it."""
-
-    start_s: float
-    end_s: float
-    channels: tuple[str, ...]
-    kept: bool
-    rule: str
-    """The one that kept or rejected it."""
-    decided_s: float
-    """When that could first be known. No alarm for it comes sooner."""
 
 
 class Neonatal(Detector):
@@ -62,23 +44,13 @@ class Neonatal(Detector):
 
     traits = Traits(
         options="hop_s",
-        defaults={**_FIXED, **_ALARM, "onset_s": 0.0},
+        defaults={**FIXED, **_ALARM, "onset_s": 0.0},
         montage=paper_montage,
         learns_from_cohort=True,
         is_graded=False,
         why_host_only="it takes spectra and wavelet transforms in floating point, and its rules "
         "look back over hours",
     )
-
-    @classmethod
-    def design_front_end(cls, settings: Settings, rate_hz: float) -> Segmenter:
-        for name, value in _FIXED.items():
-            if settings.flat[name] not in (None, value):
-                raise IctusError(
-                    f"The neonatal detector's rules are made for {flag(name)} {value:g}. Leave it "
-                    "so; --max-false-alarms makes it stricter or bolder."
-                )
-        return Segmenter.design(settings, rate_hz)
 
     @classmethod
     def fit(cls, examples: Examples, settings: Settings) -> Self:
@@ -122,22 +94,11 @@ class Neonatal(Detector):
         return np.where(self._review(features).in_seizure, _SCORE_ONE, -_SCORE_ONE)
 
     def candidates(self, tracks: Sequence[Track], names: Sequence[str]) -> tuple[Candidate, ...]:
-        return tuple(each for track in tracks for each in self._candidates(track, names))
-
-    def _candidates(self, track: Track, channels: Sequence[str]) -> list[Candidate]:
-        ends_s = track.times_s.tolist()
-        segment_s = self.front_end.epoch_frames / self.front_end.rate_hz
-        return [
-            Candidate(
-                start_s=ends_s[verdict.first] - segment_s,
-                end_s=ends_s[verdict.last],
-                channels=tuple(channels[index] for index in verdict.channels),
-                kept=verdict.kept,
-                rule=verdict.rule,
-                decided_s=ends_s[verdict.decided_at],
-            )
-            for verdict in self._review(track.features).verdicts
-        ]
+        segment_s, found = self.front_end.epoch_frames / self.front_end.rate_hz, list[Candidate]()
+        for track in tracks:
+            review = self._review(track.features)
+            found += review.candidates(track.times_s.tolist(), segment_s, names)
+        return tuple(found)
 
     def summary(self) -> str:
         return f"three-stage neonatal detector, with segments good above {self.type_a.good:g}"

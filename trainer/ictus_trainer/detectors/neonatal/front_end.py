@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import model_validator
 
 from ictus_trainer.base.errors import IctusError
+from ictus_trainer.base.options import flag
 from ictus_trainer.base.schema import Counts, Features, Floats, require, whole
 from ictus_trainer.detectors.neonatal import companions, type_a, type_c
 from ictus_trainer.detectors.neonatal.columns import HOP_S, SEGMENT_HOPS, SPECTRAL, SPIKY, Column
@@ -16,6 +17,7 @@ from ictus_trainer.features.front_end import FrontEnd, whole_hops
 from ictus_trainer.recordings.recording import MAX_RATE_HZ, Recording, Stretch
 from ictus_trainer.settings import Settings
 
+FIXED = {"epoch_s": SEGMENT_HOPS * HOP_S, "hop_s": HOP_S, "threshold": 0.0}
 LEAST_RATE_HZ = 100
 WORKING_RATE_HZ = 125
 """Faster input is thinned by a whole factor, to no less than this."""
@@ -40,6 +42,12 @@ class Segmenter(FrontEnd):
 
     @classmethod
     def design(cls, settings: Settings, rate_hz: float) -> Self:
+        for name, value in FIXED.items():
+            if settings.flat[name] not in (None, value):
+                raise IctusError(
+                    f"The neonatal detector's rules are made for {flag(name)} {value:g}. Leave it "
+                    "so; --max-false-alarms makes it stricter or bolder."
+                )
         if rate_hz < LEAST_RATE_HZ:
             raise IctusError(
                 f"The neonatal detector needs at least {LEAST_RATE_HZ} Hz for its finest wavelet "

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ictus_trainer.base.schema import Bools, Floats, Part, Reals, float_table, require, rounded
+from ictus_trainer.base.schema import Floats, Part, Reals, float_table, require, rounded
 
 ROWS_OF_A_CLASS = 2000
 WEIGHT_DECAY = 0.01
@@ -25,6 +25,8 @@ class Network(Part):
     @classmethod
     def fit(cls, seizure: Floats, background: Floats, nodes: int, seed: int) -> Self:
         """Both classes weigh the same. Shown only one, it gives that answer to everything."""
+        from sklearn.neural_network import MLPClassifier
+
         if not len(seizure) or not len(background):
             return cls(
                 hidden_weights=np.zeros((seizure.shape[1], nodes)),
@@ -38,8 +40,16 @@ class Network(Part):
             [each[np.resize(rng.permutation(len(each)), size)] for each in (seizure, background)]
         )
         mean, sigma = inputs.mean(axis=0), inputs.std(axis=0) + _LEAST_SIGMA
-        is_seizure = np.arange(2 * size) < size
-        (hidden, output), (biases, bias) = _train((inputs - mean) / sigma, is_seizure, nodes, seed)
+        fitted = MLPClassifier(
+            (nodes,),
+            "tanh",
+            solver="lbfgs",
+            alpha=WEIGHT_DECAY * len(inputs),
+            tol=_GRADIENT,
+            max_iter=_MOST_STEPS,
+            random_state=seed,
+        ).fit((inputs - mean) / sigma, np.arange(2 * size) < size)
+        (hidden, output), (biases, bias) = fitted.coefs_, fitted.intercepts_
         return cls(
             hidden_weights=rounded(hidden / sigma[:, None]),
             hidden_biases=rounded(biases - mean / sigma @ hidden),
@@ -59,18 +69,3 @@ class Network(Part):
         hidden = np.tanh(inputs @ self.hidden_weights + self.hidden_biases)
         responses: Floats = (1 + np.tanh((hidden @ self.output_weights + self.bias) / 2)) / 2
         return responses
-
-
-def _train(points: Floats, labels: Bools, nodes: int, seed: int) -> tuple[list[Floats], ...]:
-    from sklearn.neural_network import MLPClassifier
-
-    fitted = MLPClassifier(
-        (nodes,),
-        "tanh",
-        solver="lbfgs",
-        alpha=WEIGHT_DECAY * len(points),
-        tol=_GRADIENT,
-        max_iter=_MOST_STEPS,
-        random_state=seed,
-    ).fit(points, labels)
-    return fitted.coefs_, fitted.intercepts_

@@ -1,7 +1,7 @@
 """Runs stages II and III along a stream, deciding each thing as soon as it can be known."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,15 +21,17 @@ FRAGMENT_HOPS = 120
 
 
 @dataclass(frozen=True)
-class Verdict:
-    """On one cluster. Times are places of segments in the stream."""
+class Candidate:
+    """An event that was weighed, and what was made of it."""
 
-    first: int
-    last: int
-    channels: list[int]
+    start_s: float
+    end_s: float
+    channels: tuple[str, ...]
     kept: bool
     rule: str
-    decided_at: int
+    """The one that kept or rejected it."""
+    decided_s: float
+    """When that could first be known. No alarm for it comes sooner."""
 
 
 class Review:
@@ -45,19 +47,24 @@ class Review:
         for now, found in enumerate(hits):
             self._step(now, found)
 
-    @property
-    def verdicts(self) -> list[Verdict]:
+    def candidates(
+        self, ends_s: Sequence[float], segment_s: float, names: Sequence[str]
+    ) -> Iterator[Candidate]:
+        """One for each cluster, given when each segment ends and what each channel is called."""
         grown: dict[Cluster, list[int]] = {}
         for part, places in self._grown.items():
             grown.setdefault(part.whole(), []).extend(places)
-        verdicts = []
         for each in self._clusterer.clusters:
             places = [each.first, each.last, *grown.get(each, ())]
-            span = min(places), max(places)
-            rule = each.rule + ", grown by ruleset 4" * (span != (each.first, each.last))
-            decided_at = each.last if each.kept_at is None else each.kept_at
-            verdicts.append(Verdict(*span, sorted(each.channels), each.is_kept, rule, decided_at))
-        return verdicts
+            has_grown = min(places) < each.first or max(places) > each.last
+            yield Candidate(
+                start_s=ends_s[min(places)] - segment_s,
+                end_s=ends_s[max(places)],
+                channels=tuple(names[index] for index in sorted(each.channels)),
+                kept=each.is_kept,
+                rule=each.rule + ", grown by ruleset 4" * has_grown,
+                decided_s=ends_s[each.last if each.kept_at is None else each.kept_at],
+            )
 
     def _step(self, now: int, hits: list[Hit]) -> None:
         self._recent.append(hits)

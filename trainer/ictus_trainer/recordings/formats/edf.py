@@ -86,10 +86,8 @@ def _timeline(path: Path, header: Header) -> tuple[float, list[float | None], tu
         keeps_time = bool(lists) and lists[0][2][:1] in (b"\x14", b"")
         starts_s.append(_seconds(lists[0][0]) if keeps_time else None)
         for onset, duration, texts in lists:
-            for text in filter(None, texts.split(b"\x14")):
-                marks.append(
-                    (_seconds(onset), _seconds(duration) if duration else None, decode(text))
-                )
+            length_s = _seconds(duration) if duration else None
+            marks += [(_seconds(onset), length_s, decode(t)) for t in texts.split(b"\x14") if t]
     zero_s = (starts_s[0] if starts_s else None) or 0.0
     return (
         zero_s,

@@ -41,11 +41,8 @@ def read_samples_table(path: Path, reading: Reading) -> Recording:
     first_rows = islice((row for piece in _body(path, layout) for row in piece.rows), 5000)
     mark = decimal_mark(top, chain.from_iterable(first_rows), reading.decimal)
     timed = next((place for place, name in enumerate(names) if time_unit(name) is not None), None)
-    kept = _with_numbers(
-        path,
-        layout,
-        [p for p, name in enumerate(names) if p != timed and not _COUNTER.fullmatch(name)],
-    )
+    places = [p for p, name in enumerate(names) if p != timed and not _COUNTER.fullmatch(name)]
+    kept = _with_numbers(path, layout, places)
     timed = None if reading.file_rate else timed
     samples, times, comments = _load(path, layout, kept, timed, mark)
     rate_hz, stretches = None if reading.file_rate else layout.rate_hz, None
@@ -87,11 +84,8 @@ def _body(path: Path, layout: Layout) -> Iterator[Table]:
                     "Correct or delete that line."
                 )
             # Some recorders note a blink or the like in a row of its own, which is no sample.
-            if (
-                any(row[1 : layout.width])
-                or not any(row[max(2, layout.width) :])
-                or layout.width < 2
-            ):
+            is_note = not any(row[1 : layout.width]) and any(row[layout.width :])
+            if layout.width < 2 or not is_note:
                 body.rows.append(row + [""] * (columns - len(row)))
                 body.lines.append(line)
         skipped = 0
