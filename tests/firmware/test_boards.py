@@ -77,7 +77,7 @@ def test_the_self_test_costs_nothing_unless_called(tmp_path):
         run("arm-none-eabi-gcc", *link, *tmp_path.glob("*.o"), cwd=tmp_path)
         return set(run("arm-none-eabi-nm", tmp_path / "a.out").split())
 
-    self_test = {"ictus_self_test", "ictus_answers", "ictus_tables_crc"}
+    self_test = {"ictus_self_test", "ictus_expected_crcs", "ictus_tables_crc"}
     assert not self_test & linked()
     assert self_test <= linked("-uictus_self_test")
 

@@ -148,4 +148,6 @@ def cppcheck_findings(folder, cores=tuple(CORES)):
     for core in cores:
         done = subprocess.run([*words, *CORES[core]], capture_output=True, text=True, check=True)
         findings.update(filter(None, done.stderr.splitlines()))
-    return sorted(findings)
+    # These types are the same for every model, and no one model or file uses all their members.
+    shared = r"unusedStructMember: \w+ member '\w+_(model|pair|vector|filter)::"
+    return sorted(line for line in findings if not re.search(shared, line))
