@@ -123,12 +123,10 @@ def _failures(tally: Tally, recordings: Sequence[Recording], limits: ScoreLimits
     """A limit that the recordings cannot test is missed: a gate must not pass on nothing."""
     summary, hours = tally.to_dict(), tally.background_hours
     recorded_s = sum(stretch.duration_s for each in recordings for stretch in each.stretches)
+    per_day = 24 * tally.false_alarms / hours if hours else None
     measured = {
         "min_sensitivity": ("sensitivity", summary["sensitivity"]),
-        "max_false_alarms": (
-            "false alarms a day",
-            24 * tally.false_alarms / hours if hours else None,
-        ),
+        "max_false_alarms": ("false alarms a day", per_day),
         "max_latency_s": ("median latency", summary["latency_median_s"]),
         "max_unmonitored": ("time not monitored", 3600 * tally.unmonitored_hours / recorded_s),
     }

@@ -4,10 +4,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
 import ictus
-from ictus.cli.flags import Json, ModelPath, Paths, with_options
+from ictus.cli.flags import OUTPUT, Json, ModelPath, Paths, option, with_options
 from ictus.cli.output import Result, finish
 from ictus_trainer.recordings.reading import Reading
 
@@ -16,13 +14,12 @@ from ictus_trainer.recordings.reading import Reading
 def command(
     model: ModelPath,
     paths: Paths,
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The new model.")],
+    output: Annotated[Path, option("FILE", "The new model.", *OUTPUT)],
     answers: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Answer from annotations, or their folder.")
+        Path | None, option("FILE", "Answer from annotations, or their folder.")
     ] = None,
     viewer: Annotated[
-        str | None,
-        typer.Option(metavar="COMMAND", help="Opens each picture; or none. Default: the system's."),
+        str | None, option("COMMAND", "Opens each picture; or none. Default: the system's.")
     ] = None,
     as_json: Json = False,
     **reading: Any,

@@ -4,20 +4,18 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 import ictus
 from ictus.cli.detect import alarm_lines
-from ictus.cli.flags import Json
+from ictus.cli.flags import OUTPUT, Json, option
 from ictus.cli.inspect import model_text
 from ictus.cli.output import Result, finish
 from ictus.cli.verify import verification_text
 
+_FOLDER = Path("ictus-demo")
+
 
 def command(
-    output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="DIR", help="Where to leave the files.")
-    ] = Path("ictus-demo"),
+    output: Annotated[Path, option("DIR", "Where to leave the files.", *OUTPUT)] = _FOLDER,
     as_json: Json = False,
 ) -> None:
     """Run the whole chain on a synthetic patient."""

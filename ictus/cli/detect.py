@@ -4,10 +4,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
 import ictus
-from ictus.cli.flags import Json, ModelPath, Paths, with_options
+from ictus.cli.flags import OUTPUT, Json, ModelPath, Paths, option, with_options
 from ictus.cli.output import Result, finish
 from ictus.reports.summaries import triggers_text
 from ictus_trainer.recordings.reading import Reading
@@ -17,9 +15,7 @@ from ictus_trainer.recordings.reading import Reading
 def command(
     model: ModelPath,
     paths: Paths,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="DIR", help="Write SzCORE events here.")
-    ] = None,
+    output: Annotated[Path | None, option("DIR", "Write SzCORE events here.", *OUTPUT)] = None,
     as_json: Json = False,
     **reading: Any,
 ) -> None:
@@ -50,21 +46,21 @@ def command(
 
 def _text(result: Result) -> Iterator[str]:
     for recording in result["recordings"]:
-        for line in alarm_lines(recording["alarms"]):
-            yield f"{recording['path']}: {line}"
-        for candidate in recording.get("candidates", ()):
-            yield f"{recording['path']}: {_candidate_line(candidate)}"
-        if faulty := ", ".join(
-            f"{name} for {s:.0f} s" for name, s in recording["faulty_s"].items()
-        ):
-            yield f"{recording['path']}: flat, railed or disconnected: {faulty}"
-        extent = "{unmonitored_s:.0f} of {duration_s:.0f} s".format_map(recording)
-        blind = f", {recording['blind_s']:.0f} s of it blind" if recording["blind_s"] else ""
-        yield f"{recording['path']}: not monitored for {extent}{blind}"
+        yield from (f"{recording['path']}: {line}" for line in _recording_lines(recording))
     if result["triggers"]:
         yield f"Triggers: {triggers_text(result['triggers'])}"
     if result["caveat"]:
         yield result["caveat"]
+
+
+def _recording_lines(recording: Result) -> Iterator[str]:
+    yield from alarm_lines(recording["alarms"])
+    yield from map(_candidate_line, recording.get("candidates", ()))
+    if faulty := [f"{name} for {s:.0f} s" for name, s in recording["faulty_s"].items()]:
+        yield f"flat, railed or disconnected: {', '.join(faulty)}"
+    extent = "{unmonitored_s:.0f} of {duration_s:.0f} s".format_map(recording)
+    blind = f", {recording['blind_s']:.0f} s of it blind" if recording["blind_s"] else ""
+    yield f"not monitored for {extent}{blind}"
 
 
 def _candidate_line(candidate: Result) -> str:
@@ -76,7 +72,5 @@ def _candidate_line(candidate: Result) -> str:
 
 
 def alarm_lines(alarms: list[Result]) -> list[str]:
-    lines = [
-        f"alarm at {alarm['onset_s']:.1f} s for {alarm['duration_s']:.1f} s" for alarm in alarms
-    ]
+    lines = ["alarm at {onset_s:.1f} s for {duration_s:.1f} s".format_map(a) for a in alarms]
     return lines or ["no alarm"]

@@ -7,17 +7,7 @@ from typing import Any
 import ictus
 from ictus.cli.flags import Json, Paths, Report, with_options
 from ictus.cli.output import Result, finish, table
-from ictus.reports.summaries import (
-    DETECTOR_HEADER,
-    OUTCOME_HEADER,
-    PATIENT_HEADER,
-    comparison_notes,
-    detector_row,
-    outcome_rows,
-    own_lines,
-    patient_row,
-    summary_lines,
-)
+from ictus.reports import summaries
 from ictus_sim.profile.options import CostOptions
 from ictus_trainer.evaluation.options import Protocol, Workers
 from ictus_trainer.recordings.reading import Reading
@@ -25,12 +15,7 @@ from ictus_trainer.settings import Settings
 
 
 @with_options(Protocol, Settings, Reading, CostOptions, Workers)
-def command(
-    paths: Paths,
-    report: Report = None,
-    as_json: Json = False,
-    **options: Any,
-) -> None:
+def command(paths: Paths, report: Report = None, as_json: Json = False, **options: Any) -> None:
     """Cross-validate: seizures found, false alarms and latency on held-out EEG.
 
     Name several detectors, as in --detector svm,forest, to compare them on the same folds.
@@ -40,17 +25,17 @@ def command(
 
 def evaluation_text(result: Result) -> Iterator[str]:
     if "detectors" in result:
-        yield from table(DETECTOR_HEADER, map(detector_row, result["detectors"]))
-        yield from ("", *comparison_notes(result["detectors"]))
+        yield from table(*summaries.detector_table(result["detectors"]))
+        yield from ("", *summaries.comparison_notes(result["detectors"]))
         return
     patients = result["patients"]
     if not result["marks_onsets"]:
-        yield from table(OUTCOME_HEADER, outcome_rows(result["own_figures"]))
+        yield from table(*summaries.outcome_table(result["own_figures"]))
         for patient in patients if len(patients) > 1 else ():
             yield from ("", patient["patient"])
-            yield from _labelled(own_lines(result, patient["own_figures"]))
+            yield from _labelled(summaries.own_lines(result, patient["own_figures"]))
     elif len(patients) > 1:
-        yield from table(PATIENT_HEADER, map(patient_row, patients))
+        yield from table(*summaries.patient_table(patients))
     else:
         rows = (
             (Path(each["path"]).name, f"{each['onset_s']:g}", _latency(each["latency_s"]))
@@ -58,7 +43,7 @@ def evaluation_text(result: Result) -> Iterator[str]:
         )
         yield from table(("seizure in", "onset s", "latency s"), rows)
     yield ""
-    yield from _labelled(summary_lines(result))
+    yield from _labelled(summaries.summary_lines(result))
 
 
 def _labelled(lines: dict[str, str]) -> Iterator[str]:

@@ -11,6 +11,13 @@ import typer
 from ictus_trainer.base.options import flag, options_of
 
 Command = Callable[..., None]
+OUTPUT = "--output", "-o"
+
+
+def option(metavar: str, text: str, *names: str) -> Any:
+    """A flag that takes a value. Without `names`, it is called after its parameter."""
+    return typer.Option(*names, metavar=metavar, help=text)
+
 
 ModelPath = Annotated[
     Path, typer.Argument(metavar="MODEL", help="A model file from `ictus train`.")
@@ -22,25 +29,11 @@ OptionalPaths = Annotated[
     list[Path] | None, typer.Argument(metavar="[PATH...]", help="Recordings, or folders of them.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
-Target = Annotated[
-    str,
-    typer.Option(
-        metavar="NAME", help="host, or emulated: cortex-m0plus, cortex-m4, cortex-m33, rv32imc."
-    ),
-]
-Source = Annotated[
-    Path | None, typer.Option(metavar="DIR", help="Use this folder of C, not freshly generated C.")
-]
-SourcePrefix = Annotated[
-    str | None, typer.Option(metavar="NAME", help="Which detector, if the folder holds several.")
-]
-Compiler = Annotated[
-    str | None, typer.Option(metavar="NAME", help="zig, gcc (the target's own) or a command.")
-]
-Report = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Write a self-contained HTML page.")
-]
-Cflags = Annotated[str, typer.Option(metavar="FLAGS", help="More compiler flags, such as -Os.")]
+Source = Annotated[Path | None, option("DIR", "Use this folder of C, not freshly generated C.")]
+SourcePrefix = Annotated[str | None, option("NAME", "Which detector, if the folder holds several.")]
+Compiler = Annotated[str | None, option("NAME", "zig, gcc (the target's own) or a command.")]
+Report = Annotated[Path | None, option("FILE", "Write a self-contained HTML page.")]
+Cflags = Annotated[str, option("FLAGS", "More compiler flags, such as -Os.")]
 
 
 def with_options(*classes: type[Any]) -> Callable[[Command], Command]:
@@ -49,26 +42,21 @@ def with_options(*classes: type[Any]) -> Callable[[Command], Command]:
     def decorate(command: Command) -> Command:
         signature = inspect.signature(command)
         parameters = {n: p for n, p in signature.parameters.items() if p.kind != p.VAR_KEYWORD}
-        for name, option in (each for cls in classes for each in options_of(cls).items()):
-            default = f"{option.default:g}" if isinstance(option.default, float) else option.default
-            shown = option.help + ("" if default is None else f" Default: {default}.")
-            info = typer.Option(
-                flag(name), metavar=option.metavar, help=shown, rich_help_panel=option.group
-            )
-            kind = list[str] if option.metavar.startswith("PATH") else str
-            parameters.setdefault(
-                name,
-                Parameter(
-                    name,
-                    Parameter.KEYWORD_ONLY,
-                    default=None,
-                    annotation=Annotated[kind | None, info],
-                ),
-            )
+        for name, each in (item for cls in classes for item in options_of(cls).items()):
+            parameters.setdefault(name, _parameter(name, each))
         command.__signature__ = signature.replace(parameters=list(parameters.values()))  # type: ignore[attr-defined]
         return command
 
     return decorate
+
+
+def _parameter(name: str, spec: Any) -> Parameter:
+    default = f"{spec.default:g}" if isinstance(spec.default, float) else spec.default
+    shown = spec.help + ("" if default is None else f" Default: {default}.")
+    info = typer.Option(flag(name), metavar=spec.metavar, help=shown, rich_help_panel=spec.group)
+    kind = list[str] if spec.metavar.startswith("PATH") else str
+    annotation = Annotated[kind | None, info]  # type: ignore[valid-type]
+    return Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
 
 
 def spread_paths(words: list[str]) -> list[str]:

@@ -7,25 +7,21 @@ from typing import Annotated
 import typer
 
 import ictus
-from ictus.cli.flags import Json, ModelPath
+from ictus.cli.flags import OUTPUT, Json, ModelPath, option
 from ictus.cli.output import Result, finish
 
 
 def command(
     model: ModelPath,
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder.")],
+    output: Annotated[Path, option("DIR", "The folder.", *OUTPUT)],
     prefix: Annotated[
-        str, typer.Option(metavar="NAME", help="Begins every C name, so two detectors can link.")
+        str, option("NAME", "Begins every C name, so two detectors can link.")
     ] = "ictus",
     board: Annotated[
-        str | None,
-        typer.Option(
-            metavar="NAME", help="Add a firmware project: microbit, mps2-an386 or riscv-virt."
-        ),
+        str | None, option("NAME", "Add a firmware project: microbit, mps2-an386 or riscv-virt.")
     ] = None,
     package: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="Lay it out for cmake, zephyr, arduino or platformio."),
+        str | None, option("NAME", "Lay it out for cmake, zephyr, arduino or platformio.")
     ] = None,
     loadable: Annotated[
         bool, typer.Option("--loadable", help="Let the firmware load images from `ictus pack`.")

@@ -4,28 +4,22 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 import ictus
 from ictus.cli import flags
+from ictus.cli.flags import OUTPUT, option
 from ictus.cli.output import Result, finish
 from ictus_trainer.base.errors import IctusError
 
 
 def command(
     model: flags.ModelPath,
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FILE", help="The image.")
-    ] = None,
+    output: Annotated[Path | None, option("FILE", "The image.", *OUTPUT)] = None,
     firmware: Annotated[
-        Path | None,
-        typer.Option("--for", metavar="DIR", help="Check that this loadable firmware takes it."),
+        Path | None, option("DIR", "Check that this loadable firmware takes it.", "--for")
     ] = None,
     prefix: flags.SourcePrefix = None,
-    port: Annotated[
-        str | None, typer.Option("--port", metavar="PORT", help="Send it to a running board.")
-    ] = None,
-    baud: Annotated[int, typer.Option(metavar="N", help="The speed of --port.")] = 115200,
+    port: Annotated[str | None, option("PORT", "Send it to a running board.", "--port")] = None,
+    baud: Annotated[int, option("N", "The speed of --port.")] = 115200,
     as_json: flags.Json = False,
 ) -> None:
     """Write a model as an image that running firmware can load."""

@@ -3,13 +3,20 @@
 from collections.abc import Iterator
 from typing import Annotated, Any
 
-import typer
-
 import ictus
 from ictus.cli import flags
+from ictus.cli.flags import option
 from ictus.cli.output import Result, finish, table
 from ictus_sim.profile.options import ProfileOptions
 from ictus_trainer.recordings.reading import Reading
+
+_POWER = {
+    "part": "{part}",
+    "uA/MHz": "{ua_per_mhz}",
+    "sleep uA": "{sleep_ua}",
+    "average uA": "{average_ua:.1f}",
+    "battery days": "{battery_days:,.0f}",
+}
 
 
 @flags.with_options(ProfileOptions, Reading)
@@ -17,7 +24,7 @@ def command(
     model: flags.ModelPath,
     paths: flags.OptionalPaths = None,
     target: Annotated[
-        str, typer.Option(metavar="NAME", help="cortex-m0plus, cortex-m4, cortex-m33 or rv32imc.")
+        str, option("NAME", "cortex-m0plus, cortex-m4, cortex-m33 or rv32imc.")
     ] = "cortex-m4",
     source: flags.Source = None,
     prefix: flags.SourcePrefix = None,
@@ -54,18 +61,10 @@ def _text(result: Result) -> Iterator[str]:
         f"Estimates: {result['estimated_cycles_per_s']:,.0f} cycles a second, and a clock of "
         f"{result['estimated_clock_hz'] / 1e6:.3g} MHz to end each push before the next."
     )
-    rows = [
-        (
-            p["part"],
-            p["ua_per_mhz"],
-            p["sleep_ua"],
-            f"{p['average_ua']:.1f}",
-            f"{p['battery_days']:,.0f}",
-        )
-        for p in result["estimated_power"]
-    ]
-    header = ("part", "uA/MHz", "sleep uA", "average uA", "battery days")
-    yield from table(header, rows) if rows else ["For current and battery life, give --ua-per-mhz."]
+    if parts := result["estimated_power"]:
+        yield from table([*_POWER], ([c.format_map(p) for c in _POWER.values()] for p in parts))
+    else:
+        yield "For current and battery life, give --ua-per-mhz."
     yield "They assume:"
     yield from (f"- {assumption}" for assumption in result["assumptions"])
     yield from (f"FAILED: {excess}" for excess in result["exceeded"])

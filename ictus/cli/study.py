@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import ictus
-from ictus.cli.flags import Json, Paths, Report, with_options
+from ictus.cli.flags import OUTPUT, Json, Paths, Report, option, with_options
 from ictus.cli.output import WIDTH, finish, table, wrapped
 from ictus.studies import NAMES
 from ictus_sim.profile.options import CostOptions
@@ -25,8 +25,7 @@ def command(
     name: Annotated[str, typer.Argument(metavar="NAME", help=", ".join(NAMES))],
     paths: Paths,
     output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="DIR", help="Write CSV, JSON and plots here."),
+        Path | None, option("DIR", "Write CSV, JSON and plots here.", *OUTPUT)
     ] = None,
     report: Report = None,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print the table as CSV.")] = False,

@@ -3,9 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
-from ictus.cli.flags import Json, Paths, with_options
+from ictus.cli.flags import OUTPUT, Json, Paths, option, with_options
 from ictus.cli.inspect import model_text
 from ictus.cli.output import finish
 from ictus.reports.summaries import seizures_taken
@@ -18,7 +16,7 @@ from ictus_trainer.settings import Settings
 @with_options(Settings, Reading, Workers)
 def command(
     paths: Paths,
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The model file.")],
+    output: Annotated[Path, option("FILE", "The model file.", *OUTPUT)],
     as_json: Json = False,
     **options: Any,
 ) -> None:

@@ -8,38 +8,33 @@ import typer
 
 import ictus
 from ictus.cli import flags
+from ictus.cli.flags import option
 from ictus.cli.output import Result, finish
 from ictus_trainer.recordings.reading import Reading
+
+_EMULATED = "cortex-m0plus, cortex-m4, cortex-m33, rv32imc"
 
 
 @flags.with_options(Reading)
 def command(
     model: flags.ModelPath,
     paths: flags.OptionalPaths = None,
-    target: flags.Target = "host",
+    target: Annotated[str, option("NAME", f"host, or emulated: {_EMULATED}.")] = "host",
     source: flags.Source = None,
     prefix: flags.SourcePrefix = None,
     compiler: flags.Compiler = None,
     cflags: flags.Cflags = "",
     port: Annotated[
         str | None,
-        typer.Option(
-            "--port", metavar="PORT", help="Check a running board: /dev/ttyACM0, socket://HOST:N."
-        ),
+        option("PORT", "Check a running board: /dev/ttyACM0, socket://HOST:N.", "--port"),
     ] = None,
-    baud: Annotated[
-        int | None, typer.Option(metavar="N", help="The speed of --port. Default: 115200.")
-    ] = None,
+    baud: Annotated[int | None, option("N", "The speed of --port. Default: 115200.")] = None,
     image: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Load this image from `ictus pack` first.")
+        Path | None, option("FILE", "Load this image from `ictus pack` first.")
     ] = None,
-    junit: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the result as JUnit XML.")
-    ] = None,
+    junit: Annotated[Path | None, option("FILE", "Write the result as JUnit XML.")] = None,
     report: flags.Report = None,
-    vectors: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write golden vectors with a C runner.")
-    ] = None,
+    vectors: Annotated[Path | None, option("DIR", "Write golden vectors with a C runner.")] = None,
     seed: Annotated[int, typer.Option(min=0, metavar="N", help="Has no effect.")] = 0,
     as_json: flags.Json = False,
     **reading: Any,

@@ -4,6 +4,7 @@ import base64
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from ictus.reports import summaries
 from ictus_trainer.base.phrases import count
 
 
@@ -16,7 +17,7 @@ def render_part(template: str, /, **context: object) -> str:
         lstrip_blocks=True,
     )
     environment.filters |= {"data_uri": _data_uri, "counted": count}
-    return environment.get_template(template).render(context)
+    return environment.get_template(template).render(context, summaries=summaries)
 
 
 def render_page(template: str, /, **context: object) -> bytes:

@@ -7,10 +7,10 @@ from typing import Any
 from ictus_trainer.base.phrases import count, duration
 
 Summary = dict[str, Any]
+Table = tuple[Sequence[str], Sequence[Sequence[object]]]
+"""The headings and the rows."""
 
-PATIENT_HEADER = ("patient", "found", "false alarms", "background h", "mean latency s", "median s")
-DETECTOR_HEADER = ("detector", *PATIENT_HEADER[1:], "flash bytes", "RAM bytes", "instructions/s")
-OUTCOME_HEADER = ("seizure in", "onset s", "outcome", "lead min")
+_DETECTION = ("found", "false alarms", "background h", "mean latency s", "median s")
 AS_IT_IS = "none"
 """The protocol of `score`."""
 _PROTOCOLS = {
@@ -22,11 +22,16 @@ _PROTOCOLS = {
 }
 
 
-def patient_row(summary: Summary) -> tuple[object, ...]:
-    return summary["patient"], *_detection_cells(summary)
+def patient_table(patients: Sequence[Summary]) -> Table:
+    return ("patient", *_DETECTION), [(p["patient"], *_detection_cells(p)) for p in patients]
 
 
-def detector_row(result: Summary) -> tuple[object, ...]:
+def detector_table(results: Sequence[Summary]) -> Table:
+    header = "detector", *_DETECTION, "flash bytes", "RAM bytes", "instructions/s"
+    return header, [_detector_row(result) for result in results]
+
+
+def _detector_row(result: Summary) -> tuple[object, ...]:
     cost = result["cost"] or {}
     figures = (cost.get(name) for name in ("flash_bytes", "ram_bytes", "instructions_per_s"))
     cells = (None if figure is None else f"{figure:,.0f}" for figure in figures)
@@ -58,9 +63,9 @@ def _detection_cells(summary: Summary) -> tuple[object, ...]:
     )
 
 
-def outcome_rows(figures: Summary) -> list[tuple[object, ...]]:
+def outcome_table(figures: Summary) -> Table:
     """From the own figures of a detector that warns of seizures rather than marks them."""
-    return [
+    return ("seizure in", "onset s", "outcome", "lead min"), [
         (
             Path(each["path"]).name,
             f"{each['onset_s']:g}",
@@ -122,9 +127,8 @@ def _onset_lines(result: Summary) -> dict[str, str]:
         + count(szcore["false_positives"], "false positive"),
     }
     if szcore["subjects"] > 1 and szcore["events"]:
-        lines["SzCORE"] += "; sensitivity {sensitivity:.0%} pooled, ".format_map(
-            szcore
-        ) + "{sensitivity:.0%} as a mean over subjects".format_map(szcore["mean_over_subjects"])
+        pooled, mean = szcore["sensitivity"], szcore["mean_over_subjects"]["sensitivity"]
+        lines["SzCORE"] += f"; sensitivity {pooled:.0%} pooled, {mean:.0%} as a mean over subjects"
     if not result["found"]:
         del lines["Latency"]
     return lines | ({"Triggers": triggers_text(result["triggers"])} if result["triggers"] else {})

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Self
 from xml.etree import ElementTree
 
-from ictus_sim.verify.comparison import Mismatch
 from ictus_sim.verify.verification import Verification
 from ictus_trainer.base.files import StrPath, read_bytes
 from ictus_trainer.model.model import Model
@@ -21,10 +20,9 @@ from ictus_trainer.recordings.recording import Recording
 @dataclass(frozen=True)
 class Evidence:
     result: Verification
+    """With a number in place of each recording's name."""
     facts: dict[str, str]
     hashes: dict[str, str]
-    passed: dict[str, int]
-    mismatch: Mismatch | None
 
     @classmethod
     def of(
@@ -41,13 +39,8 @@ class Evidence:
             path, since, start = name.rpartition(" from ")
             return aliases.get(name) or (aliases[path] + since + start if path in aliases else name)
 
-        files = (
-            m.to_text().encode() if isinstance(m, Model) else read_bytes(Path(m)) for m in given
-        )
-        contents = {
-            **dict(zip(("model", "image"), files, strict=False)),
-            **dict(sorted(sources.items())),
-        }
+        contents = dict(zip(("model", "image"), map(_content, given), strict=False))
+        contents |= sorted(sources.items())
         hashes = {name: hashlib.sha256(content).hexdigest() for name, content in contents.items()}
         hashes |= {aliases[str(r.path)]: sha256_of(r) for r in recordings}
         is_emulated = result.target not in ("host", "board")
@@ -65,31 +58,26 @@ class Evidence:
             facts["Edits to the generated C"] = "; ".join(places) or "none"
         found = result.mismatch
         mismatch = found and replace(found, signal=found.signal and aliased(found.signal))
-        return cls(
-            result, facts, hashes, {aliased(n): d for n, d in result.passed.items()}, mismatch
-        )
+        passed = {aliased(name): decisions for name, decisions in result.passed.items()}
+        return cls(replace(result, passed=passed, mismatch=mismatch), facts, hashes)
 
     def junit(self) -> bytes:
-        failures = int(self.mismatch is not None)
-        counts = {
-            "tests": str(len(self.passed) + failures),
-            "failures": str(failures),
-            "errors": "0",
-        }
+        passed, mismatch = self.result.passed, self.result.mismatch
+        failures = int(mismatch is not None)
+        counts = {"tests": str(len(passed) + failures), "failures": str(failures), "errors": "0"}
         suites = ElementTree.Element("testsuites", counts)
         suite = ElementTree.SubElement(suites, "testsuite", counts, name="ictus verify")
         properties = ElementTree.SubElement(suite, "properties")
-        for name, value in (
-            self.facts | {f"SHA-256 of {n}": h for n, h in self.hashes.items()}
-        ).items():
+        hashes = {f"SHA-256 of {name}": digest for name, digest in self.hashes.items()}
+        for name, value in (self.facts | hashes).items():
             ElementTree.SubElement(properties, "property", name=name, value=_for_xml(value))
         group = f"ictus.{self.result.target}"
-        for name in self.passed:
+        for name in passed:
             ElementTree.SubElement(suite, "testcase", classname=group, name=name)
-        if self.mismatch:
-            name = self.mismatch.signal or self.mismatch.stage
+        if mismatch:
+            name = mismatch.signal or mismatch.stage
             case = ElementTree.SubElement(suite, "testcase", classname=group, name=_for_xml(name))
-            ElementTree.SubElement(case, "failure", message=_for_xml(str(self.mismatch)))
+            ElementTree.SubElement(case, "failure", message=_for_xml(str(mismatch)))
         ElementTree.indent(suites)
         return bytes(ElementTree.tostring(suites, "utf-8", xml_declaration=True)) + b"\n"
 
@@ -97,6 +85,10 @@ class Evidence:
         from ictus.reports.rendering import render_page
 
         return render_page("verification.html.j2", evidence=self)
+
+
+def _content(model: Model | StrPath) -> bytes:
+    return model.to_text().encode() if isinstance(model, Model) else read_bytes(Path(model))
 
 
 def _without_paths(flags: str) -> str:

@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from ictus.reports.device_cost import device_cost
 from ictus.studies.converter import Scale, decibels
 from ictus.studies.study import Row, detection_columns
+from ictus.studies.verdicts import harm
 from ictus.studies.width_sweep import KEEP_THE_CLASSIFIER, NOISE, Changes, WidthSweep
 from ictus_sim.profile.options import CostOptions
 from ictus_trainer.base.errors import IctusError, NothingToLearnError
@@ -67,13 +68,8 @@ class FloatComparison:
 
 
 def _matches(tally: Tally, peer: Tally) -> bool:
-    delays_s = [
-        np.inf if own_s is None else own_s - peer_s
-        for own_s, peer_s in zip(tally.latencies_s, peer.latencies_s, strict=True)
-        if peer_s is not None
-    ]
-    is_prompt = sum(delays_s) <= LATENCY_SLACK_S * len(delays_s)
-    return is_prompt and tally.false_alarms <= peer.false_alarms
+    lost, gained, delay_s = harm(tally, peer)
+    return not lost and gained <= 0 and delay_s <= LATENCY_SLACK_S
 
 
 class Bench:
@@ -119,12 +115,10 @@ class Bench:
             self._key({n: v for n, v in one.items() if n not in KEEP_THE_CLASSIFIER})
             for one in each
         ]
-        arguments = [(sweep, key, options) for key in dict.fromkeys(keys)]
+        distinct = list(dict.fromkeys(keys))
         with locally():
-            costs = dict(
-                zip(dict.fromkeys(keys), parallel_map(_cost, arguments, "Costs"), strict=True)
-            )
-        return [costs[key] for key in keys]
+            costs = parallel_map(_cost, [(sweep, key, options) for key in distinct], "Costs")
+        return [costs[distinct.index(key)] for key in keys]
 
     def _key(self, changes: Changes) -> Key:
         return tuple(sorted(item for item in changes.items() if item not in self.own.items()))
@@ -136,9 +130,9 @@ class Bench:
             return {"loses_nothing": False, "refused": first_cause(error)}
         except NothingToLearnError:
             return {"loses_nothing": False, "refused": "the converter leaves the EEG flat"}
-        powers = [run.feature_powers for run in runs if run.feature_powers is not None]
-        columns = self.comparison.columns([trial for run in runs for trial in run.trials])
-        return columns | {"feature_error_db": decibels(*sum(powers, np.zeros(2)).tolist())}
+        columns = self.comparison.columns([trial for trials, _ in runs for trial in trials])
+        powers = sum((own for _, own in runs), np.zeros(2))
+        return columns | {"feature_error_db": decibels(*powers.tolist())}
 
 
 def _cost(sweep: WidthSweep, key: Key, options: CostOptions) -> Row | None:

@@ -14,10 +14,8 @@ from ictus.studies.study import (
     Row,
     Study,
     detection_columns,
-    fewest_sufficient,
-    how_little,
-    outcome,
 )
+from ictus.studies.verdicts import fewest_sufficient, how_little, outcome
 from ictus_trainer.base.phrases import count
 from ictus_trainer.evaluation.cross_validation import Trial, cross_validate
 
@@ -57,19 +55,12 @@ def run(request: Request) -> Study:
         FEW_FOLDS_NOTE,
         cost_note(cost),
     ]
-    plots = [
-        Plot(
-            "channels",
-            DETECTION,
-            title="Detection",
-            caption="The same seizures are tested at each count.",
-        ),
-        Plot("channels", COST, title="Cost", caption=cost_note(cost)),
-    ]
-    shown = plots[: 1 + bool(cost)]
-    return Study(
-        "channels", rows, notes, shown, answer(rows), ("channels", *DETECTION, *COST, "most_chosen")
-    )
+    caption = "The same seizures are tested at each count."
+    plots = [Plot("channels", DETECTION, title="Detection", caption=caption)]
+    if cost:
+        plots.append(Plot("channels", COST, title="Cost", caption=cost_note(cost)))
+    columns = "channels", *DETECTION, *COST, "most_chosen"
+    return Study("channels", rows, notes, plots, answer(rows), columns)
 
 
 def answer(rows: list[Row]) -> list[str]:

@@ -2,16 +2,8 @@
 
 from dataclasses import replace
 
-from ictus.studies.study import (
-    DETECTION,
-    Plot,
-    Request,
-    Row,
-    Study,
-    detection_columns,
-    how_little,
-    outcome,
-)
+from ictus.studies.study import DETECTION, Plot, Request, Row, Study, detection_columns
+from ictus.studies.verdicts import how_little, outcome
 from ictus_trainer.base.errors import IctusError
 from ictus_trainer.evaluation.cross_validation import (
     Trial,
@@ -38,9 +30,10 @@ def run(request: Request) -> Study:
             "--protocol says how this study tests the patient-specific detector. "
             "Choose record or chronological."
         )
-    [cohort] = splits(recordings, settings, replace(protocol, protocol="patient"))
+    across = replace(request, protocol=replace(protocol, protocol="patient"))
+    [cohort] = across.splits(most_folds=None)
     trained_on_others = cross_validate(cohort, settings)
-    replace(request, protocol=replace(protocol, protocol="patient")).require(trained_on_others)
+    across.require(trained_on_others)
 
     rows: list[Row] = []
     paired: dict[str, list[Trial]] = {"generic": [], "specific": []}

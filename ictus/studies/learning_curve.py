@@ -14,10 +14,8 @@ from ictus.studies.study import (
     Request,
     Study,
     detection_columns,
-    fewest_sufficient,
-    how_little,
-    outcome,
 )
+from ictus.studies.verdicts import fewest_sufficient, how_little, outcome
 from ictus_trainer.base import phrases
 from ictus_trainer.evaluation.cross_validation import Split, Trial, cross_validate
 from ictus_trainer.features.tracks import Track
@@ -57,16 +55,9 @@ def run(request: Request) -> Study:
     ]
     fewest, doubts = fewest_sufficient(rows, "training_seizures", "seizures")
     learnt = phrases.count(fewest["training_seizures"], "seizure")
-    answer = [
-        f"Trained on {learnt}, the detector finds {outcome(fewest)}"
-        + (
-            f", and {most} seizures do little better."
-            if fewest is not rows[-1]
-            else ", and more may yet help."
-        ),
-        *doubts,
-        *how_little(fewest),
-    ]
+    more = "more may yet help" if fewest is rows[-1] else f"{most} seizures do little better"
+    finding = f"Trained on {learnt}, the detector finds {outcome(fewest)}, and {more}."
+    answer = [finding, *doubts, *how_little(fewest)]
     caption = "The same seizures are tested at each count."
     plot = Plot("training_seizures", DETECTION, title="Detection", caption=caption)
     columns = "training_seizures", *DETECTION, "latency_median_s", "background_hours"

@@ -40,9 +40,8 @@ def draw(study: Study, plot: Plot, title: str = "") -> bytes:
     panels = len(series) if plot.kind == "facets" else len(columns)
     across = 2 if panels == 4 else min(panels, _ACROSS + (panels > 6))
     down = -(-panels // across)
-    with new_figure(
-        4.4 if plot.kind == "front" else 0.5 + (2.4 if down < 3 else 1.8) * down
-    ) as figure:
+    height_inches = 4.4 if plot.kind == "front" else 0.5 + (2.4 if down < 3 else 1.8) * down
+    with new_figure(height_inches) as figure:
         figure.set_layout_engine("constrained", w_pad=0.1, h_pad=0.1)
         grid = [figure.add_subplot(down, across, place + 1) for place in range(panels)]
         if plot.kind == "facets":
@@ -67,18 +66,15 @@ def _panel(
     steps = list(dict.fromkeys(row[plot.x] for rows in series.values() for row in rows))
     is_named = plot.x == "patient"
     steps = steps if isinstance(steps[0], str) else sorted(steps)
+
+    def point(row: Row) -> tuple[float, float]:
+        return steps.index(row[plot.x]), row[column]
+
     for rows, (colour, marker) in zip(series.values(), cycle(_STYLES)):
-        points = sorted(
-            (steps.index(r[plot.x]), r[column], is_worse(r)) for r in rows if r[column] is not None
-        )
-        _points(
-            axes,
-            [p[:2] for p in points],
-            f"{marker}{'' if is_named else '-'}",
-            color=colour,
-            markersize=4,
-        )
-        _rings(axes, [p[:2] for p in points if p[2]])
+        known = sorted((r for r in rows if r[column] is not None), key=point)
+        line = marker if is_named else f"{marker}-"
+        _points(axes, [*map(point, known)], line, color=colour, markersize=4)
+        _rings(axes, [point(row) for row in known if is_worse(row)])
     ticks = [
         step if isinstance(step, str) else f"{step:,.{'0f' if step >= 100 else '3g'}}"
         for step in steps
@@ -86,11 +82,8 @@ def _panel(
     axes.set_xticks(range(len(steps)), ticks, rotation=60 * (is_named and len(steps) > 4))
     if plot.kind == "facets":
         axes.tick_params("x", labelsize="small")  # narrow panels, in which thousands would touch
-    axes.set(
-        xlabel=typeset(plot.x_label or label(plot.x)),
-        ylabel=label(column),
-        xlim=(-0.4, len(steps) - 0.6),
-    )
+    axes.set(xlabel=typeset(plot.x_label or label(plot.x)), ylabel=label(column))
+    axes.set_xlim(-0.4, len(steps) - 0.6)
     if not column.endswith("_db"):
         tops = [row["seizures" if column == "found" else column] or 0 for row in everyone]
         top = max(1, *tops)

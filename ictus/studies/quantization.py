@@ -3,19 +3,19 @@
 import shlex
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 from ictus.studies import quantization_text as text
 from ictus.studies.bench import CRITERION, Bench
 from ictus.studies.converter import Scale, fewest_bits
-from ictus.studies.study import COST, Request, Row, Study, detection_columns
+from ictus.studies.study import COST, Request, Row, Study, tally_columns
 from ictus.studies.width_sweep import NOISE, Changes, WidthSweep
 from ictus_trainer.base.errors import IctusError, IctusWarning
 from ictus_trainer.base.options import as_flag
 from ictus_trainer.base.progress import with_progress
 from ictus_trainer.detectors import detector_class, detector_names, resolve_settings
 from ictus_trainer.evaluation.float_pipeline import has_float_pipeline
+from ictus_trainer.learning.scoring import Tally
 from ictus_trainer.settings import Settings
 
 BITS = {
@@ -61,23 +61,16 @@ def _sweep(request: Request, sweeps: Sequence[WidthSweep], widths: dict[str, int
     given = {"uv_per_count": sampling.nanovolts_per_count / 1000, "rate": sampling.rate_hz}
     bench = Bench(sweeps, widths | given)
     # A converter that --adc describes is what it is.
-    by_width = {name: sorted({*BITS[name], widths[name]}) for name in widths}
-    by_width = {
-        name: bits for name, bits in by_width.items() if name != "adc_bits" or not sampling.adc
-    }
+    free = [name for name in widths if name != "adc_bits" or not sampling.adc]
     tried: list[tuple[str, Changes]] = [("unswept", {})]
-    tried += [(name, {name: bits}) for name in by_width for bits in by_width[name]]
+    tried += [(name, {name: bits}) for name in free for bits in sorted({*BITS[name], widths[name]})]
     swept = [_row(bench, settings, *each) for each in with_progress(tried, "Widths", len(tried))]
 
-    converter: Changes = {}
-    if not sampling.adc:
-        converter = vars(_choose_converter(bench, swept, tried))
+    converter: Changes = {} if sampling.adc else vars(_choose_converter(bench, swept, tried))
     tried += _until_worse(bench, NOISE, ({NOISE: noise_uv} for noise_uv in NOISES_UV))
     others = {name: bits for name, bits in widths.items() if name != "adc_bits"}
-    chosen = {
-        **converter,
-        **smallest_widths(swept, others, lambda w: bench.holds({**converter, **w})),
-    }
+    narrowest = smallest_widths(swept, others, lambda each: bench.holds({**converter, **each}))
+    chosen = {**converter, **narrowest}
     rates_hz = [sampling.rate_hz / n for n in (2, 4) if not sampling.adc]
     tried += [
         ("rate_hz", {**chosen, "rate": rate_hz})
@@ -93,9 +86,7 @@ def _sweep(request: Request, sweeps: Sequence[WidthSweep], widths: dict[str, int
         row |= {name: cost[name] for name in COST if cost and not row["refused"]}
     front = _front(rows)
     findings = {
-        "float": detection_columns(
-            [replace(sweeps[0].unswept[0], scored=list(bench.comparison.exact))]
-        ),
+        "float": tally_columns(Tally.of(bench.comparison.exact)),
         "criterion": CRITERION,
         "smallest": {**chosen, "flags": rows[-1]["flags"]},
         "front": [
@@ -158,11 +149,10 @@ def _row(bench: Bench, settings: Settings, width: str, changes: Changes) -> Row:
     flags = train_flags(settings, {name: changes[name] for name in changes if name != NOISE})
     if "rate" in changes and settings.input.rate:
         flags += as_flag("file_rate", settings.input.rate)
+    swept = "adc_bits" if width == "converter" else width
     row |= {
         "width": width,
-        "bits": changes.get("adc_bits" if width == "converter" else width)
-        if width != NOISE
-        else None,
+        "bits": None if width == NOISE else changes.get(swept),
         "flags": flags,
         "noise_uv": changes.get(NOISE, 0),
         "rate_hz": {**bench.own, **changes}["rate"],

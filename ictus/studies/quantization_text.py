@@ -7,16 +7,8 @@ from ictus.reports.summaries import cost_note
 from ictus.studies.bench import CRITERION
 from ictus.studies.columns import is_worse
 from ictus.studies.converter import Scale
-from ictus.studies.study import (
-    COST,
-    DETECTION,
-    FEW_FOLDS_NOTE,
-    Plot,
-    Row,
-    Study,
-    how_little,
-    outcome,
-)
+from ictus.studies.study import COST, DETECTION, FEW_FOLDS_NOTE, Plot, Row, Study
+from ictus.studies.verdicts import how_little, outcome
 
 _WIDTHS = {
     "tap_bits": "Filter taps",
@@ -80,15 +72,11 @@ def study(
         )
         for row in front
     ]
+    stage_header = "Stage", "As given", "Chosen"
+    point_header = "Setting", "Score error", "Flash (B)", "RAM (B)", "Instructions/s", "Verdict"
     tables = {
-        "Error against the float pipeline, after each stage": (
-            ("Stage", "As given", "Chosen"),
-            stages,
-        ),
-        "The front of cost against accuracy": (
-            ("Setting", "Score error", "Flash (B)", "RAM (B)", "Instructions/s", "Verdict"),
-            points,
-        ),
+        "Error against the float pipeline, after each stage": (stage_header, stages),
+        "The front of cost against accuracy": (point_header, points),
     }
     notes = [
         f"The float pipeline finds {outcome(findings['float'])}.",

@@ -7,16 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ictus.studies.study import (
-    DETECTION,
-    Plot,
-    Request,
-    Row,
-    Study,
-    how_little,
-    outcome,
-    tally_columns,
-)
+from ictus.studies.study import DETECTION, Plot, Request, Row, Study, tally_columns
+from ictus.studies.verdicts import harm, how_little, outcome
 from ictus_trainer.base.errors import IctusWarning
 from ictus_trainer.base.phrases import count
 from ictus_trainer.base.progress import with_progress
@@ -157,8 +149,8 @@ def _losses(
         pairs = zip(clean.tracks, flat.tracks, strict=True)
         return replace(clean, tracks=[_mixed(*pair, channels) for pair in pairs])
 
-    harm = [_harm(_rerun(trials, x, x), undisturbed) for x in (without([p]) for p in places)]
-    worst_first = sorted(places, key=harm.__getitem__, reverse=True)
+    harms = [harm(_rerun(trials, x, x), undisturbed) for x in (without([p]) for p in places)]
+    worst_first = sorted(places, key=harms.__getitem__, reverse=True)
     return ((n, without(worst_first[: int(n)])) for n in kind.levels if n == 1 or n < len(places))
 
 
@@ -213,17 +205,8 @@ def _outcome(model: Model, run: Sequence[Track]) -> Outcome:
     )
 
 
-def _harm(tally: Outcome, undisturbed: Outcome) -> tuple[int, int, float]:
-    """Seizures lost, false alarms gained, and the mean delay of the seizures that both find."""
-    both = zip(tally.latencies_s, undisturbed.latencies_s, strict=True)
-    pairs = [(own_s, clean_s) for own_s, clean_s in both if clean_s is not None]
-    delays_s = [own_s - clean_s for own_s, clean_s in pairs if own_s is not None]
-    gained = tally.false_alarms - undisturbed.false_alarms
-    return len(pairs) - len(delays_s), gained, sum(delays_s) / max(1, len(delays_s))
-
-
 def _row(name: str, level: float | None, tally: Outcome, undisturbed: Outcome) -> Row:
-    kind, (lost, gained, delay_s) = KINDS.get(name), _harm(tally, undisturbed)
+    kind, (lost, gained, delay_s) = KINDS.get(name), harm(tally, undisturbed)
     longer_s = tally.false_alarm_s - undisturbed.false_alarm_s
     harms = {
         f"{count(lost, 'seizure')} lost": lost > 0,

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from ictus.reports.summaries import Table
 from ictus_sim.profile.options import CostOptions
 from ictus_trainer.base.errors import IctusError
-from ictus_trainer.base.phrases import count, duration
 from ictus_trainer.detectors import detector_class
 from ictus_trainer.evaluation.cross_validation import (
     Split,
@@ -32,8 +32,6 @@ DETECTION = ("found", "false_alarms", "latency_mean_s")
 COST = ("flash_bytes", "ram_bytes", "instructions_per_s")
 FEW_FOLDS = 3
 FEW_FOLDS_NOTE = f"Without --folds, records are held out in at most {FEW_FOLDS} folds."
-_AMPLE_SEIZURES = 60
-"""With so many, all found, the sensitivity is at least 95%."""
 
 
 @dataclass(frozen=True)
@@ -95,10 +93,8 @@ class Study:
     columns: Sequence[str]
     """Those that are shown to people. JSON and CSV have all."""
     findings: dict[str, Any] = field(default_factory=dict)
-    tables: Mapping[str, tuple[Sequence[str], Sequence[Sequence[object]]]] = field(
-        default_factory=dict
-    )
-    """Short ones that sum the rows up: by title, the headings and the cells."""
+    tables: Mapping[str, Table] = field(default_factory=dict)
+    """Short ones that sum the rows up, by title."""
 
     @property
     def plot(self) -> Plot:
@@ -123,44 +119,6 @@ def tally_columns(tally: Tally) -> Row:
     summary = tally.to_dict()
     names = "seizures found false_alarms background_hours latency_mean_s latency_median_s"
     return {name: summary[name] for name in names.split()}
-
-
-def outcome(row: Row) -> str:
-    """To follow "finds"."""
-    late = f" after a mean of {row['latency_mean_s']:.1f} s" if row["found"] else ""
-    found = f"{row['found']} of {count(row['seizures'], 'seizure')}"
-    return f"{found}{late}, with {count(row['false_alarms'], 'false alarm')}"
-
-
-def fewest_sufficient(rows: Sequence[Row], column: str, noun: str) -> tuple[Row, list[str]]:
-    """The first row that is as good as the last, and a caution if a later one is not."""
-    place = next(place for place, row in enumerate(rows) if _is_as_good(row, rows[-1]))
-    worse = ", ".join(str(row[column]) for row in rows[place:] if not _is_as_good(row, rows[-1]))
-    return rows[place], [f"With {worse} {noun} it did worse, so that may be luck."] if worse else []
-
-
-def _is_as_good(row: Row, best: Row) -> bool:
-    """Within a second of latency."""
-    is_prompt = (row["latency_mean_s"] or 0) <= (best["latency_mean_s"] or 0) + 1
-    return bool(
-        is_prompt and row["found"] >= best["found"] and row["false_alarms"] <= best["false_alarms"]
-    )
-
-
-def how_little(row: Row) -> list[str]:
-    """What so few seizures and hours cannot tell, at 95% confidence."""
-    seizures, hours, limits = row["seizures"], row["background_hours"], []
-    if 0 < seizures < _AMPLE_SEIZURES:
-        limits.append(
-            f"With {count(seizures, 'seizure')}, a setting that misses up to "
-            f"{1 - 0.05 ** (1 / seizures):.0%} of all seizures could still find each of these."
-        )
-    if 0 < hours < 72:
-        limits.append(
-            f"In {duration(hours)} of background, "
-            f"a setting with up to {72 / hours:,.0f} false alarms a day could still raise none."
-        )
-    return limits
 
 
 def _cell(value: object) -> object:

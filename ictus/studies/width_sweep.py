@@ -40,13 +40,6 @@ Task = tuple[Model, Examples | None, Settings, Learnt | QuantisedSvm | None]
 
 
 @dataclass(frozen=True)
-class Run:
-    trials: list[Trial]
-    feature_powers: Floats | None
-    """Of the error against the float features, and of those themselves. None at another rate."""
-
-
-@dataclass(frozen=True)
 class WidthSweep:
     examples: Examples
     settings: Settings
@@ -82,8 +75,8 @@ class WidthSweep:
         pieces = (p[:, ::step] for t in tracks for p in sampling.microvolts(t.recording, t.stretch))
         return np.hstack([[p.ravel(), (p - p.mean(axis=1, keepdims=True)).ravel()] for p in pieces])
 
-    def at(self, changes: Changes) -> Run:
-        """Raises ValidationError if the overflow bounds refuse a model."""
+    def at(self, changes: Changes) -> tuple[list[Trial], Floats]:
+        """With `_feature_powers`. Raises ValidationError if overflow bounds refuse a model."""
         settings, examples = self._changed(changes)
         trials = list(self.unswept)
         if changes:
@@ -93,7 +86,7 @@ class WidthSweep:
             models = parallel_map(_refit, arguments, "Folds")
             tests = (_parts(examples, fold.test) for fold in self.folds)
             trials = [Trial(m, run_on(m, test)) for m, test in zip(models, tests, strict=True)]
-        return Run(trials, None if "rate" in changes else self._feature_powers(examples))
+        return trials, np.zeros(2) if "rate" in changes else self._feature_powers(examples)
 
     def to_ship(self, changes: Changes) -> Model:
         """The largest fold's model with the linear screen that `train` gives it, for its cost."""
@@ -149,6 +142,7 @@ class WidthSweep:
         )
 
     def _feature_powers(self, examples: Examples) -> Floats:
+        """Of the error against the float features, and of those themselves, at the same rate."""
         scale = examples.sampling.nanovolts_per_count / self.exact.sampling.nanovolts_per_count
         own, exact = (
             np.concatenate([t.features for t in each.tracks]) for each in (examples, self.exact)

@@ -13,7 +13,7 @@ from ictus_codegen.library import render_library
 from ictus_sim.board.client import COLUMNS, Board, Identity
 from ictus_sim.board.wire import Wire
 from ictus_sim.signals import hard_signals, hard_words
-from ictus_sim.verify.checks.streams import Signal, recorded
+from ictus_sim.verify.checks.streams import recorded
 from ictus_sim.verify.comparison import Mismatch
 from ictus_sim.verify.verification import Verification
 from ictus_trainer.base.errors import IctusError
@@ -43,39 +43,38 @@ def verify_board(
     alarms: dict[str, list[float]] = {}
     hard = (hard_words if model.sampling.adc else hard_signals)(model, np.random.default_rng(0))
     own = list(recorded(model, recordings))
-    all_streams = own.copy()
-    all_streams += [(name, functools.partial(list, [frames])) for name, frames in hard]
+    streams = own + [(name, functools.partial(list, [frames])) for name, frames in hard]
     with closing(Wire(port, baud)) as wire:
         board = Board(wire)
         mismatch = _wrong_identity(model, board.identity)
         if not mismatch:
             try:
-                for number, stream in enumerate(all_streams, start=1):
-                    what = f"Signal {number} of {len(all_streams)}, decisions"
-                    wanted = reference_rows(model, stream[1]())
-                    if mismatch := _first_mismatch(board, stream, wanted, what):
+                for number, (name, read) in enumerate(streams, start=1):
+                    wanted = reference_rows(model, read())
+                    what = f"Signal {number} of {len(streams)}, decisions"
+                    got = with_progress(board.decisions(read()), what, len(wanted))
+                    if mismatch := _first_mismatch(name, wanted, got):
                         break
-                    passed[stream[0]] = len(wanted)
+                    passed[name] = len(wanted)
                     if number <= len(own):
-                        alarms[stream[0]] = _onsets_s(model, wanted)
+                        alarms[name] = _onsets_s(model, wanted)
             except BaseException:
                 # Even after Ctrl-C the board should go back to its ADC, if it can be reached.
                 with suppress(IctusError):
                     board.finish()
                 raise
             board.finish()
-    signals, decisions = len(passed), sum(passed.values())
     return BoardVerification(
-        "board",
-        None,
-        signals,
-        decisions,
-        mismatch,
-        port,
-        wire.resent,
-        board.overruns,
-        alarms,
+        target="board",
+        compiler=None,
+        signals=len(passed),
+        decisions=sum(passed.values()),
+        mismatch=mismatch,
         passed=passed,
+        port=port,
+        resent=wire.resent,
+        overruns=board.overruns,
+        alarms=alarms,
     )
 
 
@@ -110,9 +109,7 @@ def _wrong_identity(model: Model, found: Identity) -> Mismatch | None:
     return None
 
 
-def _first_mismatch(board: Board, stream: Signal, wanted: Ints, what: str) -> Mismatch | None:
-    name, read = stream
-    got = with_progress(board.decisions(read()), what, len(wanted))
+def _first_mismatch(name: str, wanted: Ints, got: Iterable[Ints]) -> Mismatch | None:
     for decision, (python, c) in enumerate(itertools.zip_longest(wanted, got)):
         if python is None or c is None:
             count = decision if c is None else "more"

@@ -98,9 +98,5 @@ def _functions(elf: Any) -> Iterator[tuple[int, int, str, int]]:
                 if "DW_AT_abstract_origin" in entry.attributes:  # a compiler's special copy
                     entry = entry.get_DIE_from_attribute("DW_AT_abstract_origin")
                 if start >= FLASH:
-                    yield (
-                        start,
-                        end,
-                        file,
-                        getattr(entry.attributes.get("DW_AT_decl_line"), "value", 0),
-                    )
+                    line = entry.attributes.get("DW_AT_decl_line")
+                    yield start, end, file, line.value if line else 0
