@@ -24,7 +24,7 @@ def scripts(subject: Subject) -> Iterator[Script]:
     if triggers := subject.model.triggers:
         yield _triggers(Script("the limits on triggers", subject), triggers)
     if background := subject.model.background:
-        yield _baseline(Script("the baseline and its freeze", subject), background)
+        yield _baseline(Script("the background's levels", subject), background)
         if background.guard:
             yield _faults(Script("bands at the guard's limits", subject), background.guard)
 
