@@ -4,7 +4,7 @@ import re
 import subprocess
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 _PAIRS = (
@@ -18,6 +18,8 @@ _PAIRS = (
 _OTHERS = dict(pair.split() for pair in _PAIRS.split(", ")) | {"!": ""}
 _TOKEN = re.compile(r"(?<= )[-+*/%<>=!&|^]+(?= |$)|\+\+|--|!(?=[a-z(])|\b0x[0-9A-Fa-f]+u?|\w+")
 _STATEMENT = re.compile(r"\s+(?!return\b)[*(]*[\w.>\[\]-]+ ?([-+*/^|<>]*= |\(|\+\+|--|;).*;?")
+_HINT = re.compile(r"ICTUS_((NO_)?UNROLL|KEEP_ORDER|MEMORY_BARRIER|OPAQUE|PIN)\b|\(void\)\w+;")
+_LEFT_ALONE = re.compile(r"^( +ICTUS_ASSERT\([^;]*;|#define ICTUS_ASSERT.*| +extern .*)", re.M)
 
 
 @dataclass(frozen=True)
@@ -28,12 +30,14 @@ class Mutant:
     before: str
     after: str
     occurrence: int
-    file: str = field(compare=False)
-    line: int = field(compare=False)
 
-    def applied(self, text: str) -> str:
-        lines = text.split("\n")
-        return "\n".join([*lines[: self.line], self.after, *lines[self.line + 1 :]])
+    def applied(self, text: bytes, line: int) -> bytes:
+        lines = text.split(b"\n")
+        return b"\n".join([*lines[:line], self.after.encode(), *lines[line + 1 :]])
+
+    def __str__(self) -> str:
+        change = f"(without) {self.before.strip()}" if self.after == ";" else self.after.strip()
+        return f"{self.part}: {change}" + f" (number {self.occurrence})" * (self.occurrence > 1)
 
 
 def compiled_lines(folder: Path, file: str, compiler: Sequence[str]) -> set[int]:
@@ -51,28 +55,29 @@ def compiled_lines(folder: Path, file: str, compiler: Sequence[str]) -> set[int]
 
 
 def without_comments(text: str) -> list[str]:
-    blanked = re.sub(r"/\*.*?\*/", lambda c: re.sub(r".", " ", c[0]), text, flags=re.DOTALL)
+    blanked = re.sub(r"/\*.*?\*/", _blanked, text, flags=re.DOTALL)
     return [line.rstrip() for line in blanked.split("\n")]
 
 
-def mutants_of(file: str, text: str, lines: set[int]) -> Iterator[Mutant]:
-    """In functions and macros. A declaration's sizes, and the tables under their CRC, are left."""
-    part, in_function, in_macro, seen = file, False, False, Counter[tuple[str, str]]()
-    code = without_comments(text)
+def mutants_of(file: str, text: str) -> Iterator[tuple[Mutant, int]]:
+    """In functions and macros, each with its line. Declarations and tables are left alone."""
+    part = file if file.endswith(".h") else "constants"
+    in_function, in_macro, seen = False, False, Counter[tuple[str, str]]()
+    code = _LEFT_ALONE.sub(_blanked, "\n".join(without_comments(text))).split("\n")
     for number, (line, whole) in enumerate(zip(code, text.split("\n"), strict=True)):
-        if banner := re.match(r"/\* ---- \w+/(\S+) ", whole):
-            part = banner[1]
+        if banner := re.match(r"/\* (?:---- (\S+)|====) ", whole):
+            part = banner[1] or file
         in_function = line == "{" or (in_function and line != "}")
         in_macro = line.startswith("#define") or (in_macro and code[number - 1].endswith("\\"))
-        is_hint = re.search(
-            r"ICTUS_(UNROLLED|ROLLED|KEEP_ORDER|LOAD_AFRESH|PIN)\b|\(void\)\w+;", line
-        )
-        is_code = in_macro or (in_function and not line.startswith("#"))
-        if number in lines and is_code and not is_hint:
+        if (in_macro or (in_function and not line.startswith("#"))) and not _HINT.search(line):
             seen[part, line] += 1
-            is_whole = in_function and code[number - 1][-1:] in ("", ";", "{", "}")
+            is_whole = in_function and code[number - 1].rstrip()[-1:] in ("", ";", "{", "}")
             for changed in dict.fromkeys(_changes(line, is_whole)):
-                yield Mutant(part, line, changed, seen[part, line], file, number)
+                yield Mutant(part, line, changed, seen[part, line]), number
+
+
+def _blanked(found: re.Match[str]) -> str:
+    return re.sub(".", " ", found[0])
 
 
 def _changes(line: str, starts_statement: bool) -> Iterator[str]:

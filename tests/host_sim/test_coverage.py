@@ -8,6 +8,7 @@ import pytest
 
 import mutants
 from c_support import run
+from mutant_builds import write
 from support import tool
 
 # Only the Cortex-M0 moves these pointers. The mutants on that target cover them.
@@ -16,9 +17,9 @@ NOT_ON_THE_HOST = ("(place == 0u) && (i > 0u)", "[NEAR_FRAMES * ICTUS_ADC_INPUTS
 
 def counts_of(place, scratch):
     """For each line and each of its branches: its text, its number in the line, and its count."""
-    trial = mutants.Trial(place, "host", scratch)
-    trial.write()
-    folder = trial.folder
+    checks, folder = mutants.checks_at(place), scratch / str(place)
+    folder.mkdir()
+    write(folder, {**checks.with_driver("runner.c"), **checks.vectors})
     # Forced inlining would count each copy of a branch by itself.
     run(tool("gcc"), "-w", "--coverage", "-Dalways_inline=unused", *folder.glob("*.c"), cwd=folder)
     run(folder / "a.out", cwd=folder)
