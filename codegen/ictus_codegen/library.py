@@ -9,10 +9,13 @@ import numpy as np
 from ictus_codegen.amalgamation import Amalgamation
 from ictus_codegen.answers import answers_for
 from ictus_codegen.listing import Listing
+from ictus_codegen.placeholder import placeholder
 from ictus_codegen.sources import DEFAULT_PREFIX, Sources
 from ictus_trainer.detectors import device_class
 from ictus_trainer.model.image import MOST_VECTORS, as_packed, fits, kernel_widths, pack
 from ictus_trainer.model.model import Model
+from ictus_trainer.model.saved import saved_bytes
+from ictus_trainer.runtime.quality import hold_off_decisions
 from ictus_trainer.runtime.triggers import MOST_SLOTS
 
 
@@ -27,10 +30,15 @@ class Library:
     configuration: str
     """The header against which each of its `parts` compiles alone."""
     parts: list[str]
+    has_no_model: bool
+    """Then `model` is a made-up one, which only the self-test runs."""
 
 
-def render_library(model: Model, prefix: str = DEFAULT_PREFIX, loadable: bool = False) -> Library:
+def render_library(
+    model: Model, prefix: str = DEFAULT_PREFIX, loadable: bool = False, no_model: bool = False
+) -> Library:
     device_class(model.detector.name)  # refuses a method that has no C
+    model = placeholder(model) if no_model else model
     state_bytes = model.footprint.state_bytes
     if loadable:  # for a pointer, evidence and any number of triggers
         model = as_packed(model)
@@ -46,6 +54,9 @@ def render_library(model: Model, prefix: str = DEFAULT_PREFIX, loadable: bool = 
         "feature_names": model.detector.front_end.feature_names(model.sampling.rate_hz),
         "image": _image_context(model) if loadable else None,
         "state_bytes": state_bytes,
+        "saved_bytes": saved_bytes(model),
+        "hold_off": hold_off_decisions(model.detector.front_end, model.any_guard),
+        "no_model": no_model,
         "answers": answers_for(model),
     }
     # The detector's template goes first: it fills the listing that the others print.
@@ -64,7 +75,7 @@ def render_library(model: Model, prefix: str = DEFAULT_PREFIX, loadable: bool = 
         f"{prefix}_model.c": sources.render("ictus_model.c.j2", **context),
     }
     crc = listing.tables_crc
-    return Library(prefix, files, crc, state_bytes, model, loadable, configuration, parts)
+    return Library(prefix, files, crc, state_bytes, model, loadable, configuration, parts, no_model)
 
 
 def _image_context(model: Model) -> dict[str, object]:

@@ -48,7 +48,6 @@ ICTUS_INLINE uint32_t ictus_magnitude(int32_t x)
     return x < 0 ? 0u - (uint32_t)x : (uint32_t)x;
 }
 
-#if ICTUS_HAS_ADC
 /* The int32 with these bits. C leaves a plain cast to the compiler. */
 ICTUS_INLINE int32_t ictus_signed(uint32_t x)
 {
@@ -61,7 +60,11 @@ ICTUS_INLINE int32_t ictus_signed(uint32_t x)
 #endif
 }
 
-#endif
+ICTUS_INLINE uint32_t ictus_max(uint32_t a, uint32_t b)
+{
+    return (a > b) ? a : b;
+}
+
 ICTUS_INLINE uint32_t ictus_min(uint32_t a, uint32_t b)
 {
     return (a < b) ? a : b;

@@ -37,6 +37,8 @@ typedef struct {
     int16_t ICTUS_TABLE(high_limits, ICTUS_CHANNELS);
 #endif
     uint16_t ICTUS_TABLE(wiring, 2 * ICTUS_CHANNELS);
+    /* An image of version 1 ends its head here. */
+    int16_t ICTUS_TABLE(floors, ICTUS_POINT_PADDED);
 } ictus_model;
 
 #if ICTUS_LOADABLE
@@ -45,7 +47,11 @@ ICTUS_INLINE const ictus_model *ictus_model_of(const ictus_state *state)
     return (const ictus_model *)((state->image != NULL) ? state->image : ictus_built_in);
 }
 
-#define ICTUS_VECTORS_OF(model) ((const ictus_vector *)(const void *)&(model)[1])
+#define ICTUS_HAS_VERSION_2(model) ((model)->version > 1u)
+#define ICTUS_HEAD_BYTES(model) \
+    (ICTUS_HAS_VERSION_2(model) ? sizeof(ictus_model) : offsetof(ictus_model, floors))
+#define ICTUS_VECTORS_OF(model) \
+    ((const ictus_vector *)(const void *)((const uint8_t *)(model) + ICTUS_HEAD_BYTES(model)))
 #define ICTUS_COEFFICIENTS_OF(model) \
     ((const int16_t *)(const void *)&ICTUS_VECTORS_OF(model)[(model)->vectors])
 #define ICTUS_EXP2_TABLE_OF(model) \
@@ -60,6 +66,7 @@ ICTUS_INLINE const ictus_model *ictus_model_of(const ictus_state *state)
     return &ictus_built_in;
 }
 
+#define ICTUS_HAS_VERSION_2(model) true
 #define ICTUS_VECTORS_OF(model) ictus_vectors
 #define ICTUS_COEFFICIENTS_OF(model) ictus_coefficients
 #define ICTUS_EXP2_TABLE_OF(model) ictus_exp2_table

@@ -128,7 +128,9 @@ typedef struct {
 
 typedef struct {
     uint32_t refractory_left_frames;
-    uint32_t left_in_alarm;
+    uint16_t in_alarm;   /* triggers that this alarm has had */
+    uint16_t quiet_left; /* negatives still to be seen before its seizure is surely over */
+    bool is_interrupted; /* by a gap or a fault since it began */
     ictus_slot slots[ICTUS_TRIGGER_SLOTS];
 } ictus_triggers;
 
@@ -152,7 +154,7 @@ struct ictus_state {
     uint32_t blank_left;
     uint32_t idle_frames; /* since the last decision, made or missed */
 
-    /* ictus_resume clears from here on, but keeps the baseline, its faults and the triggers. */
+    /* ictus_resume clears from here up to the baseline or, without one, the leads. */
     uint32_t block; /* within the hop */
     uint8_t staged; /* frames that wait for a whole block */
     uint8_t hops;   /* since the start, up to one epoch */
@@ -179,8 +181,11 @@ struct ictus_state {
 #if ICTUS_HAS_BASELINE
     ictus_baseline baseline;
 #endif
-#if ICTUS_CHECKS_QUALITY
     uint8_t holdoff[ICTUS_CHANNELS]; /* decisions for which each channel still counts as faulty */
+#if ICTUS_HAS_ADC
+    uint8_t leads[ICTUS_ADC_INPUTS]; /* ictus_load keeps all from here on */
+#else
+    uint8_t leads[ICTUS_CHANNELS]; /* ictus_load keeps all from here on */
 #endif
 #if ICTUS_HAS_TRIGGERS
     ictus_triggers triggers;

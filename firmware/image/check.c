@@ -4,7 +4,7 @@
 #include "classifiers/gaussian.h"
 
 #define IMAGE_MAGIC UINT32_C(0x4D544349) /* "ICTM" */
-#define IMAGE_VERSION 1u
+#define NEWEST_VERSION 2u
 #define TAIL_BYTES 8u
 #define EXP2_ENTRIES ((1u << ICTUS_EXP_BITS) + 1u)
 #define LARGEST ((uint32_t)INT32_MAX)
@@ -21,14 +21,44 @@ ICTUS_INLINE uint32_t capped_sum(uint32_t total, uint32_t term)
     return (total > LARGEST) ? total : (total + term);
 }
 
+/* With evidence, the run must be the fewest decisions that can add up to enough. */
+static bool has_valid_evidence(const ictus_model *model)
+{
+    uint32_t total = 0, decisions = 0;
+
+    if (model->enough == 0u) {
+        return (model->rise | model->fall) == 0u;
+    }
+    if ((model->enough > LARGEST) || (model->rise > LARGEST) ||
+        !is_within(model->fall, 1u, LARGEST)) {
+        return false;
+    }
+    while ((total < model->enough) && (decisions <= model->run)) {
+        total += model->rise;
+        decisions++;
+    }
+    return decisions == model->run;
+}
+
 static bool has_valid_rules(const ictus_model *model)
 {
-    return (model->score_one > 0) && is_within(model->run, 1u, 32767u) &&
+#if ICTUS_HAS_BASELINE
+    if ((model->baseline_step_q10 > 255u) || !is_within(model->quiet_before_freeze, 1u, 65535u) ||
+        !is_within(model->longest_freeze, 1u, 65535u)) {
+        return false;
+    }
+#endif
+#if ICTUS_HAS_TRIGGERS
+    if ((model->refractory_frames > ICTUS_DAY_FRAMES) || (model->per_alarm > 65535u) ||
+        (model->per_day > 65535u) ||
+        (model->per_slot != ((model->per_day + ICTUS_TRIGGER_SLOTS - 1u) / ICTUS_TRIGGER_SLOTS))) {
+        return false;
+    }
+#endif
+    return (model->score_one > 0) && (model->threshold > INT32_MIN) &&
+           is_within(model->run, 1u, 32767u) && has_valid_evidence(model) &&
            is_within(model->min_hold, 1u, model->hold) && (model->hold <= 32767u) &&
-           (model->enough <= LARGEST) && (model->rise <= LARGEST) && (model->fall <= LARGEST) &&
-           (model->baseline_step_q10 <= 255u) && (model->quiet_before_freeze <= 65535u) &&
-           (model->longest_freeze <= 65535u) && (model->per_day <= 65535u) &&
-           (model->gain_shift <= 31u) && (model->point_top <= 4095u);
+           (model->gain_shift <= 31u) && is_within(model->point_top, 3u, 4095u);
 }
 
 static bool has_valid_tables(const ictus_model *model)
@@ -73,7 +103,7 @@ static bool is_valid_vector(const ictus_vector *vector)
 static bool has_valid_rbf(const ictus_model *model)
 {
     const uint32_t each = (uint32_t)(sizeof(ictus_vector) + sizeof(int16_t));
-    const uint32_t others = (uint32_t)sizeof *model + (2u * EXP2_ENTRIES) + TAIL_BYTES;
+    const uint32_t others = (uint32_t)ICTUS_HEAD_BYTES(model) + (2u * EXP2_ENTRIES) + TAIL_BYTES;
     uint32_t score = ictus_magnitude(model->bias), above = ICTUS_KERNEL_ONE;
     bool is_valid = true;
 
@@ -109,7 +139,7 @@ ICTUS_PRIVATE ictus_status ictus_check_image(const void *image, size_t bytes)
     if (model->magic != IMAGE_MAGIC) {
         return ICTUS_NOT_AN_IMAGE;
     }
-    if (model->version != IMAGE_VERSION) {
+    if (!is_within(model->version, 1u, NEWEST_VERSION)) {
         return ICTUS_WRONG_VERSION;
     }
     if (model->bytes != bytes) {
@@ -118,7 +148,7 @@ ICTUS_PRIVATE ictus_status ictus_check_image(const void *image, size_t bytes)
     if (ictus_crc_8(0, image, bytes) != ICTUS_INTACT_CRC) {
         return ICTUS_WRONG_CHECKSUM;
     }
-    if ((bytes < (sizeof *model + TAIL_BYTES)) || (model->fit != ICTUS_IMAGE_FIT) ||
+    if ((bytes < (ICTUS_HEAD_BYTES(model) + TAIL_BYTES)) || (model->fit != ICTUS_IMAGE_FIT) ||
         ((model->vectors > 0u) && (model->kernel_fit != ICTUS_KERNEL_FIT))) {
         return ICTUS_WRONG_SHAPE;
     }

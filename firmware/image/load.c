@@ -1,6 +1,7 @@
 /* Changes the running model. */
 #include "base/model.h"
 #include "image/check.h"
+#include "runtime/step.h"
 #include "runtime/stream.h"
 
 ictus_status ictus_load(ictus_state *state, const void *image, size_t bytes)
@@ -8,11 +9,8 @@ ictus_status ictus_load(ictus_state *state, const void *image, size_t bytes)
     const ictus_status status = ictus_check_image(image, bytes);
 
     if (status == ICTUS_OK) {
-#if ICTUS_HAS_TRIGGERS
-        ictus_clear(state, 0, offsetof(ictus_state, triggers));
-#else
-        ictus_init(state);
-#endif
+        ictus_clear(state, 0, offsetof(ictus_state, leads));
+        ictus_interrupt(state);
         state->image = image;
     }
     return status;
@@ -22,6 +20,12 @@ ictus_model_info ictus_running_model(const ictus_state *state)
 {
     const ictus_model *const model = ictus_model_of(state);
     const ictus_model_info info = {model->model_id, model->threshold, model->score_one};
+#if ICTUS_NO_MODEL
+    const ictus_model_info none = {0, 0, 0};
+
+    return (state->image != NULL) ? info : none;
+#else
 
     return info;
+#endif
 }

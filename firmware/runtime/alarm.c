@@ -68,7 +68,7 @@ ICTUS_NOINLINE void ictus_update_alarm(ictus_state *state, int32_t score, ictus_
         if (holds) {
             const uint32_t hold = ictus_min(alarm->positives / 2u, model->hold);
 
-            alarm->hold = (uint16_t)((hold > model->min_hold) ? hold : model->min_hold);
+            alarm->hold = (uint16_t)ictus_max(hold, model->min_hold);
         }
     }
     decision->ready = true;

@@ -2,9 +2,7 @@
 #include "base/fixed.h"
 #include "base/log2.h"
 #include "base/model.h"
-#if ICTUS_CHECKS_QUALITY
 #include "runtime/quality.h"
-#endif
 
 /* A baseline only ever steps towards its feature, so a drift stays within int16. */
 ICTUS_INLINE void subtract_and_track(int16_t *restrict features, const int16_t *trained,
@@ -28,8 +26,7 @@ ICTUS_INLINE void subtract_and_track(int16_t *restrict features, const int16_t *
 
 /* An alarm freezes the baseline, or a long seizure would become its own background. It may do so
  * only after a quiet spell and only for so long, or a change of gain would keep it on for ever. */
-ICTUS_PRIVATE ICTUS_NOINLINE void ictus_subtract_baseline(ictus_state *state,
-                                                          ictus_decision *decision)
+ICTUS_PRIVATE_INLINE bool ictus_subtract_baseline(ictus_state *state, ictus_decision *decision)
 {
     const ictus_model *const model = ictus_model_of(state);
     ictus_baseline *const baseline = &state->baseline;
@@ -40,24 +37,24 @@ ICTUS_PRIVATE ICTUS_NOINLINE void ictus_subtract_baseline(ictus_state *state,
     ICTUS_NO_UNROLL
     for (size_t channel = 0; channel < ICTUS_CHANNELS; channel++) {
         const size_t first = channel * ICTUS_CHANNEL_FEATURES;
-#if ICTUS_CHECKS_QUALITY
-        if (ictus_impute_if_faulty(state, channel, decision)) {
-            continue;
+
+        if (!ictus_impute_if_faulty(state, channel, decision)) {
+            subtract_and_track(&state->buffer.epoch.features[first], &model->baseline[first],
+                               &baseline->drift_q10[first], step_q10);
         }
-#endif
-        subtract_and_track(&state->buffer.epoch.features[first], &model->baseline[first],
-                           &baseline->drift_q10[first], step_q10);
     }
+    const bool is_blind = ictus_end_quality(state, decision);
+
     if (decision->alarm) {
         baseline->quiet = 0;
         baseline->freeze_left = (uint16_t)(baseline->freeze_left - is_frozen);
     } else {
-        if (baseline->quiet < model->quiet_before_freeze &&
-            decision->faulty_channels < ICTUS_CHANNELS) {
+        if (baseline->quiet < model->quiet_before_freeze && !is_blind) {
             baseline->quiet++;
         }
         if (baseline->quiet == model->quiet_before_freeze) {
             baseline->freeze_left = (uint16_t)model->longest_freeze;
         }
     }
+    return is_blind;
 }

@@ -1,7 +1,6 @@
 #include "runtime/probes.h"
 #include "base/fixed.h"
 #include "base/model.h"
-#include "runtime/quality.h"
 
 /* A second difference is under 2^17, and a hop has under 32 probes: the sum fits 16 bits. */
 #define ROUGHNESS_SHIFT 6
@@ -56,13 +55,5 @@ ICTUS_PRIVATE ICTUS_NOINLINE void ictus_probe_hop(ictus_state *state)
             state->holdoff[channel] = ICTUS_HOLDOFF_DECISIONS;
         }
         seen->highest = seen->lowest = seen->roughness = 0;
-    }
-}
-
-ICTUS_PRIVATE ICTUS_NOINLINE void ictus_impute_probed(ictus_state *state, ictus_decision *decision)
-{
-    ICTUS_NO_UNROLL
-    for (size_t channel = 0; channel < ICTUS_CHANNELS; channel++) {
-        (void)ictus_impute_if_faulty(state, channel, decision);
     }
 }

@@ -8,6 +8,3 @@ ICTUS_PRIVATE void ictus_probe_block(ictus_state *state, const int16_t *frames);
 
 /* Ends a hop, and starts the fault hold-off of each channel that was flat or noisy in it. */
 ICTUS_PRIVATE void ictus_probe_hop(ictus_state *state);
-
-/* At a decision: flags and imputes the channels whose hold-off lasts. */
-ICTUS_PRIVATE void ictus_impute_probed(ictus_state *state, ictus_decision *decision);

@@ -1,52 +1,96 @@
 #include "runtime/quality.h"
 #include "base/model.h"
 
-#if ICTUS_HAS_BASELINE
-/* A flat channel has next to nothing in its middle band. A step, a pop or a loose electrode puts
- * more in the finest than any seizure in training. Hum that the decimator removes does neither. */
-ICTUS_INLINE bool has_faulty_bands(const ictus_state *state, size_t channel, const int16_t *bands)
+#if ICTUS_HAS_FLOORS
+/* EEG has something in every band, however low its voltage. Hum, drift and an amplifier's noise
+ * leave some bands empty. One is not enough, as that happens by chance. */
+ICTUS_INLINE bool has_no_eeg(const int16_t *features, const int16_t *floors)
 {
-    const ictus_model *const model = ictus_model_of(state);
-    const int drift_q10 = state->baseline.drift_q10[channel * ICTUS_CHANNEL_FEATURES];
-    const int risen = drift_q10 > 0 ? drift_q10 / 4 : 0;
+    int empty = 0;
 
-    return bands[ICTUS_CHANNEL_FEATURES / 2] < model->low_limits[channel] ||
-           bands[0] - risen > model->high_limits[channel];
+    for (size_t i = 0; i < ICTUS_CHANNEL_FEATURES; i++) {
+        empty += (features[i] < floors[i]) ? 1 : 0;
+    }
+    return empty >= ((ICTUS_CHANNEL_FEATURES > 1) ? 2 : 1);
 }
 
 #endif
+ICTUS_INLINE bool sees_fault(ictus_state *state, size_t channel)
+{
+    const ictus_model *const model = ictus_model_of(state);
+    const size_t first = channel * ICTUS_CHANNEL_FEATURES;
+    const int16_t *const features = &state->buffer.epoch.features[first];
+#if ICTUS_HAS_ADC
+    const uint16_t *const wires = &model->wiring[2u * channel];
+    const bool is_railed = state->railed[channel];
+
+    state->railed[channel] = false;
+    if (is_railed || (state->leads[wires[0]] | state->leads[wires[1]]) != ICTUS_LEAD_ON) {
+        return true;
+    }
+#else
+    if (state->leads[channel] != ICTUS_LEAD_ON) {
+        return true;
+    }
+#endif
+#if ICTUS_HAS_FLOORS
+    if (ICTUS_HAS_VERSION_2(model) && has_no_eeg(features, &model->floors[first])) {
+        return true;
+    }
+#endif
+#if ICTUS_BAND_LIMITS
+    /* A flat channel has next to nothing in its middle band. A step, a pop or a loose electrode puts
+     * more in the finest than any seizure in training. Hum that the decimator removes does neither. */
+    const int drift_q10 = state->baseline.drift_q10[first];
+    const int risen = drift_q10 > 0 ? drift_q10 / 4 : 0;
+
+    return features[ICTUS_CHANNEL_FEATURES / 2] < model->low_limits[channel] ||
+           features[0] - risen > model->high_limits[channel];
+#else
+    (void)model;
+    (void)features;
+    return false;
+#endif
+}
+
 ICTUS_PRIVATE_INLINE bool ictus_impute_if_faulty(ictus_state *state, size_t channel,
                                                  ictus_decision *decision)
 {
-    const size_t first = channel * ICTUS_CHANNEL_FEATURES;
-    int16_t *const features = &state->buffer.epoch.features[first];
     uint8_t *const holdoff = &state->holdoff[channel];
     uint8_t *const faults = &decision->faults[channel / 8];
 
     ICTUS_ASSERT(channel < ICTUS_CHANNELS && *holdoff <= ICTUS_HOLDOFF_DECISIONS);
-#if ICTUS_HAS_ADC
-    if (state->railed[channel]) {
-        state->railed[channel] = false;
+    if (sees_fault(state, channel)) {
         *holdoff = ICTUS_HOLDOFF_DECISIONS;
     }
-#endif
-#if ICTUS_HAS_BASELINE
-    if (has_faulty_bands(state, channel, features)) {
-        *holdoff = ICTUS_HOLDOFF_DECISIONS;
-    }
-#endif
     if (*holdoff == 0u) {
         return false;
     }
     (*holdoff)--;
     decision->faulty_channels++;
     *faults = (uint8_t)(*faults | 1u << channel % 8);
+#if ICTUS_IMPUTES
     for (size_t i = 0; i < ICTUS_CHANNEL_FEATURES; i++) {
+        const size_t place = channel * ICTUS_CHANNEL_FEATURES + i;
 #if ICTUS_HAS_BASELINE
-        features[i] = 0;
+        state->buffer.epoch.features[place] = 0;
 #else
-        features[i] = ictus_model_of(state)->baseline[first + i];
+        state->buffer.epoch.features[place] = ictus_model_of(state)->baseline[place];
 #endif
     }
+#endif
     return true;
+}
+
+ICTUS_PRIVATE_INLINE bool ictus_end_quality(ictus_state *state, const ictus_decision *decision)
+{
+    ICTUS_NO_UNROLL
+    for (size_t input = 0; input < sizeof state->leads; input++) {
+        state->leads[input] &= ICTUS_LEAD_OFF;
+    }
+#if ICTUS_IMPUTES
+    return decision->faulty_channels == ICTUS_CHANNELS;
+#else
+    return decision->faulty_channels > 0u; /* its noise would reach the classifier */
+#endif
 }

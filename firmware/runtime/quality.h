@@ -1,9 +1,17 @@
-/* Signal quality: which channels are flat, railed or disconnected at a decision. */
+/* Signal quality: which channels carry no usable EEG at a decision. */
 #pragma once
 #include "base/platform.h"
 #include "base/state.h"
+
+/* Of an input. One that came back on since the last decision still spoils the next. */
+#define ICTUS_LEAD_ON 0u
+#define ICTUS_LEAD_WAS_OFF 1u
+#define ICTUS_LEAD_OFF 2u
 
 /* Counts down a channel's fault hold-off, or starts it anew. While that lasts, it flags the channel
  * in the decision, imputes its features and returns true. Call it once for each decision. */
 ICTUS_PRIVATE bool ictus_impute_if_faulty(ictus_state *state, size_t channel,
                                           ictus_decision *decision);
+
+/* After every channel has had that call. True if the faults leave no way to notice a seizure. */
+ICTUS_PRIVATE bool ictus_end_quality(ictus_state *state, const ictus_decision *decision);

@@ -2,10 +2,9 @@
 #include "base/model.h"
 #include "classifiers/classifier.h"
 #include "runtime/alarm.h"
+#include "runtime/quality.h"
 #if ICTUS_HAS_BASELINE
 #include "runtime/baseline.h"
-#elif ICTUS_PROBES
-#include "runtime/probes.h"
 #endif
 #if ICTUS_HAS_TRIGGERS
 #include "runtime/triggers.h"
@@ -13,6 +12,14 @@
 
 /* A single gap delays a decision by less than this. */
 #define OVERDUE_FRAMES ((uint32_t)ICTUS_HOP_FRAMES * (ICTUS_EPOCH_HOPS + 1u))
+
+ICTUS_PRIVATE_INLINE void ictus_interrupt(ictus_state *state)
+{
+    ictus_restart_alarm(&state->alarm);
+#if ICTUS_HAS_TRIGGERS
+    state->triggers.is_interrupted = state->triggers.quiet_left > 0u;
+#endif
+}
 
 /* A decision that is overdue counts as negative, so that no string of gaps can latch the alarm. */
 ICTUS_INLINE void pass_time(ictus_state *state, size_t frames)
@@ -26,7 +33,7 @@ ICTUS_INLINE void pass_time(ictus_state *state, size_t frames)
         if (state->alarm.hold > 0u) {
             state->alarm.hold--;
         }
-        ictus_restart_alarm(&state->alarm);
+        ictus_interrupt(state);
 #if ICTUS_HAS_TRIGGERS
         ictus_age_triggers(&state->triggers, ICTUS_HOP_FRAMES);
 #endif
@@ -34,24 +41,33 @@ ICTUS_INLINE void pass_time(ictus_state *state, size_t frames)
     state->idle_frames += (uint32_t)left;
 }
 
-/* While every channel is faulty, no score is positive. */
-ICTUS_INLINE int32_t score_epoch(ictus_state *state, ictus_decision *decision)
+/* Makes the features what the classifier is to be shown. True if the detector is blind. */
+static ICTUS_NOINLINE bool preprocess(ictus_state *state, ictus_decision *decision)
 {
     for (size_t i = 0; i < sizeof decision->faults; i++) {
         decision->faults[i] = 0;
     }
 #if ICTUS_HAS_BASELINE
-    ictus_subtract_baseline(state, decision);
-    /* A score at the threshold leaves any evidence as it is. */
-    return (decision->faulty_channels == ICTUS_CHANNELS) ? ictus_threshold(state)
-                                                         : ictus_classify(state);
-#elif ICTUS_PROBES
-    ictus_impute_probed(state, decision);
-    const int32_t score = ictus_classify(state), threshold = ictus_threshold(state);
-    const bool is_blind = decision->faulty_channels == ICTUS_CHANNELS;
-    return (is_blind && (score > threshold)) ? threshold : score;
+    return ictus_subtract_baseline(state, decision);
 #else
-    return ictus_classify(state);
+    ICTUS_NO_UNROLL
+    for (size_t channel = 0; channel < ICTUS_CHANNELS; channel++) {
+        (void)ictus_impute_if_faulty(state, channel, decision);
+    }
+    return ictus_end_quality(state, decision);
+#endif
+}
+
+/* While the detector is blind, no score is positive. */
+ICTUS_INLINE int32_t score_of(ictus_state *state, bool is_blind)
+{
+#if ICTUS_HAS_BASELINE
+    /* A score at the threshold leaves any evidence as it is. */
+    return is_blind ? ictus_threshold(state) : ictus_classify(state);
+#else
+    const int32_t score = ictus_classify(state), threshold = ictus_threshold(state);
+
+    return (is_blind && (score > threshold)) ? threshold : score;
 #endif
 }
 
@@ -69,22 +85,23 @@ ICTUS_NOINLINE void ictus_end_push(ictus_state *state, size_t frames, bool is_du
     decision->trigger = false;
     decision->faulty_channels = 0;
     if (is_due) {
-        ictus_update_alarm(state, score_epoch(state, decision), decision);
+        const bool is_blind = preprocess(state, decision);
+
+        ictus_update_alarm(state, score_of(state, is_blind), decision);
         if (alarm->decisions < ictus_model_of(state)->run) {
             alarm->decisions++;
         }
-#if ICTUS_CHECKS_QUALITY
-        if ((alarm->decisions == ictus_model_of(state)->run) &&
-            (decision->faulty_channels == ICTUS_CHANNELS)) {
+        if ((alarm->decisions == ictus_model_of(state)->run) && is_blind) {
             alarm->decisions--;
         }
-#endif
-#if ICTUS_HAS_TRIGGERS
-        ictus_age_triggers(&state->triggers, state->idle_frames);
-        decision->trigger = decision->alarm ? ictus_try_trigger(state, decision->onset) : false;
-#endif
-        state->idle_frames = 0;
     }
     decision->monitoring =
         (alarm->decisions == ictus_model_of(state)->run) && (state->blank_left == 0u);
+    if (is_due) {
+#if ICTUS_HAS_TRIGGERS
+        ictus_age_triggers(&state->triggers, state->idle_frames);
+        decision->trigger = ictus_update_triggers(state, decision);
+#endif
+        state->idle_frames = 0;
+    }
 }

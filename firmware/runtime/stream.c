@@ -1,7 +1,7 @@
 /* From pushes of any size to whole blocks, hops and decisions.
  * Every counter here restarts or stops at a bound, so none can wrap. */
 #include "features/front_end.h"
-#include "runtime/alarm.h"
+#include "runtime/quality.h"
 #include "runtime/step.h"
 #include "runtime/stream.h"
 #if ICTUS_HAS_ADC
@@ -91,16 +91,14 @@ size_t ictus_push_adc(ictus_state *state, const ictus_adc_word *frames, size_t c
 
 #if ICTUS_HAS_BASELINE
 #define FIRST_KEPT offsetof(ictus_state, baseline)
-#elif ICTUS_HAS_TRIGGERS
-#define FIRST_KEPT offsetof(ictus_state, triggers)
 #else
-#define FIRST_KEPT sizeof(ictus_state)
+#define FIRST_KEPT offsetof(ictus_state, leads)
 #endif
 
 void ictus_resume(ictus_state *state)
 {
     ictus_clear(state, offsetof(ictus_state, block), FIRST_KEPT);
-    ictus_restart_alarm(&state->alarm);
+    ictus_interrupt(state);
 }
 
 /* A brief artifact is cut out, as the EEG on its two sides still joins up. A long one is a gap. */
@@ -118,6 +116,13 @@ void ictus_set_threshold(ictus_state *state, int32_t threshold)
 {
     state->alarm.threshold = threshold;
     state->alarm.has_threshold = true;
+}
+
+void ictus_set_lead_off(ictus_state *state, size_t input, bool off)
+{
+    if ((input < sizeof state->leads) && (off || (state->leads[input] == ICTUS_LEAD_OFF))) {
+        state->leads[input] = (uint8_t)(off ? ICTUS_LEAD_OFF : ICTUS_LEAD_WAS_OFF);
+    }
 }
 
 const int16_t *ictus_features(const ictus_state *state)
@@ -141,7 +146,11 @@ ICTUS_INLINE size_t skip_blanked(ictus_state *state, size_t count)
     const size_t skipped = (count < state->blank_left) ? count : (size_t)state->blank_left;
 
     state->blank_left -= (uint32_t)skipped;
+#if ICTUS_NO_MODEL
+    return (state->image == NULL) ? count : skipped; /* with no model, all are */
+#else
     return skipped;
+#endif
 }
 
 /* Returns how many of `count` frames the next block has room for. */

@@ -1,6 +1,7 @@
 #include "runtime/triggers.h"
 #include "base/fixed.h"
 #include "base/model.h"
+#include "runtime/alarm.h"
 
 ICTUS_PRIVATE ICTUS_NOINLINE void ictus_age_triggers(ictus_triggers *triggers, uint32_t frames)
 {
@@ -16,53 +17,74 @@ ICTUS_PRIVATE ICTUS_NOINLINE void ictus_age_triggers(ictus_triggers *triggers, u
     }
 }
 
-#if ICTUS_LIMITS_DAY
-/* Counts a trigger if the day has room for it. Triggers that share a slot all count until the last
- * is a day old, which errs on the safe side. */
-ICTUS_INLINE bool count_in_day(ictus_state *state)
+ICTUS_PRIVATE uint32_t ictus_triggers_today(const ictus_triggers *triggers)
 {
-    const ictus_model *const model = ictus_model_of(state);
-    ictus_slot *fullest = NULL;
     uint32_t total = 0;
 
     ICTUS_NO_UNROLL
     for (size_t i = 0; i < ICTUS_TRIGGER_SLOTS; i++) {
-        ictus_slot *const slot = &state->triggers.slots[i];
-
-        total += slot->count;
-        if ((slot->count < model->per_slot) &&
-            ((fullest == NULL) || (slot->count > fullest->count))) {
-            fullest = slot;
-        }
+        ICTUS_ASSERT(triggers->slots[i].count <= ICTUS_MOST_TRIGGERS);
+        total += triggers->slots[i].count;
     }
-    if ((fullest == NULL) || (total >= model->per_day)) {
-        return model->per_day == 0u;
-    }
-    fullest->count++;
-    fullest->left_frames = ICTUS_DAY_FRAMES;
-    return true;
+    return total;
 }
 
-#endif
-ICTUS_PRIVATE ICTUS_NOINLINE bool ictus_try_trigger(ictus_state *state, bool is_onset)
+/* In the fullest slot that has room or, if none has, the first. Triggers that share a slot all count
+ * until the last is a day old, which errs on the safe side. */
+ICTUS_INLINE void count_trigger(ictus_triggers *triggers, const ictus_model *model)
+{
+    ictus_slot *chosen = &triggers->slots[0];
+
+    ICTUS_NO_UNROLL
+    for (size_t i = 0; i < ICTUS_TRIGGER_SLOTS; i++) {
+        ictus_slot *const slot = &triggers->slots[i];
+
+        if ((slot->count < model->per_slot) &&
+            ((chosen->count >= model->per_slot) || (slot->count > chosen->count))) {
+            chosen = slot;
+        }
+    }
+    chosen->count = ictus_min(chosen->count + 1u, ICTUS_MOST_TRIGGERS);
+    chosen->left_frames = ICTUS_DAY_FRAMES;
+    triggers->in_alarm = (uint16_t)ictus_min(triggers->in_alarm + UINT32_C(1), ICTUS_MOST_TRIGGERS);
+    triggers->refractory_left_frames = model->refractory_frames;
+}
+
+/* A gap or a fault can end an alarm while its seizure goes on. So after one, the next alarm shares
+ * the allowance, until as many negatives have been seen as end the longest alarm. */
+ICTUS_INLINE void track_allowance(ictus_state *state, const ictus_decision *decision)
+{
+    ictus_triggers *const triggers = &state->triggers;
+
+    if (decision->onset && !triggers->is_interrupted) {
+        triggers->in_alarm = 0;
+    }
+    if (decision->score > ictus_threshold(state)) {
+        if (decision->alarm) {
+            triggers->quiet_left = (uint16_t)ictus_model_of(state)->hold;
+        }
+    } else {
+        if (decision->monitoring && (triggers->quiet_left > 0u)) {
+            triggers->quiet_left--;
+        }
+    }
+    triggers->is_interrupted = (triggers->quiet_left > 0u) &&
+                               (triggers->is_interrupted || (decision->faulty_channels > 0u));
+}
+
+ICTUS_PRIVATE ICTUS_NOINLINE bool ictus_update_triggers(ictus_state *state,
+                                                        const ictus_decision *decision)
 {
     const ictus_model *const model = ictus_model_of(state);
     ictus_triggers *const triggers = &state->triggers;
 
-    ICTUS_ASSERT(state->alarm.hold > 0u);
-    if (is_onset) {
-        triggers->left_in_alarm = model->per_alarm;
-    }
-    if ((triggers->refractory_left_frames > 0u) ||
-        ((model->per_alarm > 0u) && (triggers->left_in_alarm == 0u))) {
+    ICTUS_ASSERT(decision->ready);
+    track_allowance(state, decision);
+    if (!decision->alarm || !decision->monitoring || (triggers->refractory_left_frames > 0u) ||
+        ((model->per_alarm > 0u) && (triggers->in_alarm >= model->per_alarm)) ||
+        ((model->per_day > 0u) && (ictus_triggers_today(triggers) >= model->per_day))) {
         return false;
     }
-#if ICTUS_LIMITS_DAY
-    if (!count_in_day(state)) {
-        return false;
-    }
-#endif
-    triggers->refractory_left_frames = model->refractory_frames;
-    triggers->left_in_alarm -= ictus_min(1u, triggers->left_in_alarm);
+    count_trigger(triggers, model);
     return true;
 }

@@ -4,6 +4,14 @@
 #include "features/front_end.h"
 #include "runtime/alarm.h"
 
+ICTUS_INLINE void start(ictus_state *state)
+{
+    ictus_init(state);
+#if ICTUS_NO_MODEL
+    state->image = ictus_built_in; /* a made-up model, which nothing else ever runs */
+#endif
+}
+
 /* Well-mixed high bits from a counter. */
 static uint32_t scramble(uint32_t x)
 {
@@ -82,7 +90,7 @@ static uint32_t crc_of_signal(ictus_state *state)
 {
     uint32_t crc = 0, frame;
 
-    ictus_init(state);
+    start(state);
     for (frame = 0; frame < ICTUS_TEST_FRAMES; frame++) {
         ictus_decision decision;
 
@@ -102,7 +110,7 @@ static uint32_t crc_of_script(ictus_state *state)
     ictus_decision decision;
     uint32_t crc = 0, left;
 
-    ictus_init(state);
+    start(state);
     for (unsigned step = 0; step < sizeof runs / sizeof runs[0]; step++) {
         const int32_t score = (step % 2u == 0u) ? ICTUS_TEST_POSITIVE : ICTUS_TEST_NEGATIVE;
 

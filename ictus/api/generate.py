@@ -19,16 +19,19 @@ def generate(
     package: str | None = None,
     force: bool = False,
     loadable: bool = False,
+    no_model: bool = False,
 ) -> list[Path]:
     """Writes the model as C into the folder `output`, and returns the files.
 
     `board` adds a whole firmware project; `package` lays the library out for a build tool.
-    `loadable` firmware also takes other models, as images from `pack`.
+    `loadable` firmware also takes other models, as images from `pack`. With `no_model` it holds
+    none of its own, and does not monitor until one is loaded.
     """
     if board is not None and package is not None:
         raise IctusError("--board and --package each lay out the whole folder. Give one of them.")
-    model = load_model(model)
-    library = render_library(model, prefix, loadable)
+    if no_model and not loadable:
+        raise IctusError("--no-model firmware could never run a model. Add --loadable.")
+    library = render_library(load_model(model), prefix, loadable, no_model)
     files, scaffold = library.files, dict[str, str]()
     if board is not None:
         from ictus_codegen.boards import board_files
@@ -37,5 +40,5 @@ def generate(
     elif package is not None:
         from ictus_codegen.packages import package_files
 
-        files, scaffold = package_files(library, model, package)
+        files, scaffold = package_files(library, library.model, package)
     return write_folder(Path(output), prefix, files, scaffold, force)

@@ -26,6 +26,9 @@ def command(
     loadable: Annotated[
         bool, typer.Option("--loadable", help="Let the firmware load images from `ictus pack`.")
     ] = False,
+    no_model: Annotated[
+        bool, typer.Option("--no-model", help="Leave the model out: nothing runs until a load.")
+    ] = False,
     force: Annotated[
         bool, typer.Option("--force", help="Replace files that you edited, keeping backups.")
     ] = False,
@@ -33,7 +36,14 @@ def command(
 ) -> None:
     """Write a model as a folder of C."""
     files = ictus.generate(
-        model, output, prefix=prefix, board=board, package=package, force=force, loadable=loadable
+        model,
+        output,
+        prefix=prefix,
+        board=board,
+        package=package,
+        force=force,
+        loadable=loadable,
+        no_model=no_model,
     )
     result = {
         "folder": str(output),
@@ -41,6 +51,7 @@ def command(
         "board": board,
         "package": package,
         "loadable": loadable,
+        "no_model": no_model,
         "files": [str(file) for file in files],
     }
     finish(result, as_json, _text)

@@ -52,7 +52,7 @@ class WidthSweep:
         examples, trials = split.examples, cross_validate(split, _unscreened(settings))
         starts = {(trial.scored[0].recording, trial.scored[0].start_s) for trial in trials}
         folds = [f for f in split.folds if (f.test[0].recording, f.test[0].start_s) in starts]
-        plan = plan_within_budget(settings, examples.front_end, len(examples.sampling.channels))
+        plan = plan_within_budget(settings, examples.front_end, examples.sampling)
         return cls(examples, plan.settings, folds, trials)
 
     @functools.cached_property

@@ -96,8 +96,8 @@ class Adc(Part):
         return np.asarray(((probed <= low) | (probed >= high))[self.wiring].any(axis=(1, 3)))
 
 
-def adc_footprint(channels: int) -> Footprint:
-    return Footprint(4 * channels, 1700, in_words(9 * channels), stack_bytes=32)
+def adc_footprint(channels: int, inputs: int) -> Footprint:
+    return Footprint(4 * channels, 1740, in_words(9 * channels + inputs), stack_bytes=32)
 
 
 @dataclass

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from ictus_trainer.base.schema import Counts, Features, Ints
+from ictus_trainer.base.schema import Counts, Features, Floats, Ints
 from ictus_trainer.features.footprint import Footprint, in_words
 from ictus_trainer.features.log2 import LOG2_MAX, log2_q8
 from ictus_trainer.features.wavelet_bank import WaveletBank
@@ -17,6 +17,10 @@ class BandEnergies(WaveletBank):
     @property
     def highest_feature(self) -> int:
         return LOG2_MAX
+
+    def floors(self, medians: Ints, counts: float, rate_hz: float) -> Floats:
+        coefficients = self.epoch_frames >> np.array(self.levels)
+        return self._floors_q8(medians, 4.0 * counts * coefficients, rate_hz)  # in quarter counts
 
     def footprint(self, channels: int) -> Footprint:
         if not self.decimator:

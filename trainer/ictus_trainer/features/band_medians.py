@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from pydantic import model_validator
 
-from ictus_trainer.base.schema import Counts, Features, Ints, require, whole
+from ictus_trainer.base.schema import Counts, Features, Floats, Ints, require, whole
 from ictus_trainer.features.footprint import Footprint, in_words
 from ictus_trainer.features.log2 import log2_q8
 from ictus_trainer.features.wavelet_bank import Samples, WaveletBank
@@ -43,6 +43,10 @@ class BandMedians(WaveletBank):
     def coefficients(self) -> list[int]:
         """In an epoch of each band."""
         return [self.epoch_frames >> level for level in self.levels]
+
+    def floors(self, medians: Ints, counts: float, rate_hz: float) -> Floats:
+        step, two_middles = 1 << (LOG_BITS - self.bits), np.full(len(self.levels), 8 * counts)
+        return self._floors_q8(step * medians, two_middles, rate_hz) / step
 
     def footprint(self, channels: int) -> Footprint:
         kept = channels * sum(self.coefficients) + self.coefficients[0] + len(self.levels)

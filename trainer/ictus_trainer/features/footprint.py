@@ -43,7 +43,7 @@ class Footprint:
 def stream_footprint(channels: int) -> Footprint:
     """What every detector needs: pushes, blocks and the alarm."""
     return Footprint(
-        code_bytes=760, kept_bytes=28, staging_bytes=2 * BLOCK_FRAMES * channels, stack_bytes=256
+        code_bytes=900, kept_bytes=28, staging_bytes=2 * BLOCK_FRAMES * channels, stack_bytes=256
     )
 
 

@@ -6,7 +6,16 @@ from typing import Self
 
 import numpy as np
 
-from ictus_trainer.base.schema import INT16_MAX, Counts, Features, Frames, Part, require
+from ictus_trainer.base.schema import (
+    INT16_MAX,
+    Counts,
+    Features,
+    Floats,
+    Frames,
+    Ints,
+    Part,
+    require,
+)
 from ictus_trainer.features.footprint import Footprint
 from ictus_trainer.recordings.recording import Recording, Stretch
 from ictus_trainer.settings import Settings
@@ -81,6 +90,14 @@ class FrontEnd(Part):
     ) -> Iterator[Features]:
         """The same, for a front end that also reads what else was recorded, such as an ECG."""
         return self.extract(pieces)
+
+    def floors(self, medians: Ints, counts: float, rate_hz: float) -> Floats:
+        """For each channel, the features of a signal too faint to be EEG; 0 where one cannot tell.
+
+        It has a mean magnitude of `counts` in each octave, or a quarter of the channel's medians
+        if that is less.
+        """
+        return np.zeros(medians.shape)
 
     def as_built(self, rate_hz: float) -> dict[str, tuple[float, str]]:
         """The value that each of its options ended at, and why that may not be the one given."""

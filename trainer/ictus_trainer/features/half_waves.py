@@ -6,7 +6,16 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from ictus_trainer.base.schema import INT16_MAX, Counts, Features, Int16s, Ints, require, whole
+from ictus_trainer.base.schema import (
+    INT16_MAX,
+    Counts,
+    Features,
+    Floats,
+    Int16s,
+    Ints,
+    require,
+    whole,
+)
 from ictus_trainer.features.footprint import BLOCK_FRAMES, Footprint, in_words
 from ictus_trainer.features.front_end import FrontEnd, whole_hops
 from ictus_trainer.features.turns import half_wave_sums
@@ -83,6 +92,12 @@ class HalfWaves(FrontEnd):
     def feature_names(self, rate_hz: float) -> list[str]:
         of_half_waves = ["amplitude", "relative amplitude", "duration", "variation"]
         return [*of_half_waves, "rectified crossings", "line length"]
+
+    def floors(self, medians: Ints, counts: float, rate_hz: float) -> Floats:
+        """Of white noise through the low-pass, in the features' steps of two counts."""
+        faint = np.zeros(medians.shape[1])
+        faint[[AMPLITUDE, LINE_LENGTH]] = 4.5 * counts, 1.5 * SIXTEENTHS * counts
+        return np.minimum(faint, medians / 4)
 
     def footprint(self, channels: int) -> Footprint:
         each = in_words(6 + 2 * (TAPS - 1 + self.epoch_samples + self.background_ago))

@@ -25,6 +25,7 @@ from ictus_trainer.base.schema import (
 from ictus_trainer.features.decimator import Decimator
 from ictus_trainer.features.footprint import Footprint, in_words
 from ictus_trainer.features.front_end import FrontEnd, whole_hops
+from ictus_trainer.features.log2 import LOG2_ONE
 from ictus_trainer.features.taps import ONE_Q15, TAPS, mirrored, wavelet_taps_q15
 from ictus_trainer.settings import Settings
 
@@ -149,6 +150,13 @@ class WaveletBank(FrontEnd):
             "low_hz": (rate_hz / 2 ** (self.last_level + 1), octaves),
             "high_hz": (rate_hz / 2**self.first_level, octaves),
         }
+
+    def _floors_q8(self, medians_q8: Ints, totals: Floats, rate_hz: float) -> Floats:
+        """From what a faint signal sums to in each band. Real EEG can be that faint above 16 Hz."""
+        is_telling = rate_hz / 2.0 ** np.array(self.levels) < 24
+        is_telling[-2:] = True
+        floors_q8 = np.minimum(LOG2_ONE * np.log2(1 + totals), medians_q8 - 2 * LOG2_ONE)
+        return np.asarray(floors_q8 * is_telling)
 
     def feature_names(self, rate_hz: float) -> list[str]:
         return [f"{rate_hz / 2 ** (n + 1):.3g}-{rate_hz / 2**n:.3g} Hz" for n in self.levels]

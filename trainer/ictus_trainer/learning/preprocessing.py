@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from ictus_trainer.base.schema import Ints
 from ictus_trainer.features.log2 import LOG2_ONE
 from ictus_trainer.features.probes import NOISE, PROBES, ROUGHNESS_SHIFT, SWING
 from ictus_trainer.features.tracks import Track
 from ictus_trainer.learning.examples import Examples
 from ictus_trainer.runtime.alarm import decisions_in
 from ictus_trainer.runtime.baseline import BASELINE_RANGE, Background, Baseline
-from ictus_trainer.runtime.quality import BandGuard, Guard, HoldOff
+from ictus_trainer.runtime.quality import BandGuard, Guard, HoldOff, hold_off_decisions
 from ictus_trainer.settings import Settings
 
 OCTAVES_A_SECOND = 0.006
@@ -26,6 +27,8 @@ NOISE_FACTOR = 2
 """Times the roughest that a channel gets in training, where muscle in seizures sets the mark."""
 LEAST_NOISE_UV = 250
 """A mean second difference below this is ordinary muscle, however quiet the training data."""
+LEAST_EEG_UV = 0.45
+"""An octave's mean magnitude. An amplifier's 2 uV of white noise gives about 0.25."""
 _MEDIAN_ROWS = 10_000
 
 
@@ -45,6 +48,7 @@ def fit_background(examples: Examples, settings: Settings) -> Background:
         flat_limits=np.maximum(baseline[:, baseline.shape[1] // 2] - FLAT_OCTAVES * LOG2_ONE, 1),
         loud_limits=np.maximum(baseline[:, 0] + LEAST_LOUD_OCTAVES * LOG2_ONE, loudest),
         settle=min(1 - (-front_end.memory_frames // front_end.hop_frames), 255),
+        floors=_floors(examples, baseline),
     )
     step_q10 = min(max(1, round(4 * LOG2_ONE * OCTAVES_A_SECOND * hop_s)), 255)
     return Background(
@@ -77,13 +81,21 @@ def fit_guard(examples: Examples, settings: Settings) -> Guard:
     least_counts = min(1000 * LEAST_NOISE_UV // examples.sampling.nanovolts_per_count, 8192)
     least_noise = PROBES * least_counts >> ROUGHNESS_SHIFT
     median_swing = np.median(quality[background, :, SWING], axis=0)
-    lingering_hops = -(-front_end.memory_frames // front_end.hop_frames)
+    typical = np.median(features, axis=0).astype(np.int64)
     return Guard(
-        settle=min(1 + lingering_hops + front_end.epoch_hops, 255),
+        settle=hold_off_decisions(front_end),
         flat_limits=(FLAT_FRACTION * median_swing).astype(np.int64),
         noise_limits=np.clip(NOISE_FACTOR * roughest, least_noise, 65535).astype(np.int64),
-        typical=np.median(features, axis=0).astype(np.int64),
+        typical=typical,
+        floors=_floors(examples, typical),
     )
+
+
+def _floors(examples: Examples, medians: Ints) -> Ints | None:
+    sampling = examples.sampling
+    counts = 1000 * LEAST_EEG_UV / sampling.nanovolts_per_count
+    floors = examples.front_end.floors(medians, counts, sampling.rate_hz)
+    return np.maximum(floors, 0).astype(np.int64) if floors.max() >= 1 else None
 
 
 def preprocessed(examples: Examples, part: Background | Guard | None) -> Examples:
@@ -98,20 +110,23 @@ def preprocessed(examples: Examples, part: Background | Guard | None) -> Example
 
 
 def _imputed(track: Track, guard: Guard) -> Track:
-    features, _ = guard.impute(track.features, track.quality, HoldOff(guard.settle))
-    return replace(track, features=features)
+    faults = HoldOff(guard.settle).faults(guard.sees(track.features, track.quality))
+    return replace(track, features=guard.impute(track.features, faults))
 
 
 def _relative(track: Track, background: Background, examples: Examples) -> Track:
     """Marked seizures freeze the baseline, in place of the alarm."""
     in_seizure = ~examples.labels(track, Settings())[1]
     features, drifts, switched_on = track.features, 0 * background.usual, None
+    settle = hold_off_decisions(examples.front_end, background.guard)
     lead = int(np.argmax(np.append(in_seizure, True)))
     if background.step_q10 and lead >= background.calm:
         first = slice(decisions_in(SWITCH_ON_S, examples.hop_s))
         early = features[first], track.quality[first], in_seizure[first]
-        switched_on = Baseline(background).subtract(*early)[0]
+        switched_on = Baseline(background, settle).subtract(*early)[0]
         own = np.median(features[:lead][: decisions_in(OWN_BASELINE_S, examples.hop_s)], axis=0)
         drifts = ~background.suspects(own[None]).T * (own.astype(np.int64) - background.usual)
-    relative, faults = Baseline(background, drifts).subtract(features, track.quality, in_seizure)
+    relative, faults = Baseline(background, settle, drifts).subtract(
+        features, track.quality, in_seizure
+    )
     return replace(track, features=relative, faults=faults, switched_on=switched_on)

@@ -14,9 +14,9 @@ from ictus_trainer.classifiers.quantised_svm import QuantisedSvm
 from ictus_trainer.classifiers.rbf import Rbf, vector_bytes
 from ictus_trainer.classifiers.standardiser import padded_length
 from ictus_trainer.detectors.svm import Svm
-from ictus_trainer.model.model import FORMAT_VERSION, Model, first_cause
+from ictus_trainer.model.model import Model, first_cause
 
-MAGIC, IMAGE_VERSION, MOST_VECTORS = b"ICTM", 1, 4096
+MAGIC, IMAGE_VERSION, MOST_VECTORS = b"ICTM", 2, 4096
 _DEFAULT_WIDTHS = {"feature_bits": 8, "vector_bits": 8, "exp_bits": 5}
 _SIGNED = "score_one threshold linear_bias bias"
 _WORDS = (
@@ -50,7 +50,7 @@ def _fixed(model: Model) -> dict[str, Any]:
     """What firmware has built in, by the names that an error gives."""
     sampling, background = model.sampling, model.background
     adc = sampling.adc and sampling.adc.model_dump(exclude={"wiring"})
-    guard = background.guard if background else model.guard
+    guard = model.any_guard
     return {
         "converter": adc,
         "number of channels": len(sampling.channels),
@@ -88,10 +88,11 @@ def misfits(model: Model, built_in: Model) -> list[str]:
 
 
 def head_type(model: Model) -> np.dtype[np.void]:
-    return _head_type(len(model.sampling.channels), svm_of(model).dimensions, bool(model.guard))
+    sizes = len(model.sampling.channels), svm_of(model).dimensions
+    return _head_type(image_version(model), *sizes, bool(model.guard))
 
 
-def _head_type(channels: int, features: int, has_probes: bool) -> np.dtype[np.void]:
+def _head_type(version: int, channels: int, features: int, has_probes: bool) -> np.dtype[np.void]:
     limits = "<u2" if has_probes else "<i2"
     tables = {
         "weights": ("<i2", padded_length(features)),
@@ -102,13 +103,20 @@ def _head_type(channels: int, features: int, has_probes: bool) -> np.dtype[np.vo
         "high_limits": (limits, channels),
         "wiring": ("<u2", 2 * channels),
     }
+    if version > 1:
+        tables["floors"] = "<i2", padded_length(features)
     words = [(name, "<i4" if name in _SIGNED.split() else "<u4") for name in _WORDS.split()]
     return np.dtype([*words, *((name, kind, (size,)) for name, (kind, size) in tables.items())])
 
 
 def as_packed(model: Model) -> Model:
     """With the id that its image has. Only one of format 1 changes."""
-    return model.model_copy(update={"format_version": FORMAT_VERSION})
+    return model.model_copy(update={"format_version": max(model.format_version, 2)})
+
+
+def image_version(model: Model) -> int:
+    """An older model keeps the older image, which the firmware of its time can load."""
+    return 1 if model.format_version < 3 else 2
 
 
 def pack(model: Model) -> bytes:
@@ -117,7 +125,7 @@ def pack(model: Model) -> bytes:
     linear = svm.classifier if isinstance(svm.classifier, Linear) else svm.screen
     values: dict[str, Any] = {
         "magic": int.from_bytes(MAGIC, "little"),
-        "version": IMAGE_VERSION,
+        "version": image_version(model),
         **dict(zip(("fit", "kernel_fit"), fits(model), strict=True)),
         "model_id": as_packed(model).id,
         "score_one": svm.classifier.score_one,
@@ -138,6 +146,8 @@ def pack(model: Model) -> bytes:
     if guard := model.guard:
         values |= {"usual": guard.typical}
         values |= {"low_limits": guard.flat_limits, "high_limits": guard.noise_limits}
+    if model.any_guard and model.any_guard.floors is not None:
+        values["floors"] = model.any_guard.floors
     if triggers := model.triggers:
         values |= triggers.model_dump(exclude={"day_frames"}) | {"per_slot": triggers.per_slot}
     if adc := model.sampling.adc:
@@ -196,9 +206,9 @@ def unpack(image: bytes, origin: object) -> Model:
         require(image.startswith(MAGIC), "it is no model image")
         require(len(image) == size, f"it has {len(image)} of its {size} bytes")
         require(sealed(image[:-4]) == image, "its checksum is wrong")
-        if version != IMAGE_VERSION:
+        if not 1 <= version <= IMAGE_VERSION:
             raise IctusError(f"{origin}: is an image of version {version}. Upgrade ictus.")
-        model = Model.model_validate(_fields(image))
+        model = Model.model_validate(_fields(image, version))
         require(pack(model) == image, "its parts do not agree")
     except (ValueError, KeyError, TypeError, IndexError, AttributeError, RecursionError) as error:
         cause = first_cause(error) if isinstance(error, ValidationError) else error
@@ -206,13 +216,14 @@ def unpack(image: bytes, origin: object) -> Model:
     return model
 
 
-def _fields(image: bytes) -> dict[str, Any]:
+def _fields(image: bytes, version: int) -> dict[str, Any]:
     told = json.loads(image[int.from_bytes(image[_DESCRIPTION_AT:-4], "little") : _DESCRIPTION_AT])
     sampling, front_end, settle = told["sampling"], told["front_end"], told["settle"]
     channels = len(sampling["channels"])
     features = channels * (front_end["last_level"] - front_end["first_level"] + 1)
     has_probes = bool(settle) and not told["has_background"]
-    record = np.frombuffer(image, kind := _head_type(channels, features, has_probes), 1)[0]
+    kind = _head_type(version, channels, features, has_probes)
+    record = np.frombuffer(image, kind, 1)[0]
     head = {name: record[name].tolist() for name in kind.names or ()}
 
     def some(names: str) -> dict[str, Any]:
@@ -220,6 +231,8 @@ def _fields(image: bytes) -> dict[str, Any]:
 
     baseline = np.reshape(head["usual"][:features], (channels, -1))
     guard = {"settle": settle, "flat_limits": head["low_limits"]}
+    if any(floors := head.get("floors", [])[:features]):
+        guard["floors"] = np.reshape(floors, (channels, -1))
     linear = {"score_one": 1, "bias": head["linear_bias"], "weights": head["weights"][:features]}
     scale = {"bits": head["point_top"].bit_length(), "shift": head["gain_shift"]}
     svm: dict[str, Any] = {"standardiser": scale | some("offsets gains"), "original": None}
@@ -234,7 +247,7 @@ def _fields(image: bytes) -> dict[str, Any]:
     background = some("calm longest_hold") | {"usual": baseline, "step_q10": head["level_step_q10"]}
     background["guard"] = guard | {"loud_limits": head["high_limits"]} if settle else None
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": version + 1,
         "sampling": sampling,
         "alarm": some("threshold run min_hold hold") | {"evidence": evidence},
         "guard": guard | {"noise_limits": head["high_limits"], "typical": baseline}

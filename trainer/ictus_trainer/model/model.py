@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -12,7 +13,7 @@ from ictus_trainer.base.schema import Part, require, whole
 from ictus_trainer.detectors import Detector, DeviceDetector, detector_class, detector_names
 from ictus_trainer.features.adc import adc_footprint
 from ictus_trainer.features.band_energies import BandEnergies
-from ictus_trainer.features.footprint import Footprint, stream_footprint
+from ictus_trainer.features.footprint import Footprint, in_words, stream_footprint
 from ictus_trainer.features.front_end import FrontEnd
 from ictus_trainer.features.probes import Probes
 from ictus_trainer.features.sampling import Sampling
@@ -21,12 +22,15 @@ from ictus_trainer.learning.preprocessing import preprocessed
 from ictus_trainer.model.provenance import Training
 from ictus_trainer.runtime.alarm import AlarmRule
 from ictus_trainer.runtime.baseline import Background
-from ictus_trainer.runtime.quality import Guard
+from ictus_trainer.runtime.quality import BandGuard, Guard
 from ictus_trainer.runtime.triggers import Triggers, trigger_footprint
 
-FORMAT_VERSION = 2
-_SINCE_FORMAT_2 = {"background", "evidence", "decimator", "screen", "adc", "triggers"}
-_SINCE_FORMAT_2 |= {"caveat", "version", "recordings_sha256", "seizures_sha256"}  # of `training`
+FORMAT_VERSION = 3
+_ADDED_IN_FORMAT = {
+    2: "background evidence decimator screen adc triggers caveat version recordings_sha256 "
+    "seizures_sha256",
+    3: "floors",
+}
 
 
 class Model(Part):
@@ -56,15 +60,13 @@ class Model(Part):
         channels, front_end = len(self.sampling.channels), self.detector.front_end
         fits, shape = self.detector.channel_count == channels, (channels, front_end.feature_count)
         require(fits, "the detector was made for another number of channels")
-        if guard := self.guard:
-            fits = guard.fits(channels) and guard.typical.shape == shape
-            require(fits, "the guard has another size")
+        require(not self.any_guard or self.any_guard.fits(*shape), "the guard has another size")
+        has_floors = self.any_guard is not None and self.any_guard.floors is not None
+        require(self.format_version >= 3 or not has_floors, "floors need format 3")
         if background := self.background:
             require(isinstance(front_end, BandEnergies), "only band energies have a background")
             require(not self.guard, "a background brings its own guard")
             require(background.usual.shape == shape, "the background has another size")
-            bands = background.guard
-            require(not bands or bands.fits(channels), "the guard has another size")
         return self
 
     def __eq__(self, other: object) -> bool:
@@ -76,6 +78,10 @@ class Model(Part):
 
     def __hash__(self) -> int:
         return self.id
+
+    @property
+    def any_guard(self) -> Guard | BandGuard | None:
+        return self.background.guard if self.background else self.guard
 
     @property
     def hop_s(self) -> float:
@@ -96,7 +102,9 @@ class Model(Part):
         front_end, channels = self.detector.front_end, len(self.sampling.channels)
         kind = Background if self.background else Guard if self.guard else None
         shared = shared_footprint(front_end, channels, kind, self.alarm.evidence is not None)
-        shared += adc_footprint(channels) if self.sampling.adc else Footprint()
+        shared += (
+            adc_footprint(channels, len(adc.inputs)) if (adc := self.sampling.adc) else Footprint()
+        )
         shared += trigger_footprint(self.triggers.slots) if self.triggers else Footprint()
         if isinstance(self.detector, DeviceDetector):
             shared += self.detector.footprint()
@@ -116,10 +124,9 @@ class Model(Part):
         write_files({Path(path): self.to_text()})
 
     def to_text(self) -> str:
-        fields = self.model_dump(mode="json")
-        if self.format_version == 1:  # as after `adapt`: the release that made it can still read it
-            fields = _in_format_1(fields)
-        return _layout(fields) + "\n"
+        """In its own format, so that the release that made it can still read it after `adapt`."""
+        later = (names for added, names in _ADDED_IN_FORMAT.items() if added > self.format_version)
+        return _layout(_without(self.model_dump(mode="json"), " ".join(later).split())) + "\n"
 
 
 def shared_footprint(
@@ -128,15 +135,18 @@ def shared_footprint(
     """All but the classifier. `kind` is what preprocesses the features."""
     own = kind.footprint(channels, front_end.feature_count) if kind else Footprint()
     evidence = Footprint(code_bytes=100, kept_bytes=4) if adds_evidence else Footprint()
+    own += Footprint(kept_bytes=2 * channels)  # each one's fault hold-off and lead-off
+    own = replace(own, kept_bytes=in_words(own.kept_bytes))
     return stream_footprint(channels) + front_end.footprint(channels) + own + evidence
 
 
-def _in_format_1(value: Any) -> Any:
-    """Without the fields that format 2 added, where they are null."""
+def _without(value: Any, names: list[str]) -> Any:
+    """Without the fields of these names, where they are null."""
     if isinstance(value, dict):
-        kept = (key for key in value if value[key] is not None or key not in _SINCE_FORMAT_2)
-        return {key: _in_format_1(value[key]) for key in kept}
-    return [*map(_in_format_1, value)] if isinstance(value, list) else value
+        kept = (key for key in value if value[key] is not None or key not in names)
+        return {key: _without(value[key], names) for key in kept}
+    is_nested = isinstance(value, list) and value and isinstance(value[0], dict)
+    return [_without(each, names) for each in value] if is_nested else value
 
 
 def first_cause(error: ValidationError) -> str:

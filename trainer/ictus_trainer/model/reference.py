@@ -8,9 +8,8 @@ import numpy as np
 
 from ictus_trainer.base.schema import Bools, Features, Frames, Ints
 from ictus_trainer.features.probes import Quality
-from ictus_trainer.features.tracks import all_faulty, stream_features
+from ictus_trainer.features.tracks import stream_features
 from ictus_trainer.model.model import Model
-from ictus_trainer.runtime.baseline import Baseline
 from ictus_trainer.runtime.step import Classify, Step
 
 _FIRST_BATCH, _LONGEST_BATCH = 64, 4096
@@ -22,7 +21,7 @@ class Decisions:
 
     features: Features
     faults: Bools
-    """For each channel: is it flat, railed or disconnected?"""
+    """For each channel: does it lack usable EEG?"""
     scores: Ints
     alarm: Bools
     onset: Bools
@@ -37,16 +36,10 @@ def step_of(model: Model, classify: Classify) -> Step:
 
 
 def decide(
-    model: Model,
-    features: Features,
-    quality: Quality,
-    classify: Classify | None = None,
-    drifts: Ints | int = 0,
+    model: Model, features: Features, quality: Quality, classify: Classify | None = None
 ) -> Decisions:
-    """`classify` stands in for the classifier. `drifts` is added to the trained baseline."""
+    """`classify` stands in for the classifier."""
     step = step_of(model, classify or model.detector.scores)
-    if model.background:
-        step.baseline = Baseline(model.background, drifts)
     shown, faults, results = (
         np.concatenate(column) if column[1:] else column[0]  # which spares a copy
         for column in zip(*_batches(step, features, quality), strict=True)
@@ -72,7 +65,8 @@ def _batches(step: Step, features: Features, quality: Quality) -> Iterator[tuple
     while True:
         before, is_frozen, results = copy.deepcopy(step.baseline), step.is_frozen, list[int]()
         shown, faults = step.preprocess(features[:size], quality[:size], is_frozen)
-        for row in zip(step.classify(shown).tolist(), all_faulty(faults).tolist(), strict=True):
+        columns = step.classify(shown), step.is_blind(faults), faults.any(axis=1)
+        for row in zip(*(column.tolist() for column in columns), strict=True):
             step.pass_time(hop_frames)
             results += step.update(*row)
             if step.is_frozen != is_frozen:

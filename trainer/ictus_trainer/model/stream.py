@@ -13,10 +13,11 @@ from ictus_trainer.base.schema import INT32_MAX, Bools, Features, Frames, Ints
 from ictus_trainer.detectors import device_class
 from ictus_trainer.features.probes import Quality, by_decision
 from ictus_trainer.features.tracks import probed
-from ictus_trainer.model.image import require_fit
+from ictus_trainer.model.image import as_packed, require_fit
 from ictus_trainer.model.loading import load_model
 from ictus_trainer.model.model import Model
 from ictus_trainer.model.reference import step_of
+from ictus_trainer.model.saved import restore, save
 
 
 @dataclass(frozen=True)
@@ -33,20 +34,35 @@ class Decision:
     faults: Bools | None = None
     features: Features | None = None
 
+    @property
+    def faulty_channels(self) -> int:
+        return 0 if self.faults is None else int(self.faults.sum())
+
+    def is_faulty(self, channel: int) -> bool:
+        return self.faults is not None and bool(self.faults[channel])
+
 
 class Stream:
     """What the generated C does, bit for bit. Each method is the `ictus_` function of its name."""
 
     _blank_left: int
 
-    def __init__(self, model: Model | StrPath) -> None:
-        self._start(load_model(model))
+    def __init__(self, model: Model | StrPath, loadable: bool = False) -> None:
+        """`loadable` mirrors such firmware from the start, and not only from the first load."""
+        self._start(as_packed(load_model(model)) if loadable else load_model(model))
+        adc = self.model.sampling.adc
+        inputs = len(adc.inputs if adc else self.model.sampling.channels)
+        self._is_off, self._was_off = np.zeros((2, inputs), bool)
+        if loadable:
+            self._step.triggers.add_slots()
 
     def load(self, model: Model | StrPath) -> None:
         require_fit(loaded := load_model(model), self.model, "The running model")
         triggers = self._step.triggers
-        self._start(loaded)
+        self._start(as_packed(loaded))
         self._step.triggers = triggers
+        triggers.add_slots()
+        triggers.interrupt()
 
     def resume(self) -> None:
         model, front_end = self.model, self.model.detector.front_end
@@ -60,7 +76,30 @@ class Stream:
 
     def set_threshold(self, threshold: int) -> None:
         _require_within("A threshold", threshold, -INT32_MAX - 1, INT32_MAX)
-        self._step.alarm.threshold = int(threshold)
+        self._step.alarm.threshold, self._step.alarm.has_threshold = int(threshold), True
+
+    def set_lead_off(self, input: int, off: bool) -> None:
+        _require_within("An input", input, 0, len(self._is_off) - 1)
+        self._is_off[input] = off
+        self._was_off |= self._is_off
+
+    def save(self) -> bytes:
+        return save(self.model, self._step)
+
+    def restore(self, saved: bytes, off_s: int = 0) -> bool:
+        """False for `ICTUS_OTHER_MODEL`. Any other status but `ICTUS_OK` is an error."""
+        _require_within("A time in seconds", off_s, 0, 2**32 - 1)
+        return restore(self.model, self._step, bytes(saved), int(off_s))
+
+    def triggers_left(self) -> int:
+        if not (limits := self.model.triggers):
+            return 0
+        used = sum(self._step.triggers.counts)
+        return max(limits.per_day - used, 0) if limits.per_day else 2**32 - 1
+
+    def exhaust_triggers(self) -> None:
+        if self.model.triggers:
+            self._step.triggers.exhaust(self.model.triggers, self.model.alarm.hold)
 
     def blank(self, frames: int) -> None:
         _require_within("A number of frames", frames, 0, 2**32 - 1)
@@ -117,7 +156,10 @@ class Stream:
             return Decision(
                 used, False, step.alarm.is_on, step.alarm.is_monitoring and is_unblanked
             )
-        shown, faults, (score, alarm, onset, monitoring, trigger) = step.decide(features, quality)
+        adc, was_off, self._was_off = self.model.sampling.adc, self._was_off, self._is_off.copy()
+        lead_off = np.asarray(was_off[adc.wiring].any(axis=1)) if adc else was_off
+        shown, faults, result = step.decide(features, quality, lead_off)
+        score, alarm, onset, monitoring, trigger = result
         monitoring &= is_unblanked
         return Decision(used, True, alarm, monitoring, onset, trigger, score, faults, shown)
 

@@ -117,7 +117,7 @@ class AlarmState:
     """The rule one decision at a time. `AlarmRule.intervals` is its fast form, for tuning."""
 
     def __init__(self, rule: AlarmRule) -> None:
-        self.rule, self.threshold = rule, rule.threshold
+        self.rule, self.threshold, self.has_threshold = rule, rule.threshold, False
         self.is_on = self.is_monitoring = False
         self.evidence = self._positives = self._hold_left = self._decisions = 0
 

@@ -7,7 +7,7 @@ from typing import Annotated, Self
 import numpy as np
 
 from ictus_trainer.base.schema import Bools, Features, Ints, Part, int_table, whole
-from ictus_trainer.features.footprint import Footprint, in_words
+from ictus_trainer.features.footprint import Footprint
 from ictus_trainer.features.log2 import LOG2_MAX
 from ictus_trainer.features.probes import RAILED, Quality
 from ictus_trainer.runtime.quality import BandGuard, HoldOff
@@ -37,34 +37,37 @@ class Background(Part):
 
     @staticmethod
     def footprint(channels: int, features: int) -> Footprint:
-        kept_bytes = in_words(4 + channels * (1 + 2 * features))
-        return Footprint(channels * (4 + 2 * features), code_bytes=440, kept_bytes=kept_bytes)
+        kept_bytes = 4 + 2 * channels * features
+        return Footprint(channels * (4 + 4 * features), code_bytes=480, kept_bytes=kept_bytes)
 
 
 class Baseline:
-    def __init__(self, background: Background, drifts: Ints | int = 0) -> None:
-        self._background, self._baseline_q10 = background, 4 * (background.usual + drifts)
-        self._hold_off = HoldOff(background.guard.settle if background.guard else 0)
+    def __init__(self, background: Background, settle: int, drifts: Ints | int = 0) -> None:
+        self._background, self._hold_off = background, HoldOff(settle)
+        self.drifts_q10 = 0 * background.usual + 4 * drifts
 
     def subtract(
-        self, features: Features, quality: Quality, is_frozen: Bools | bool
+        self,
+        features: Features,
+        quality: Quality,
+        is_frozen: Bools | bool,
+        lead_off: Bools | bool = False,
     ) -> tuple[Features, Bools]:
         """Gives the features less their baselines, or 0 for a faulty channel, and the faults."""
-        background, baseline_q10 = self._background, self._baseline_q10
-        relative, faults = np.empty_like(features), np.zeros(features.shape[:2], bool)
+        background, guard, drifts_q10 = self._background, self._background.guard, self.drifts_q10
+        relative, faults = features - background.usual, np.zeros(features.shape[:2], bool)
         steps = np.where(is_frozen, 0, np.full(len(features), background.step_q10)).tolist()
-        # For speed, the guard looks only where a fault may begin or go on.
-        railed, may_last = quality[:, :, RAILED] > 0, True
-        suspects = np.asarray((background.suspects(features) | railed).any(axis=1)).tolist()
-        for at, (row, step, is_suspect) in enumerate(zip(features, steps, suspects, strict=True)):
-            above = row - (baseline := baseline_q10 >> 2)
-            if (may_last or is_suspect) and (guard := background.guard):
-                risen = np.maximum(baseline[:, 0] - background.usual[:, 0], 0)
-                faults[at] = self._hold_off.faults(guard.sees(row, risen) | railed[at : at + 1])
-                above[faults[at]], may_last = 0, bool(faults[at].any())
-            relative[at] = above
-            baseline_q10 += step * np.sign(above).astype(np.int64, copy=False)
-        return relative, faults
+        told = (quality[:, :, RAILED] > 0) & bool(guard) | lead_off
+        # For speed, it looks closer only where a fault may begin or go on.
+        suspects, may_last = (background.suspects(features) | told).any(axis=1).tolist(), True
+        for at, (row, step, is_suspect) in enumerate(zip(relative, steps, suspects, strict=True)):
+            row -= (drifts := drifts_q10 >> 2)
+            if may_last or is_suspect:
+                seen = guard.sees(features[at], np.maximum(drifts[:, 0], 0)) if guard else False
+                faults[at] = self._hold_off.faults(told[at : at + 1] | seen)
+                row[faults[at]], may_last = 0, bool(faults[at].any())
+            drifts_q10 += step * np.sign(row).astype(np.int64, copy=False)
+        return relative.astype(features.dtype), faults
 
 
 @dataclass

@@ -1,4 +1,4 @@
-"""Signal quality: tells a flat, railed or disconnected channel, by its probes or by its bands."""
+"""Signal quality: tells a channel that has no usable EEG, by its probes or by its features."""
 
 from collections.abc import Sequence
 from typing import Self
@@ -6,18 +6,38 @@ from typing import Self
 import numpy as np
 
 from ictus_trainer.base.schema import Bools, Features, Int16s, Ints, Medians, Part, Uint16s, whole
-from ictus_trainer.features.footprint import Footprint, in_words
+from ictus_trainer.features.footprint import Footprint
+from ictus_trainer.features.front_end import FrontEnd
 from ictus_trainer.features.probes import NOISE, RAILED, SWING, Quality
 
 
 class Limits(Part):
-    """A guard's fields: `settle`, and tables with a row for each channel."""
+    """What both guards have. Their tables have a row for each channel."""
 
-    def fits(self, channels: int) -> bool:
-        return all(len(table) == channels for name, table in self if name != "settle")
+    settle: int = whole(1, 255)
+    """The fault hold-off, in decisions: until a fault has left the filters."""
+    floors: Medians | None = None
+    """A channel has no EEG if two of its features are below these. Since format 3."""
+
+    def fits(self, channels: int, features: int) -> bool:
+        tables = (table for _, table in self if isinstance(table, np.ndarray))
+        return all(table.shape in ((channels,), (channels, features)) for table in tables)
 
     def with_channels(self, indices: Sequence[int]) -> Self:
-        return type(self)(**{n: v if n == "settle" else v[list(indices)] for n, v in self})
+        rows = list(indices)
+        return type(self)(**{n: v[rows] if isinstance(v, np.ndarray) else v for n, v in self})
+
+    def has_no_eeg(self, features: Features) -> Bools | bool:
+        if self.floors is None:
+            return False
+        empty = np.count_nonzero(features < self.floors, axis=-1)
+        return np.asarray(empty >= min(2, features.shape[-1]))
+
+
+def hold_off_decisions(front_end: FrontEnd, guard: Limits | None = None) -> int:
+    """The guard's own, or else long enough for a fault to leave the filters and the epoch."""
+    lingering_hops = -(-front_end.memory_frames // front_end.hop_frames)
+    return guard.settle if guard else min(1 + lingering_hops + front_end.epoch_hops, 255)
 
 
 class HoldOff:
@@ -35,27 +55,24 @@ class HoldOff:
 
 
 class Guard(Limits):
-    settle: int = whole(1, 255)
-    """The fault hold-off, in decisions: until a fault has left the filters and the epoch."""
     flat_limits: Uint16s
     noise_limits: Uint16s
     typical: Medians
     """Each channel's median features between seizures, which are imputed while it is faulty."""
 
-    def impute(
-        self, features: Features, quality: Quality, hold_off: HoldOff
-    ) -> tuple[Features, Bools]:
-        """Gives the features, with typical ones for the faulty channels, and those channels."""
+    def sees(self, features: Features, quality: Quality) -> Bools:
         is_flat, is_railed = quality[..., SWING] <= self.flat_limits, quality[..., RAILED] > 0
-        faults = hold_off.faults(is_flat | is_railed | (quality[..., NOISE] > self.noise_limits))
-        if faults.any():
-            features = np.where(faults[:, :, None], self.typical.astype(features.dtype), features)
-        return features, faults
+        is_noise = quality[..., NOISE] > self.noise_limits
+        return np.asarray(is_flat | is_railed | is_noise | self.has_no_eeg(features))
+
+    def impute(self, features: Features, faults: Bools) -> Features:
+        if not faults.any():
+            return features
+        return np.where(faults[:, :, None], self.typical.astype(features.dtype), features)
 
     @staticmethod
     def footprint(channels: int, features: int) -> Footprint:
-        kept_bytes = in_words(7 * channels)
-        return Footprint(channels * (4 + 2 * features), code_bytes=520, kept_bytes=kept_bytes)
+        return Footprint(channels * (4 + 4 * features), code_bytes=560, kept_bytes=6 * channels)
 
 
 class BandGuard(Limits):
@@ -63,9 +80,8 @@ class BandGuard(Limits):
     """On each channel's middle band, which stands well clear of an ADC's noise."""
     loud_limits: Int16s
     """On its finest, where a step shows first. They rise with the baseline, but do not fall."""
-    settle: int = whole(1, 255)
-    """The fault hold-off, in decisions: until a fault has left the filters."""
 
     def sees(self, features: Features, risen: Ints | int = 0) -> Bools:
         is_flat = features[..., features.shape[-1] // 2] < self.flat_limits
-        return np.asarray(is_flat | (features[..., 0] > self.loud_limits + risen))
+        is_loud = features[..., 0] > self.loud_limits + risen
+        return np.asarray(is_flat | is_loud | self.has_no_eeg(features))

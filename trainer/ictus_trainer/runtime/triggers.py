@@ -1,17 +1,20 @@
 """When a stimulator may fire during an alarm."""
 
 import math
-from dataclasses import dataclass, field
-from typing import Annotated
+from dataclasses import dataclass
+from typing import Annotated, Self
+
+from pydantic import model_validator
 
 from ictus_trainer.base.errors import IctusError
-from ictus_trainer.base.schema import INT32_MAX, Part, whole
+from ictus_trainer.base.schema import INT32_MAX, Part, require, whole
 from ictus_trainer.features.footprint import Footprint
 from ictus_trainer.recordings.recording import DAY_S
+from ictus_trainer.runtime.alarm import AlarmState
 from ictus_trainer.settings import TriggerOptions
 
-MOST_SLOTS = 32
-Limit = Annotated[int, whole(0, 65535)]
+MOST_SLOTS, MOST_TRIGGERS = 32, 65535
+Limit = Annotated[int, whole(0, MOST_TRIGGERS)]
 
 
 class Triggers(Part):
@@ -21,6 +24,11 @@ class Triggers(Part):
     per_alarm: Limit
     per_day: Limit
     day_frames: int = whole(1, INT32_MAX)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        require(self.refractory_frames <= self.day_frames, "the refractory time is over a day")
+        return self
 
     @property
     def slots(self) -> int:
@@ -46,30 +54,60 @@ def design_triggers(options: TriggerOptions, rate_hz: float) -> Triggers | None:
 
 
 def trigger_footprint(slots: int) -> Footprint:
-    return Footprint(code_bytes=360, kept_bytes=8 + 8 * slots)
+    return Footprint(code_bytes=520, kept_bytes=12 + 8 * slots)
 
 
 @dataclass
 class TriggerState:
+    slots: list[tuple[int, int]]
+    """Each has a count, and the time until which that counts."""
     now: int = 0
     """In frames, as are the other times."""
     refractory_end: int = 0
     in_alarm: int = 0
-    slots: list[list[int]] = field(default_factory=lambda: [[0, 0]] * MOST_SLOTS)
-    """Each has a count, and the time until which that counts."""
+    quiet_left: int = 0
+    """The negatives still to be seen before the last alarm's seizure is surely over."""
+    is_interrupted: bool = False
+    """A gap or a fault can end an alarm while its seizure goes on, so the next shares its count."""
 
-    def fire(self, limits: Triggers, is_onset: bool) -> bool:
-        """At a decision with the alarm on."""
-        self.in_alarm *= not is_onset
+    @property
+    def counts(self) -> list[int]:
+        return [count if end > self.now else 0 for count, end in self.slots]
+
+    def add_slots(self) -> None:
+        """Loadable firmware has the most, whatever its model."""
+        self.slots += [(0, 0)] * (MOST_SLOTS - len(self.slots))
+
+    def interrupt(self) -> None:
+        self.is_interrupted = self.quiet_left > 0
+
+    def track_allowance(
+        self, alarm: AlarmState, is_onset: bool, is_positive: bool, has_fault: bool
+    ) -> None:
+        """At every decision."""
+        if is_onset and not self.is_interrupted:
+            self.in_alarm = 0
+        if is_positive and alarm.is_on:
+            self.quiet_left = alarm.rule.hold
+        elif self.quiet_left and alarm.is_monitoring and not is_positive:
+            self.quiet_left -= 1
+        self.is_interrupted = self.quiet_left > 0 and (self.is_interrupted or has_fault)
+
+    def fire(self, limits: Triggers) -> bool:
+        """Counts a trigger, if there is room under all three limits."""
         if self.now < self.refractory_end or 0 < limits.per_alarm <= self.in_alarm:
             return False
-        if limits.per_day:
-            self.slots = [s if s[1] > self.now else [0, 0] for s in self.slots]
-            with_room = [slot for slot in self.slots if slot[0] < limits.per_slot]
-            if not with_room or sum(count for count, _ in self.slots) >= limits.per_day:
-                return False
-            fullest = max(with_room, key=lambda slot: slot[0])
-            fullest[:] = fullest[0] + 1, self.now + limits.day_frames
+        counts = self.counts
+        if 0 < limits.per_day <= sum(counts):
+            return False
+        with_room = (place for place, count in enumerate(counts) if count < limits.per_slot)
+        place = max(with_room, key=counts.__getitem__, default=0)
+        self.slots[place] = min(counts[place] + 1, MOST_TRIGGERS), self.now + limits.day_frames
         self.refractory_end = self.now + limits.refractory_frames
-        self.in_alarm += limits.per_alarm > 0
+        self.in_alarm = min(self.in_alarm + 1, MOST_TRIGGERS)
         return True
+
+    def exhaust(self, limits: Triggers, hold: int) -> None:
+        self.slots[0] = MOST_TRIGGERS, self.now + limits.day_frames
+        self.refractory_end = self.now + limits.refractory_frames
+        self.in_alarm, self.quiet_left, self.is_interrupted = MOST_TRIGGERS, hold, True

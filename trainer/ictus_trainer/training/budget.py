@@ -8,6 +8,7 @@ from ictus_trainer.detectors import detector_class, device_class
 from ictus_trainer.features.adc import adc_footprint
 from ictus_trainer.features.footprint import Footprint
 from ictus_trainer.features.front_end import FrontEnd
+from ictus_trainer.features.sampling import Sampling
 from ictus_trainer.model.model import shared_footprint
 from ictus_trainer.runtime.baseline import Background
 from ictus_trainer.runtime.quality import Guard
@@ -21,11 +22,11 @@ class Plan:
     settings: Settings
 
 
-def plan_within_budget(settings: Settings, front_end: FrontEnd, available_channels: int) -> Plan:
+def plan_within_budget(settings: Settings, front_end: FrontEnd, sampling: Sampling) -> Plan:
     """The most channels that leave room for an ample classifier or, failing that, for any."""
     traits = detector_class(settings.detector).traits
     most = min(
-        filter(None, [available_channels, settings.budget.max_channels, traits.most_channels])
+        filter(None, [len(sampling.channels), settings.budget.max_channels, traits.most_channels])
     )
     if settings.budget.flash is None and settings.budget.ram is None:
         return Plan(most, settings)
@@ -38,7 +39,7 @@ def plan_within_budget(settings: Settings, front_end: FrontEnd, available_channe
         shared = shared_footprint(
             front_end, channels, preprocessor_for(settings, front_end), adds_evidence
         )
-        shared += adc_footprint(channels) if settings.input.adc else Footprint()
+        shared += adc_footprint(channels, len(sampling.adc.inputs)) if sampling.adc else Footprint()
         triggers = design_triggers(settings.triggers, rate_hz=1)
         shared += trigger_footprint(triggers.slots) if triggers else Footprint()
         sizes = detector.sizes(settings, front_end, channels)

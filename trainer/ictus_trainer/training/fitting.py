@@ -65,7 +65,7 @@ def prepare_examples(
         front_end = cls.design_front_end(settings, sampling.rate_hz)
         sampling = sampling.suited(front_end, settings.features.low_hz)
         design_triggers(settings.triggers, sampling.rate_hz)
-    plan_within_budget(settings, front_end, len(sampling.channels))  # fails before the long part
+    plan_within_budget(settings, front_end, sampling)  # fails before the long part
     if needs_annotations:
         require_annotations(recordings)
     tracks = compute_tracks(recordings, sampling, front_end)
@@ -80,7 +80,7 @@ def prepare_examples(
 
 def fit_model(examples: Examples, settings: Settings) -> Model:
     cls = detector_class(settings.detector)
-    plan = plan_within_budget(settings, examples.front_end, len(examples.sampling.channels))
+    plan = plan_within_budget(settings, examples.front_end, examples.sampling)
     with one_blas_thread, _explaining_limits():
         kind = preprocessor_for(settings, examples.front_end)
         guard = fit_guard(examples, settings) if kind is Guard else None
