@@ -128,7 +128,7 @@ static uint32_t time_left(const uint8_t *saved, size_t at, uint32_t anew_frames,
     return frames - ictus_min(off_frames, frames);
 }
 
-/* Each count and time ends at the larger of the state's and the saved one, so none is ever lost. */
+/* Each count and time ends at the larger of the state's and the saved one, so none is lowered. */
 static void restore_triggers(ictus_state *state, const uint8_t *saved, uint32_t off_s)
 {
     ictus_triggers *const own = &state->triggers;

@@ -126,7 +126,6 @@ def _relative(track: Track, background: Background, examples: Examples) -> Track
         switched_on = Baseline(background, settle).subtract(*early)[0]
         own = np.median(features[:lead][: decisions_in(OWN_BASELINE_S, examples.hop_s)], axis=0)
         drifts = ~background.suspects(own[None]).T * (own.astype(np.int64) - background.usual)
-    relative, faults = Baseline(background, settle, drifts).subtract(
-        features, track.quality, in_seizure
-    )
+    baseline = Baseline(background, settle, drifts)
+    relative, faults = baseline.subtract(features, track.quality, in_seizure)
     return replace(track, features=relative, faults=faults, switched_on=switched_on)
