@@ -88,7 +88,7 @@ def test_no_name_from_a_header_or_path_reaches_the_file(patient_folder, tmp_path
     ("place", "change", "cause"),
     [
         ("format", "other", "not an ictus model"),
-        ("format_version", 3, "version 3, newer .* Upgrade ictus"),
+        ("format_version", 4, "version 4, newer .* Upgrade ictus"),
         ("format_version", "1", "damaged .format_version"),
         ("alarm.run", 0, "damaged .alarm.run"),
         ("alarm.run", 2.5, "damaged .alarm.run"),

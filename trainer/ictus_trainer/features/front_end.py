@@ -94,7 +94,7 @@ class FrontEnd(Part):
     def floors(self, medians: Ints, counts: float, rate_hz: float) -> Floats:
         """For each channel, the features of a signal too faint to be EEG; 0 where one cannot tell.
 
-        It has a mean magnitude of `counts` in each octave, or a quarter of the channel's medians
+        It has a mean magnitude of `counts` from 8 to 16 Hz, or a quarter of the channel's medians
         if that is less.
         """
         return np.zeros(medians.shape)

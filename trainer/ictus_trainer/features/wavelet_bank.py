@@ -152,11 +152,15 @@ class WaveletBank(FrontEnd):
         }
 
     def _floors_q8(self, medians_q8: Ints, totals: Floats, rate_hz: float) -> Floats:
-        """From what a faint signal sums to in each band. Real EEG can be that faint above 16 Hz."""
-        is_telling = rate_hz / 2.0 ** np.array(self.levels) < 24
-        is_telling[-2:] = True
-        floors_q8 = np.minimum(LOG2_ONE * np.log2(1 + totals), medians_q8 - 2 * LOG2_ONE)
-        return np.asarray(floors_q8 * is_telling)
+        """From what a faint signal sums to in each band, if that band were 8 to 16 Hz."""
+        tops_hz = rate_hz / 2.0 ** np.array(self.levels)
+        # An amplifier's noise is fainter in a lower band, which also has fewer samples to go by.
+        floors_q8 = LOG2_ONE * np.log2(1 + totals * (tops_hz / 16) ** 0.25)
+        # Real EEG can be as faint above 16 Hz. The slow bands are for when hum fills the others.
+        first = max(min(int(np.count_nonzero(tops_hz > 24)), len(tops_hz) - 2), 0)
+        is_telling = np.zeros(len(tops_hz), bool)
+        is_telling[first : None if self.rejects_mains else first + 2] = True
+        return np.asarray(np.minimum(floors_q8, medians_q8 - 2 * LOG2_ONE) * is_telling)
 
     def feature_names(self, rate_hz: float) -> list[str]:
         return [f"{rate_hz / 2 ** (n + 1):.3g}-{rate_hz / 2**n:.3g} Hz" for n in self.levels]

@@ -28,7 +28,7 @@ NOISE_FACTOR = 2
 LEAST_NOISE_UV = 250
 """A mean second difference below this is ordinary muscle, however quiet the training data."""
 LEAST_EEG_UV = 0.45
-"""An octave's mean magnitude. An amplifier's 2 uV of white noise gives about 0.25."""
+"""The mean magnitude from 8 to 16 Hz. An amplifier's 2 uV of white noise gives about 0.3."""
 _MEDIAN_ROWS = 10_000
 
 
@@ -48,7 +48,7 @@ def fit_background(examples: Examples, settings: Settings) -> Background:
         flat_limits=np.maximum(baseline[:, baseline.shape[1] // 2] - FLAT_OCTAVES * LOG2_ONE, 1),
         loud_limits=np.maximum(baseline[:, 0] + LEAST_LOUD_OCTAVES * LOG2_ONE, loudest),
         settle=min(1 - (-front_end.memory_frames // front_end.hop_frames), 255),
-        floors=_floors(examples, baseline),
+        floors=floors_for(examples, baseline),
     )
     step_q10 = min(max(1, round(4 * LOG2_ONE * OCTAVES_A_SECOND * hop_s)), 255)
     return Background(
@@ -87,11 +87,11 @@ def fit_guard(examples: Examples, settings: Settings) -> Guard:
         flat_limits=(FLAT_FRACTION * median_swing).astype(np.int64),
         noise_limits=np.clip(NOISE_FACTOR * roughest, least_noise, 65535).astype(np.int64),
         typical=typical,
-        floors=_floors(examples, typical),
+        floors=floors_for(examples, typical),
     )
 
 
-def _floors(examples: Examples, medians: Ints) -> Ints | None:
+def floors_for(examples: Examples, medians: Ints) -> Ints | None:
     sampling = examples.sampling
     counts = 1000 * LEAST_EEG_UV / sampling.nanovolts_per_count
     floors = examples.front_end.floors(medians, counts, sampling.rate_hz)

@@ -69,7 +69,7 @@ def restore(model: Model, step: Step, saved: bytes, off_s: int) -> bool:
     )
     if step.baseline and step.freeze:
         drifts_q10 = step.baseline.drifts_q10
-        drifts_q10.flat = np.frombuffer(saved, "<i2", drifts_q10.size, HEAD.itemsize)
+        drifts_q10.flat[:] = np.frombuffer(saved, "<i2", drifts_q10.size, HEAD.itemsize)
         left = int(head["freeze_left"]) if off_s <= BRIEF_RESET_S else 0
         step.freeze.since_alarm = 0
         step.freeze.left = min(left, step.freeze.background.longest_hold)

@@ -49,7 +49,8 @@ class Stream:
 
     def __init__(self, model: Model | StrPath, loadable: bool = False) -> None:
         """`loadable` mirrors such firmware from the start, and not only from the first load."""
-        self._start(as_packed(load_model(model)) if loadable else load_model(model))
+        self._start(load_model(model))
+        self._is_loadable = loadable
         adc = self.model.sampling.adc
         inputs = len(adc.inputs if adc else self.model.sampling.channels)
         self._is_off, self._was_off = np.zeros((2, inputs), bool)
@@ -59,8 +60,8 @@ class Stream:
     def load(self, model: Model | StrPath) -> None:
         require_fit(loaded := load_model(model), self.model, "The running model")
         triggers = self._step.triggers
-        self._start(as_packed(loaded))
-        self._step.triggers = triggers
+        self._start(loaded)
+        self._step.triggers, self._is_loadable = triggers, True
         triggers.add_slots()
         triggers.interrupt()
 
@@ -84,12 +85,12 @@ class Stream:
         self._was_off |= self._is_off
 
     def save(self) -> bytes:
-        return save(self.model, self._step)
+        return save(self._running, self._step)
 
     def restore(self, saved: bytes, off_s: int = 0) -> bool:
         """False for `ICTUS_OTHER_MODEL`. Any other status but `ICTUS_OK` is an error."""
         _require_within("A time in seconds", off_s, 0, 2**32 - 1)
-        return restore(self.model, self._step, bytes(saved), int(off_s))
+        return restore(self._running, self._step, bytes(saved), int(off_s))
 
     def triggers_left(self) -> int:
         if not (limits := self.model.triggers):
@@ -117,6 +118,11 @@ class Stream:
             raise IctusError("This model takes no converter's words. Train it with --adc.")
         words = _checked(frames, len(adc.inputs), adc.converter.word_type)
         return self._push(words.astype(np.int32))
+
+    @property
+    def _running(self) -> Model:
+        """With the id by which the firmware knows it."""
+        return as_packed(self.model) if self._is_loadable else self.model
 
     def _start(self, model: Model) -> None:
         device_class(model.detector.name)

@@ -59,7 +59,8 @@ class Baseline:
         steps = np.where(is_frozen, 0, np.full(len(features), background.step_q10)).tolist()
         told = (quality[:, :, RAILED] > 0) & bool(guard) | lead_off
         # For speed, it looks closer only where a fault may begin or go on.
-        suspects, may_last = (background.suspects(features) | told).any(axis=1).tolist(), True
+        suspects = np.asarray((background.suspects(features) | told).any(axis=1)).tolist()
+        may_last = True
         for at, (row, step, is_suspect) in enumerate(zip(relative, steps, suspects, strict=True)):
             row -= (drifts := drifts_q10 >> 2)
             if may_last or is_suspect:

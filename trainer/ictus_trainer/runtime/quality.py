@@ -25,7 +25,9 @@ class Limits(Part):
 
     def with_channels(self, indices: Sequence[int]) -> Self:
         rows = list(indices)
-        return type(self)(**{n: v[rows] if isinstance(v, np.ndarray) else v for n, v in self})
+        return self.model_validate(
+            {n: v[rows] if isinstance(v, np.ndarray) else v for n, v in self}
+        )
 
     def has_no_eeg(self, features: Features) -> Bools | bool:
         if self.floors is None:
