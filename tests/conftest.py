@@ -1,4 +1,5 @@
 import os
+import warnings
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -6,7 +7,7 @@ from hypothesis import HealthCheck, settings
 import ictus
 from ictus.cli import main
 from ictus_trainer.recordings.synthetic import synthesise, write_edf
-from support import CHECKOUT, Outcome
+from support import CHECKOUT, LITTLE_BACKGROUND, Outcome
 
 # A busy machine must not fail a test, so nothing in hypothesis may depend on the clock.
 settings.register_profile(
@@ -19,6 +20,12 @@ settings.register_profile(
 settings.load_profile("ictus")
 
 os.environ["ICTUS_CACHE"] = str(CHECKOUT / "build" / "test-cache")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup():
+    """Nearly every test trains on minutes of EEG. This holds even where warnings are errors."""
+    warnings.filterwarnings("ignore", LITTLE_BACKGROUND, ictus.IctusWarning)
 
 
 @pytest.fixture(scope="session")

@@ -115,7 +115,8 @@ def adapt(
 
 
 def _with_threshold(model: Model, threshold: int) -> Model:
-    return model.model_copy(update={"alarm": model.alarm.at(threshold)})
+    training = model.training.model_copy(update={"self_check": None})  # it was of another threshold
+    return model.model_copy(update={"alarm": model.alarm.at(threshold), "training": training})
 
 
 def _open(

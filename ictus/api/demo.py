@@ -1,6 +1,7 @@
 """`ictus.demo`."""
 
 import tempfile
+import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from ictus.api.verify import verify
 from ictus_codegen.folder import write_folder
 from ictus_sim.build.toolchain import find_toolchain
 from ictus_sim.machines.targets import target_named
+from ictus_trainer.base.errors import IctusWarning
 from ictus_trainer.base.files import StrPath
 from ictus_trainer.recordings.opening import open_recordings
 from ictus_trainer.recordings.synthetic import synthesise, write_edf
@@ -37,7 +39,9 @@ def demo(output: StrPath = "ictus-demo") -> dict[str, Any]:
         draft = Path(name)
         for seed, (file, seizure) in enumerate(_SEIZURES.items(), start=1):
             write_edf(synthesise(_DURATION_S, [seizure], seed), draft / file)
-        model = train(draft / "train", draft / "model.json")
+        with warnings.catch_warnings():  # advice for real patients, about files that will move
+            warnings.filterwarnings("ignore", ".*Expect false alarms", IctusWarning)
+            model = train(draft / "train", draft / "model.json")
         [found] = detect(model, open_recordings(draft / "unseen"), draft / "alarms")
         files = [path for path in draft.rglob("*") if path.is_file()]
         contents = {path.relative_to(draft).as_posix(): path.read_bytes() for path in files}

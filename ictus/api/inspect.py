@@ -60,6 +60,7 @@ def describe_model(model: Model, path: object) -> dict[str, Any]:
         "id": f"{model.id:08x}",
         "format_version": model.format_version,
         "detector": model.detector.name,
+        "marks_onsets": not model.detector.traits.forecasts,
         "summary": model.detector.summary(),
         "caveat": f"{model.detector.traits.caveat} {model.training.caveat or ''}".strip() or None,
         "channels": list(sampling.channels),

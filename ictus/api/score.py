@@ -17,7 +17,7 @@ from ictus_trainer.base.parallel import parallel_map, workers
 from ictus_trainer.base.phrases import and_more
 from ictus_trainer.evaluation.cross_validation import Trial, run_on
 from ictus_trainer.learning.examples import Examples, require_annotations
-from ictus_trainer.learning.scoring import Tally
+from ictus_trainer.learning.scoring import Tally, total_faulty_s
 from ictus_trainer.model.detection import tracks_for
 from ictus_trainer.model.loading import load_model
 from ictus_trainer.model.model import Model
@@ -41,6 +41,11 @@ class Score:
     @property
     def ok(self) -> bool:
         return not self.failures
+
+    @property
+    def faulty_s(self) -> dict[str, float] | None:
+        """For each channel that was ever faulty. None if the model does not look for faults."""
+        return total_faulty_s(self.evaluation.scored)
 
     def to_dict(self) -> dict[str, Any]:
         figures = self.evaluation.to_dict()

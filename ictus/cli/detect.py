@@ -8,7 +8,10 @@ import ictus
 from ictus.cli.flags import OUTPUT, Json, ModelPath, Paths, option, with_options
 from ictus.cli.output import Result, finish
 from ictus.reports.summaries import triggers_text
+from ictus_trainer.base.phrases import count, first_few, span
 from ictus_trainer.recordings.reading import Reading
+
+_FAULT_LINES = 8
 
 
 @with_options(Reading)
@@ -31,6 +34,7 @@ def command(
             "duration_s": found.recording.duration_s,
             "alarms": [vars(alarm) for alarm in found.alarms],
             "faulty_s": found.faulty_s,
+            "faults": found.faults,
             "blind_s": found.blind_s,
             "unmonitored_s": round(found.unmonitored_s, 3),
             "triggers_s": found.triggers_s,
@@ -56,18 +60,29 @@ def _text(result: Result) -> Iterator[str]:
 def _recording_lines(recording: Result) -> Iterator[str]:
     yield from alarm_lines(recording["alarms"])
     yield from map(_candidate_line, recording.get("candidates", ()))
-    if faulty := [f"{name} for {s:.0f} s" for name, s in recording["faulty_s"].items()]:
-        yield f"flat, railed or disconnected: {', '.join(faulty)}"
+    yield from _fault_lines(recording)
     extent = "{unmonitored_s:.0f} of {duration_s:.0f} s".format_map(recording)
     blind = f", {recording['blind_s']:.0f} s of it blind" if recording["blind_s"] else ""
     yield f"not monitored for {extent}{blind}"
 
 
+def _fault_lines(recording: Result) -> Iterator[str]:
+    """The worst first. Channels that failed together share a line."""
+    faulty_s, groups = recording["faulty_s"], dict[Any, list[str]]()
+    for name in sorted(faulty_s, key=lambda name: -faulty_s[name]):
+        groups.setdefault(recording["faults"][name], []).append(name)
+    for intervals, names in list(groups.items())[:_FAULT_LINES]:
+        times = first_few([f"{start_s:.0f} to {end_s:.0f} s" for start_s, end_s in intervals], 3)
+        yield f"{first_few(names, 4)} faulty for {span(faulty_s[names[0]])}: {times}"
+    if rest := sum(map(len, list(groups.values())[_FAULT_LINES:])):
+        yield f"faults in {count(rest, 'more channel')} (see --json)"
+
+
 def _candidate_line(candidate: Result) -> str:
-    span = "{start_s:.1f} to {end_s:.1f} s".format_map(candidate)
+    extent = "{start_s:.1f} to {end_s:.1f} s".format_map(candidate)
     verdict = "kept at {decided_s:.1f} s by {rule}" if candidate["kept"] else "rejected by {rule}"
     return (
-        f"candidate {span} in {', '.join(candidate['channels'])}: {verdict.format_map(candidate)}"
+        f"candidate {extent} in {', '.join(candidate['channels'])}: {verdict.format_map(candidate)}"
     )
 
 

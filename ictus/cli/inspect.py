@@ -7,7 +7,7 @@ import ictus
 from ictus.cli.flags import Json, Paths, with_options
 from ictus.cli.output import Result, finish, table
 from ictus.reports.summaries import seizures_taken
-from ictus_trainer.base.phrases import count
+from ictus_trainer.base.phrases import count, duration
 from ictus_trainer.recordings.reading import Reading
 
 _SHOWN_MARKS = 8
@@ -83,6 +83,20 @@ def _uv(value: float | None) -> str | None:
     return None if value is None else f"{value:z.1f}"
 
 
+def _self_check(figures: Result, marks_onsets: bool) -> str:
+    found, alarm = ("found", "alarm") if marks_onsets else ("predicted", "warning")
+    seizures = f"{found} {figures['found']} of {count(figures['seizures'], 'seizure')}"
+    seizures = seizures if figures["seizures"] else "no seizure to test"
+    if not figures["background_hours"]:
+        return f"{seizures}; no background to test"
+    share = (
+        f"in {alarm} for {figures['alarm_share']:.1%} of {duration(figures['background_hours'])}"
+    )
+    if figures["false_alarms"] is None:
+        return f"{seizures}; {share} of EEG, not all of it annotated"
+    return f"{seizures}; {count(figures['false_alarms'], f'false {alarm}')}; {share} of background"
+
+
 def model_text(model: Result, taken: Result | None = None) -> Iterator[str]:
     training = model["training"]
     yield f"{model['path']}: {model['summary']} (model {model['id']})"
@@ -92,6 +106,9 @@ def model_text(model: Result, taken: Result | None = None) -> Iterator[str]:
     )
     if taken:
         yield f"  seizures    {seizures_taken(taken)}"
+    if figures := training["self_check"]:
+        yield f"  self-check  {_self_check(figures, model['marks_onsets'])}"
+        yield "              (on its training data: for a held-out result, run `ictus evaluate`)"
     yield f"  channels    {', '.join(model['channels'])}"
     scale = f"{model['uv_per_count']:g} uV a count"
     if adc := model["adc"]:

@@ -8,7 +8,7 @@ from typing import Any
 from ictus_trainer.detectors import detector_class
 from ictus_trainer.evaluation.cross_validation import Trial, scored_tracks
 from ictus_trainer.evaluation.szcore import szcore_scores
-from ictus_trainer.learning.scoring import ScoredTrack, Tally, trigger_figures
+from ictus_trainer.learning.scoring import ScoredTrack, Tally, total_faulty_s, trigger_figures
 from ictus_trainer.recordings.channels.offsets import with_reading_caveat
 from ictus_trainer.settings import Settings
 
@@ -55,13 +55,17 @@ class Evaluation:
             "folds": len(self.trials),
             **(_summary(self.scored) if not traits.forecasts else {}),
             "own_figures": detector.own_figures(self.scored, self.options),
+            **_faults(self.scored),
             "untested_seizures": self.untested_seizures,
             "cost": self.cost,
             "taken": self.taken,
             "patients": [
-                {"patient": name, **_summary(scored), **_events(scored)}
-                if not traits.forecasts
-                else {"patient": name, "own_figures": detector.own_figures(scored, self.options)}
+                {"patient": name, **_faults(scored)}
+                | (
+                    {"own_figures": detector.own_figures(scored, self.options)}
+                    if traits.forecasts
+                    else _summary(scored) | _events(scored)
+                )
                 for name, scored in self.by_patient.items()
             ],
         }
@@ -80,6 +84,11 @@ class Comparison:
 def _summary(scored: Sequence[ScoredTrack]) -> dict[str, Any]:
     triggers = trigger_figures([(t.recording, t.triggers_s, t.end_s - t.start_s) for t in scored])
     return {**Tally.of(scored).to_dict(), "szcore": szcore_scores(scored), "triggers": triggers}
+
+
+def _faults(scored: Sequence[ScoredTrack]) -> dict[str, Any]:
+    tested_s = sum(track.end_s - track.start_s for track in scored)
+    return {"faulty_s": total_faulty_s(scored), "tested_s": round(tested_s, 3)}
 
 
 def _events(scored: Sequence[ScoredTrack]) -> dict[str, Any]:

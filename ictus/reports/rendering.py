@@ -5,7 +5,7 @@ import base64
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ictus.reports import summaries
-from ictus_trainer.base.phrases import count
+from ictus_trainer.base.phrases import count, span
 
 
 def render_part(template: str, /, **context: object) -> str:
@@ -16,7 +16,7 @@ def render_part(template: str, /, **context: object) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"data_uri": _data_uri, "counted": count}
+    environment.filters |= {"data_uri": _data_uri, "counted": count, "span": span}
     return environment.get_template(template).render(context, summaries=summaries)
 
 

@@ -1,10 +1,10 @@
 """An evaluation in words, for the terminal and the report alike."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ictus_trainer.base.phrases import count, duration
+from ictus_trainer.base.phrases import count, duration, first_few, span
 
 Summary = dict[str, Any]
 Table = tuple[Sequence[str], Sequence[Sequence[object]]]
@@ -91,6 +91,7 @@ def summary_lines(result: Summary) -> dict[str, str]:
         lines |= _onset_lines(result)
     elif result["untested_seizures"]:
         lines["Protocol"] += f"; {count(result['untested_seizures'], 'seizure')} not tested"
+    lines["Faults"] = faults_text(result["faulty_s"])
     lines |= own_lines(result, result["own_figures"])
     lines |= {"Cost": _cost(result["cost"])} if is_held_out else {}
     return lines | ({"Caveat": result["caveat"]} if result["caveat"] else {})
@@ -108,11 +109,14 @@ def seizures_taken(taken: Summary) -> str:
         for label, number in taken["seizures_by_label"].items()
     ]
     files = [f"{Path(path).name} ({number})" for path, number in taken["seizures_by_file"].items()]
-    return f"{_first_few(labels, 6)}; from {_first_few(files, 3)}" if labels else "none"
+    return f"{first_few(labels, 6)}; from {first_few(files, 3)}" if labels else "none"
 
 
-def _first_few(texts: Sequence[str], most: int) -> str:
-    return ", ".join(texts[:most]) + f" and {len(texts) - most} more" * (len(texts) > most)
+def faults_text(faulty_s: Mapping[str, float] | None) -> str:
+    if faulty_s is None:
+        return "this model does not look for faulty channels"
+    worst = sorted(faulty_s, key=lambda name: -faulty_s[name])
+    return first_few([f"{name} for {span(faulty_s[name])}" for name in worst], 5) or "none"
 
 
 def _onset_lines(result: Summary) -> dict[str, str]:

@@ -12,7 +12,7 @@ from ictus.studies.verdicts import harm, how_little, outcome
 from ictus_trainer.base.errors import IctusWarning
 from ictus_trainer.base.phrases import count
 from ictus_trainer.base.progress import with_progress
-from ictus_trainer.evaluation.cross_validation import Trial, cross_validate, scored_track
+from ictus_trainer.evaluation.cross_validation import Trial, cross_validate
 from ictus_trainer.evaluation.disturbances import (
     LEAD_IN_S,
     PACKET_FRAMES,
@@ -23,6 +23,7 @@ from ictus_trainer.evaluation.disturbances import (
 )
 from ictus_trainer.features.tracks import Track
 from ictus_trainer.learning.examples import Examples
+from ictus_trainer.model.detection import scored_track
 from ictus_trainer.model.model import Model
 from ictus_trainer.model.reference import decide
 from ictus_trainer.settings import Settings

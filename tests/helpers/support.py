@@ -10,6 +10,7 @@ from typing import NoReturn
 import pytest
 
 CHECKOUT = Path(__file__).resolve().parents[2]
+LITTLE_BACKGROUND = ".*min of background, away from seizures"
 
 
 @dataclass(frozen=True)

@@ -163,6 +163,7 @@ def test_any_cohort_model_adapts_and_still_verifies(cli, folder, detector, tmp_p
     assert cli("inspect", adapted, "--json").json()["models"][0]["threshold"] == threshold
     assert original.read_bytes() == before
     assert ictus.load_model(adapted).detector == ictus.load_model(original).detector
+    assert ictus.load_model(adapted).training.self_check is None
     assert ictus.verify(adapted)
 
 

@@ -61,7 +61,8 @@ def test_no_annotation_is_not_taken_as_no_seizure(tmp_path):
         ictus.train(tmp_path, **QUICK)
     with pytest.warns(IctusWarning, match=r"b\.edf: no annotation, so left out"):
         assert ictus.train(tmp_path, unannotated="skip", **QUICK).training.recordings == 1
-    assert ictus.train(tmp_path, unannotated="background", **QUICK).training.recordings == 2
+    with pytest.warns(IctusWarning, match="leave none unmarked"):  # b holds an unmarked seizure
+        assert ictus.train(tmp_path, unannotated="background", **QUICK).training.recordings == 2
 
 
 def test_inspect_shows_what_was_understood(cli, tmp_path, monkeypatch):

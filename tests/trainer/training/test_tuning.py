@@ -14,6 +14,7 @@ from ictus_trainer.recordings.synthetic import synthesise
 from ictus_trainer.settings import Settings
 from ictus_trainer.training.fitting import prepare_examples
 from small_eeg import QUICK, RATE_HZ, recording_of, samples, small
+from support import LITTLE_BACKGROUND
 
 
 @pytest.fixture(scope="module")
@@ -49,6 +50,7 @@ def test_a_rate_that_the_background_cannot_show_is_warned_of(long_recording):
     with pytest.warns(IctusWarning, match=r"0\.087 h of background is too little.* about 36 h"):
         ictus.train(long_recording, max_false_alarms=2, **QUICK)
     with warnings.catch_warnings(action="error", category=IctusWarning):
+        warnings.filterwarnings("ignore", LITTLE_BACKGROUND)
         ictus.train(long_recording, max_false_alarms=1000, **QUICK)
 
 

@@ -12,9 +12,8 @@ from ictus_trainer.features.tracks import Track
 from ictus_trainer.learning.examples import Examples
 from ictus_trainer.learning.folds import Fold, chronological, hold_out, patient_of, record_of
 from ictus_trainer.learning.scoring import ScoredTrack
-from ictus_trainer.model.detection import alarms_of, decide_tracks, monitored, triggers_of
+from ictus_trainer.model.detection import decide_tracks, scored_track
 from ictus_trainer.model.model import Model
-from ictus_trainer.model.reference import Decisions
 from ictus_trainer.recordings.recording import Recording
 from ictus_trainer.settings import Settings
 from ictus_trainer.training.fitting import fit_model, prepare_examples
@@ -104,17 +103,6 @@ def run_on(model: Model, examples: Examples) -> list[ScoredTrack]:
     tracks = examples.named(model.sampling.channels).tracks
     decided = zip(tracks, decide_tracks(model, tracks), strict=True)
     return [scored_track(model, track, decisions) for track, decisions in decided]
-
-
-def scored_track(model: Model, track: Track, decisions: Decisions) -> ScoredTrack:
-    margins = (decisions.scores - model.alarm.threshold) / model.detector.score_one
-    return replace(
-        ScoredTrack.of(track, margins),
-        alarms=alarms_of(track, decisions.alarm, model.hop_s),
-        is_alarm=decisions.alarm,
-        monitored=monitored(track, decisions.monitoring),
-        triggers_s=triggers_of(model, [(track, decisions)]),
-    )
 
 
 def scored_tracks(trials: Sequence[Trial]) -> list[ScoredTrack]:

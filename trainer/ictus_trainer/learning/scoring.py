@@ -1,6 +1,6 @@
 """Which seizures were found and how soon, and which alarms were false."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -38,6 +38,8 @@ class ScoredTrack:
     monitored: Sequence[Interval] | None = None
     """When an alarm was possible. None for all the time."""
     triggers_s: Sequence[float] | None = None
+    faulty_s: Mapping[str, float] | None = None
+    """For each channel that was ever faulty. None if the model does not look for faults."""
 
     @classmethod
     def of(cls, track: Track, margins: Floats | None = None) -> Self:
@@ -136,6 +138,16 @@ class Tally:
             "latency_mean_s": round(float(np.mean(found_s)), 2) if found_s else None,
             "latency_median_s": round(float(np.median(found_s)), 2) if found_s else None,
         }
+
+
+def total_faulty_s(scored: Sequence[ScoredTrack]) -> dict[str, float] | None:
+    if all(track.faulty_s is None for track in scored):
+        return None
+    totals_s: dict[str, float] = {}
+    for track in scored:
+        for name, faulty_s in (track.faulty_s or {}).items():
+            totals_s[name] = round(totals_s.get(name, 0) + faulty_s, 3)
+    return totals_s
 
 
 def trigger_figures(

@@ -1,7 +1,7 @@
 """What a model makes of recordings."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ from ictus_trainer.base.phrases import and_more
 from ictus_trainer.base.schema import Bools, Floats, Ints
 from ictus_trainer.features.scale_check import check_scale
 from ictus_trainer.features.tracks import Track, all_faulty, compute_tracks
-from ictus_trainer.learning.scoring import Interval
+from ictus_trainer.learning.scoring import Interval, ScoredTrack
 from ictus_trainer.model.model import Model
 from ictus_trainer.model.reference import Decisions, decide
 from ictus_trainer.recordings.recording import Recording
@@ -31,7 +31,7 @@ class Detection:
     times_s: Floats
     scores: Ints
     faulty_s: dict[str, float]
-    """For how long each channel that was ever flat, railed or disconnected counted as faulty."""
+    """For how long each channel was faulty. One that never was is left out."""
     candidates: tuple[Any, ...] | None = None
     """Each event that was kept or rejected. None if the method weighs no events."""
     monitored: tuple[Interval, ...] = ()
@@ -40,6 +40,8 @@ class Detection:
     """For how long every channel was faulty."""
     triggers_s: tuple[float, ...] | None = None
     """When a stimulator would fire. None if the model has no triggers."""
+    faults: dict[str, tuple[Interval, ...]] = field(default_factory=dict)
+    """When each channel of `faulty_s` was faulty."""
 
     @property
     def unmonitored_s(self) -> float:
@@ -47,6 +49,13 @@ class Detection:
 
 
 def decide_tracks(model: Model, tracks: Sequence[Track]) -> list[Decisions]:
+    """As `decide_streams`, with a warning of recordings in which the model is blind."""
+    decided = decide_streams(model, tracks)
+    _warn_if_blind(tracks, decided)
+    return decided
+
+
+def decide_streams(model: Model, tracks: Sequence[Track]) -> list[Decisions]:
     """For each track. Those that the detector joins into one stream are decided together."""
     decided = {}
     for stream in model.detector.streams(tracks):
@@ -58,9 +67,7 @@ def decide_tracks(model: Model, tracks: Sequence[Track]) -> list[Decisions]:
         for track in stream:
             rows = slice(first, first := first + len(track.times_s))
             decided[id(track)] = Decisions(*(column[rows] for column in vars(joined).values()))
-    in_order = [decided[id(track)] for track in tracks]
-    _warn_if_blind(tracks, in_order)
-    return in_order
+    return [decided[id(track)] for track in tracks]
 
 
 def _warn_if_blind(tracks: Sequence[Track], decided: Sequence[Decisions]) -> None:
@@ -112,9 +119,23 @@ def detect_tracks(model: Model, tracks: Sequence[Track]) -> list[Detection]:
             tuple(each for track, d in parts for each in monitored(track, d.monitoring)),
             model.hop_s * sum(int(all_faulty(d.faults).sum()) for _, d in parts),
             triggers_of(model, parts),
+            _faults(model, parts),
         )
         for recording, parts in by_recording.items()
     ]
+
+
+def scored_track(model: Model, track: Track, decisions: Decisions) -> ScoredTrack:
+    margins = (decisions.scores - model.alarm.threshold) / model.detector.score_one
+    is_guarded = model.guard or (model.background and model.background.guard)
+    return replace(
+        ScoredTrack.of(track, margins),
+        alarms=alarms_of(track, decisions.alarm, model.hop_s),
+        is_alarm=decisions.alarm,
+        monitored=monitored(track, decisions.monitoring),
+        triggers_s=triggers_of(model, [(track, decisions)]),
+        faulty_s=_faulty_s(model, decisions.faults) if is_guarded else None,
+    )
 
 
 def triggers_of(model: Model, parts: Sequence[tuple[Track, Decisions]]) -> tuple[float, ...] | None:
@@ -125,6 +146,19 @@ def triggers_of(model: Model, parts: Sequence[tuple[Track, Decisions]]) -> tuple
 def _faulty_s(model: Model, faults: Bools) -> dict[str, float]:
     counts = zip(model.sampling.channels, faults.sum(axis=0).tolist(), strict=True)
     return {name: decisions * model.hop_s for name, decisions in counts if decisions}
+
+
+def _faults(
+    model: Model, parts: Sequence[tuple[Track, Decisions]]
+) -> dict[str, tuple[Interval, ...]]:
+    """Each decision stands for the hop before it, so these add up to `faulty_s`."""
+    found: dict[str, list[Interval]] = {name: [] for name in model.sampling.channels}
+    for track, decisions in parts:
+        for name, is_faulty in zip(found, decisions.faults.T, strict=True):
+            edges = np.flatnonzero(np.diff(is_faulty, prepend=False, append=False))
+            starts_s, ends_s = track.times_s[edges[::2]], track.times_s[edges[1::2] - 1]
+            found[name] += zip((starts_s - model.hop_s).tolist(), ends_s.tolist(), strict=True)
+    return {name: tuple(intervals) for name, intervals in found.items() if intervals}
 
 
 def monitored(track: Track, monitoring: Bools) -> list[Interval]:

@@ -29,7 +29,7 @@ FORMAT_VERSION = 3
 _ADDED_IN_FORMAT = {
     2: "background evidence decimator screen adc triggers caveat version recordings_sha256 "
     "seizures_sha256",
-    3: "floors",
+    3: "floors self_check",
 }
 
 

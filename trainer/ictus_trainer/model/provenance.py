@@ -28,6 +28,21 @@ class Cohort(Part):
         return self
 
 
+class SelfCheck(Part):
+    """How the model did on the EEG that it learnt from. This is no held-out result.
+
+    For a forecaster, found means predicted, an alarm is a warning, and background is interictal.
+    """
+
+    seizures: int = whole(0, 2**31)
+    found: int = whole(0, 2**31)
+    false_alarms: Annotated[int, Field(ge=0)] | None = None
+    """None if some of the EEG has no annotation."""
+    background_hours: float = Field(ge=0)
+    alarm_share: float = Field(ge=0, le=1)
+    """Of the background, for which the alarm was on."""
+
+
 class Training(Part):
     """How the model came about. It affects no decision, and names no file or person."""
 
@@ -45,4 +60,6 @@ class Training(Part):
     recordings_sha256: tuple[Sha256, ...] | None = None
     seizures_sha256: Sha256 | None = None
     """Of the onsets and ends that it was given for those recordings."""
+    self_check: SelfCheck | None = None
+    """None once `adapt` has changed the model."""
     settings: dict[str, JsonValue]

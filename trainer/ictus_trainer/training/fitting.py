@@ -30,6 +30,8 @@ from ictus_trainer.runtime.triggers import design_triggers
 from ictus_trainer.settings import Settings
 from ictus_trainer.training.budget import plan_within_budget, preprocessor_for
 from ictus_trainer.training.cohort import fit_cohort
+from ictus_trainer.training.diagnosis import warn_of_failings
+from ictus_trainer.training.self_check import TrainingRun
 from ictus_trainer.training.tuner import Tuner, check_background
 
 
@@ -42,11 +44,14 @@ def train(recordings: Sequence[Recording], settings: Settings) -> Model:
         )
     examples = prepare_examples(recordings, settings, traits.needs_seizures(settings))
     model = fit_model(examples, settings)
+    run = TrainingRun.of(model, examples.named(model.sampling.channels).tracks, settings)
+    warn_of_failings(run, examples)
     used = [*recordings, *(settings.examples.background or ())]
     hashes = parallel_map(sha256_of, [(recording,) for recording in used], "Hashing")
     marks = ([astuple(seizure) for seizure in recording.seizures or ()] for recording in used)
     data = sorted(zip(hashes, marks, strict=True))
     origin = {
+        "self_check": run.figures,
         "version": version("ictus"),
         "recordings_sha256": tuple(digest for digest, _ in data),
         "seizures_sha256": hashlib.sha256(json.dumps(data).encode()).hexdigest(),
