@@ -6,6 +6,7 @@ from ictus_trainer.classifiers.quantised_svm import QuantisedSvm
 from ictus_trainer.classifiers.rbf import Gaussian, Rbf
 from ictus_trainer.classifiers.standardiser import Standardiser
 from ictus_trainer.features.log2 import LOG2_MAX
+from ictus_trainer.features.sampling import Sampling
 from ictus_trainer.model.image import kernel_widths, svm_of
 from ictus_trainer.model.model import FORMAT_VERSION, Model
 from ictus_trainer.model.provenance import Training
@@ -14,6 +15,18 @@ from ictus_trainer.runtime.baseline import Background
 from ictus_trainer.runtime.quality import BandGuard, Guard
 
 _SCORE_ONE, _MIDDLE = 1 << 16, LOG2_MAX // 2
+
+
+def _unwired(sampling: Sampling) -> Sampling:
+    """Each image picks its own channels from a converter, and they tell where the seizures are."""
+    if not (adc := sampling.adc):
+        return sampling
+    places = np.arange(len(sampling.channels))
+    wiring = np.column_stack([places, places + 1]) % len(adc.inputs)
+    names = tuple(f"CH{place + 1}" for place in places)
+    return sampling.model_copy(
+        update={"channels": names, "adc": adc.model_copy(update={"wiring": wiring})}
+    )
 
 
 def placeholder(model: Model) -> Model:
@@ -47,7 +60,7 @@ def placeholder(model: Model) -> Model:
     rule = AlarmRule(threshold=0, run=3, min_hold=5, hold=30)
     return Model(
         format_version=FORMAT_VERSION,
-        sampling=model.sampling,
+        sampling=_unwired(model.sampling),
         alarm=rule.adding(Evidence.of(3, _SCORE_ONE)),
         guard=guard,
         background=background,

@@ -28,8 +28,9 @@ def pack(
     check_output(output, "image")
     content = image.pack(model := load_model(model))
     if firmware is not None:
-        built_in = kept_source(Path(firmware), prefix).built_in_model()
-        image.require_fit(model, built_in, str(firmware))
+        kept = kept_source(Path(firmware), prefix)
+        kept.require_fit(model, kept.built_in_model())
+        kept.warn_if_unsafe(model)
     if output is not None:
         write_files({Path(output): content})
     if port is not None:

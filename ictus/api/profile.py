@@ -71,6 +71,7 @@ def profile(
     library = render_library(model, prefix or "ictus", is_loadable)
     code = generated_source(library) if source is None else kept_source(Path(source), prefix)
     code.require_model(model)
+    code.warn_if_unsafe(model)
     toolchain = find_toolchain(core, compiler, cflags)
     opened = read_recordings(recordings, options, model)
     try:

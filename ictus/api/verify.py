@@ -44,7 +44,8 @@ def verify(
     """Compares all that the C reports with the Python reference. The result is true if equal.
 
     The C is generated afresh, unless `source` names a folder of it, or `port` the serial
-    line of a board that runs it. An `image`, or a `model` that is one, is loaded into it first.
+    line of a board that runs it. An `image`, or a `model` that is one, is loaded into it first,
+    and so is any `model` if the firmware holds none.
     `junit` and `report` name files for the evidence, and `vectors` a folder for golden vectors.
     `seed` has no effect: a verdict must not depend on chance.
     """
@@ -68,20 +69,25 @@ def verify(
     else:
         toolchain = find_toolchain(target_named(target), compiler, cflags)
         kept = None if source is None else kept_source(Path(source), prefix)
-        if kept and is_loaded and (tested.id == as_packed(built_in).id or not kept.is_loadable):
-            built_in = kept.built_in_model()
-        if is_loaded:
-            require_fit(tested, built_in, kept.origin if kept else "The firmware")
+        if no_model := bool(kept and kept.has_no_model):
+            is_loaded, tested = True, as_packed(tested)
+        if kept and is_loaded:
+            if no_model or tested.id == as_packed(built_in).id or not kept.is_loadable:
+                built_in = kept.built_in_model()
+            kept.require_fit(tested, built_in)
+        elif is_loaded:
+            require_fit(tested, built_in, "The firmware")
         is_loadable = is_loaded or bool(
             kept and kept.is_loadable and built_in.detector.traits.is_loadable
         )
-        library = render_library(built_in, kept.prefix if kept else prefix or "ictus", is_loadable)
+        prefix = kept.prefix if kept else prefix or "ictus"
+        library = render_library(built_in, prefix, is_loadable, no_model)
         code = kept or generated_source(library)
-        subject = Subject(
-            tested if is_loaded else library.model, is_loaded, not code.is_first_release
-        )
+        code.warn_if_unsafe(tested)
+        abilities = not code.is_first_release, code.fails_safe
+        subject = Subject(tested if is_loaded else library.model, is_loaded, *abilities)
         result, files = verify_source(subject, library, opened, code, toolchain), code.files
-        if kept and not kept.is_first_release:
+        if kept and kept.fails_safe:
             result = replace(result, edits=kept.edits_of(library))
         if vectors is not None:
             write_vectors(Path(vectors), subject, library, code)

@@ -132,11 +132,11 @@ def test_resuming_again_and_again_ends_the_alarm_and_says_that_it_is_blind(model
 @settings(max_examples=25)
 def test_the_days_limit_holds_in_any_window_and_refuses_little_else(per_day, gaps):
     limits = Triggers(refractory_frames=0, per_alarm=0, per_day=per_day, day_frames=1001)
-    state, fired = TriggerState(), []
+    state, fired = TriggerState([(0, 0)] * limits.slots), []
     for gap, now in zip(gaps, np.cumsum(gaps), strict=True):
         state.now += gap
         recent = sum(now - at <= 1000 for at in fired)
-        if state.fire(limits, False):
+        if state.fire(limits):
             assert recent < per_day
             fired.append(now)
         else:

@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 import ictus
-from c_support import STAND_INS, run, shaped, small_model
+from c_support import STAND_INS, edit, run, shaped, small_model
+from ictus_codegen.library import render_library
 from ictus_trainer.model.image import sealed, unpack
+from ictus_trainer.settings import PLAIN
 from product import PRODUCTS, SANITIZERS, compiled, product, vectors_under_sanitizers
 from support import shared, tool
 
@@ -92,6 +94,46 @@ def test_pack_says_beforehand_what_does_not_fit(cli, firmware, tmp_path):
     size = cli(*words, "--json").json()["bytes"]
     assert f"image       {size:,} bytes" in cli("inspect", tmp_path / "m.bin").out
     assert "is no model image, so it was kept" in cli(*words[:3], tmp_path / "m.json").refusal()
+
+
+@pytest.fixture
+def empty_firmware(tmp_path):
+    ictus.generate(product("ads1299"), folder := tmp_path / "c", loadable=True, no_model=True)
+    return folder
+
+
+def test_firmware_without_a_model_is_verified_and_profiled_with_an_image(empty_firmware):
+    model = other(max_vectors=5)
+    assert ictus.pack(model, firmware=empty_firmware) == ictus.pack(model)
+    result = ictus.verify(model, source=empty_firmware, cflags="-O0")
+    assert (result.mismatch, result.edits) == (None, ())
+    assert {"loading the image", "no model before a load"} <= set(result.passed)
+    stages = ictus.profile(model, source=empty_firmware).instructions_per_s_by_stage
+    assert stages["classifier"] > 0
+    with pytest.raises(ictus.IctusError, match="no model with another front end"):
+        ictus.verify(other(hop_s=2), source=empty_firmware)
+
+
+def test_verify_notices_firmware_that_runs_its_made_up_model(empty_firmware):
+    edit(empty_firmware / "ictus.c", r"\? (count) : skipped", lambda _: "skipped")
+    result = ictus.verify(product("ads1299"), source=empty_firmware, cflags="-O0")
+    assert result.mismatch.signal == "no model before a load"
+
+
+@pytest.mark.parametrize("options", [{}, PLAIN, {"guard": "off"}])
+def test_firmware_without_a_model_holds_nothing_of_the_patient(options, patient):
+    first, second = ictus.train(patient[0], **options), ictus.train(patient[1], **options)
+    assert files_of(first, no_model=False) != files_of(second, no_model=False)
+    assert files_of(first) == files_of(second)
+
+
+def test_nor_does_it_hold_the_channels_chosen_from_a_converter():
+    options = PRODUCTS["ads1299"] | {"names": ("F7-P7", "C3-T7", "P3"), "kernel": "linear"}
+    assert files_of(small_model(**options)) == files_of(product("ads1299"))
+
+
+def files_of(model, no_model=True):
+    return render_library(model, loadable=True, no_model=no_model).files
 
 
 def test_other_detectors_are_refused(tmp_path):

@@ -75,14 +75,31 @@ def unzipped(archive, folder):
 
 
 @pytest.mark.parametrize("archive", ARCHIVES)
+@pytest.mark.filterwarnings("ignore:.*can trigger while it is blind")
 def test_released_c_still_verifies_and_profiles(archive, tmp_path):
     (model, image), source = ARCHIVES[archive], unzipped(archive, tmp_path)
     assert ictus.verify(model, source=source)
     if image:
-        assert ictus.verify(model, source=source, image=image)
-        assert ictus.pack(image, firmware=source)
+        assert ictus.verify(image, source=source)
     stages = ictus.profile(model, source=source).instructions_per_s_by_stage
     assert max(stages, key=stages.get) == "filter bank"
+
+
+USES = {
+    "verify": lambda model, source: ictus.verify(BUILT_IN, source=source, image=model),
+    "profile": lambda model, source: ictus.profile(model, source=source),
+    "pack": lambda model, source: ictus.pack(model, firmware=source),
+}
+
+
+@pytest.mark.parametrize("use", USES)
+def test_released_c_is_said_to_trigger_while_blind_and_to_load_no_newer_image(use, tmp_path):
+    source = unzipped("v2/converter/loadable.c.zip", tmp_path)
+    with pytest.warns(ictus.IctusWarning, match="can trigger while it is blind. Generate it again"):
+        assert USES[use](IMAGE, source)
+    newer = ictus.load_model(IMAGE).model_copy(update={"format_version": 3})
+    with pytest.raises(ictus.IctusError, match=r"no image of version 2.*Generate it again"):
+        USES[use](newer, source)
 
 
 def names_in(folder):

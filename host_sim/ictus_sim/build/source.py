@@ -9,9 +9,9 @@ from typing import Self
 from ictus_codegen.library import Library
 from ictus_codegen.sources import Sources
 from ictus_sim.build.toolchain import SUPPORT
-from ictus_trainer.base.errors import IctusError
+from ictus_trainer.base.errors import IctusError, warn
 from ictus_trainer.base.files import read_bytes
-from ictus_trainer.model.image import require_fit, unpack
+from ictus_trainer.model.image import image_version, require_fit, unpack
 from ictus_trainer.model.model import Model
 
 
@@ -31,16 +31,45 @@ class Source:
 
     def require_model(self, model: Model) -> None:
         if self.is_loadable:
-            require_fit(model, self.built_in_model(), self.origin)
+            self.require_fit(model, self.built_in_model())
         elif not any(f"{model.id:#010x}".encode() in text for text in self.files.values()):
             raise IctusError(
                 f"{self.origin}: was not generated from model {model.id:08x}. "
                 "Name its own model, or generate it again."
             )
 
+    def require_fit(self, model: Model, built_in: Model) -> None:
+        """An error unless this firmware would load the model's image."""
+        require_fit(model, built_in, self.origin)
+        if image_version(model) > 1 and not self.fails_safe:
+            raise IctusError(
+                f"{self.origin}: is from an older ictus, and loads no image of version "
+                f"{image_version(model)}, which a model of format {model.format_version} needs. "
+                "Generate it again."
+            )
+
+    def warn_if_unsafe(self, model: Model) -> None:
+        if model.triggers and not self.fails_safe:
+            warn(
+                f"{self.origin}: is from an older ictus, whose C can trigger while it is blind. "
+                "Generate it again before it drives a stimulator."
+            )
+
+    def _declares(self, text: str) -> bool:
+        return Sources(self.prefix).rename(text).encode() in self.files[f"{self.prefix}.h"]
+
     @property
     def is_loadable(self) -> bool:
-        return f"{self.prefix}_load(".encode() in self.files[f"{self.prefix}.h"]
+        return self._declares("ictus_load(")
+
+    @property
+    def has_no_model(self) -> bool:
+        return self._declares("#define ICTUS_NEEDS_LOAD")
+
+    @property
+    def fails_safe(self) -> bool:
+        """False for the first two releases, which had no lead-off and saved nothing."""
+        return self._declares("#define ICTUS_SAVED_BYTES")
 
     @property
     def is_first_release(self) -> bool:

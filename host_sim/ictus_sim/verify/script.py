@@ -9,17 +9,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ictus_sim.verify.comparison import Mismatch
+from ictus_trainer.base.errors import IctusError
 from ictus_trainer.base.schema import Features, Frames, Ints
 from ictus_trainer.features.footprint import BLOCK_FRAMES
+from ictus_trainer.model.image import pack
 from ictus_trainer.model.model import Model
 from ictus_trainer.model.stream import Decision, Stream
 
 Op = enum.IntEnum(
     "Op",
     "END SHAPE CONSTANTS SELF_TEST INIT ZERO PUSH FRONT_HOP RESUME "
-    "BLANK THRESHOLD SKIP CLASSIFY UPDATE_ALARM DECIDE SHOW_BLOCK LOAD RELOAD SHOW_KEPT",
+    "BLANK THRESHOLD SKIP CLASSIFY UPDATE_ALARM DECIDE SHOW_BLOCK LOAD RELOAD SHOW_KEPT "
+    "LEAD_OFF SAVE RESTORE TRIGGERS_LEFT EXHAUST",
     start=0,
 )
+OK, MISALIGNED, LENGTH, MAGIC, VERSION, CHECKSUM, SHAPE, BOUNDS, OTHER_MODEL = range(9)
 ONLY_DECISIONS, WORDS = 1, 2
 MOST_FRAMES = 600
 """In one push. It bounds the RAM that golden vectors need."""
@@ -33,6 +37,12 @@ class Subject:
     is_loaded: bool = False
     """True if the model is an image, which is loaded again after each start."""
     has_controls: bool = True
+    fails_safe: bool = True
+    """False for C from before lead-off and saved state, whose triggers are not compared."""
+    is_loadable: bool = False
+
+    def controls(self, trigger: Any, monitoring: Any) -> list[Any]:
+        return [trigger] * self.fails_safe + [monitoring] * self.has_controls
 
     def feature_stages(self) -> list[str]:
         sampling = self.model.sampling
@@ -45,14 +55,14 @@ class Subject:
         spare = ["spare fault bit"] * (-len(channels) % 8)
         faults = [f"fault of {name}" for name in channels] + spare
         last = ["faulty channels", "score", "alarm", "onset", "memory after the state"]
-        last += ["trigger", "monitoring"] * self.has_controls
+        last += self.controls("trigger", "monitoring")
         return ["frames taken", "ready", *(faults + self.feature_stages()) * is_ready, *last]
 
     def rows(self, taken: Any, faults: Any, features: Any, *columns: Any) -> Ints:
         """Of decisions, from a column of each of score, alarm, onset, trigger and monitoring."""
         faults, ones = np.pad(faults, [(0, 0), (0, -faults.shape[1] % 8)]), np.ones_like(taken)
         first = taken, ones, faults, features.reshape(len(faults), len(self.feature_stages()))
-        last = faults.sum(axis=1), *columns[:3], ones, *columns[3:] * self.has_controls
+        last = faults.sum(axis=1), *columns[:3], ones, *self.controls(*columns[3:])
         return np.column_stack([*first, *last]).astype(np.int64)
 
 
@@ -76,9 +86,10 @@ class Script:
         self._expected.append((self.first_decision + self.decisions, stages, rows))
         self.decisions += len(rows) * are_decisions
 
-    def expect_status(self, status: int, running: Model) -> None:
-        info = {"running id": running.id, "running threshold": running.alarm.threshold}
-        self.expect({"status": status, **info, "running scale": running.detector.score_one})
+    def expect_status(self, status: int, running: Model | None) -> None:
+        info = (running.id, running.alarm.threshold, running.detector.score_one) if running else ()
+        names = "running id", "running threshold", "running scale"
+        self.expect({"status": status, **dict(zip(names, info or (0, 0, 0), strict=True))})
 
     def init(self, op: int = Op.INIT) -> None:
         """Over rubbish, as on a device that has just woken."""
@@ -86,10 +97,10 @@ class Script:
         self.started()
 
     def started(self) -> None:
-        self.stream, self._taken = Stream(self.model), 0
+        self.stream, self._taken = Stream(self.model, self.subject.is_loadable), 0
         if self.subject.is_loaded:
             self.say(Op.RELOAD)
-            self.expect_status(0, self.model)
+            self.expect_status(OK, self.model)
 
     def send(self, frames: Frames, flags: int = 0, repeats: int = 1) -> None:
         flags |= WORDS * (frames.dtype == np.int32)
@@ -99,7 +110,7 @@ class Script:
         push = self.stream.push_adc if frames.dtype == np.int32 else self.stream.push
         for start in range(0, max(1, frames.shape[1]), MOST_FRAMES):
             self.send(rest := frames[:, start : start + MOST_FRAMES])
-            while (rest := rest[:, self._note(decision := push(rest.T)) :]).size:
+            while (rest := rest[:, self.expect_decision(decision := push(rest.T)) :]).size:
                 pass
         return decision
 
@@ -115,13 +126,49 @@ class Script:
         self.say([Op.THRESHOLD, threshold])
         self.stream.set_threshold(threshold)
 
+    def set_lead_off(self, input: int, off: bool) -> None:
+        self.say([Op.LEAD_OFF, input, off])
+        self.stream.set_lead_off(input, off)
+
+    def exhaust_triggers(self) -> None:
+        self.say(Op.EXHAUST)
+        self.stream.exhaust_triggers()
+
+    def offer(self, image: bytes, offset: int = 0) -> None:
+        words = np.frombuffer(image + bytes(-len(image) % 4), "<u4")
+        self.say([Op.LOAD, offset, len(image), len(words)], words)
+
+    def load(self, model: Model) -> None:
+        self.offer(pack(model))
+        self.expect_status(OK, model)
+        self.stream.load(model)
+
+    def save(self) -> bytes:
+        """Compares the bytes, which show every count and baseline, and the triggers left."""
+        self.say(Op.SAVE, Op.TRIGGERS_LEFT)
+        saved = self.stream.save()
+        values = {f"saved byte {place}": byte for place, byte in enumerate(saved)}
+        self.expect(
+            values | {"byte after them": 0xA5, "triggers left": self.stream.triggers_left()}
+        )
+        return saved
+
+    def restore(self, saved: bytes, off_s: int = 0, refusal: int = BOUNDS) -> None:
+        """`refusal` is the status to expect if Python refuses the bytes."""
+        self.say([Op.RESTORE, False, off_s, len(saved)], list(saved))
+        try:
+            status = OK if self.stream.restore(saved, off_s) else OTHER_MODEL
+        except IctusError:
+            status = refusal
+        self.expect({"status of the restore": status})
+
     def skip(self, frames: int) -> None:
         """Blanks so many frames and pushes them, in parts that fit any size_t."""
         self.blank(frames)
         nothing = np.zeros(len(self.model.sampling.channels), np.int16)
         for left in range(frames, 0, -65535):
             self.say([Op.SKIP, count := min(left, 65535)])
-            self._note(self.stream.push(np.broadcast_to(nothing, (count, len(nothing)))))
+            self.expect_decision(self.stream.push(np.broadcast_to(nothing, (count, len(nothing)))))
 
     def decide(self, features: Features, frames: int = 0, repeats: int = 1) -> Decision:
         """On these features, as if the front end had made them of a healthy signal."""
@@ -130,7 +177,7 @@ class Script:
         for _ in range(repeats):
             decision = self.stream.end_push(frames, features[None].astype(np.int16), quality)
         self._taken -= frames
-        self._note(decision)
+        self.expect_decision(decision)
         return decision
 
     def show_block(self, counts: Frames) -> None:
@@ -138,11 +185,11 @@ class Script:
         stages = [f"count of {name}" for name in self.model.sampling.channels] * BLOCK_FRAMES
         self.expect_rows(stages, counts.T.reshape(1, -1), are_decisions=False)
 
-    def _note(self, made: Decision) -> int:
+    def expect_decision(self, made: Decision) -> int:
         self._taken += made.used
         columns = made.score, made.alarm, made.onset, made.trigger, made.monitoring
         if made.faults is None or made.features is None:
-            controls = columns[3:] * self.subject.has_controls
+            controls = self.subject.controls(*columns[3:])
             row = np.array([[self._taken, 0, 0, *columns[:3], 1, *controls]])
         else:
             row = self.subject.rows([self._taken], made.faults[None], made.features, *columns)

@@ -28,7 +28,8 @@ class Verification:
     passed: dict[str, int] = field(default_factory=dict, kw_only=True)
     """The decisions of each signal or sequence of calls that was found equal."""
     edits: tuple[Edit, ...] | None = field(default=None, kw_only=True)
-    """Where kept C differs from what ictus generates. None if it was generated afresh."""
+    """Where kept C differs from what ictus generates. None if it was generated afresh, or is
+    from an older release."""
 
     @property
     def ok(self) -> bool:
@@ -45,6 +46,8 @@ def all_scripts(
     subject: Subject, library: Library, recordings: Sequence[Recording], is_simulated: bool
 ) -> Iterator[Script]:
     """From the whole to the parts, so that a mismatch names a signal where one shows it."""
+    is_loaded = subject.is_loaded or library.has_no_model
+    subject = replace(subject, is_loaded=is_loaded, is_loadable=library.is_loadable)
     yield constants.shape(subject)
     if subject.is_loaded:
         yield images.loading(subject)
@@ -59,7 +62,8 @@ def all_scripts(
     yield constants.constants(subject, library)
     yield constants.self_test(subject, is_simulated and subject.has_controls)
     if library.is_loadable:
-        yield from images.scripts(library.model, is_simulated)
+        built_in = replace(subject, model=library.model, is_loaded=False)
+        yield from images.scripts(built_in, library.has_no_model, is_simulated)
 
 
 def driver_settings(subject: Subject, library: Library, is_simulated: bool) -> str:

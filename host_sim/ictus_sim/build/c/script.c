@@ -25,7 +25,8 @@ extern uint32_t ictus_expected_crcs[3];
 
 enum {
     END, SHAPE, CONSTANTS, SELF_TEST, INIT, ZERO, PUSH, FRONT_HOP, RESUME,
-    BLANK, THRESHOLD, SKIP, CLASSIFY, UPDATE_ALARM, DECIDE, SHOW_BLOCK, LOAD, RELOAD, SHOW_KEPT
+    BLANK, THRESHOLD, SKIP, CLASSIFY, UPDATE_ALARM, DECIDE, SHOW_BLOCK, LOAD, RELOAD, SHOW_KEPT,
+    LEAD_OFF, SAVE, RESTORE, TRIGGERS_LEFT, EXHAUST
 };
 enum { ONLY_DECISIONS = 1, WORDS = 2 };
 
@@ -100,8 +101,10 @@ static void give_decision(void)
     give(decision.alarm);
     give(decision.onset);
     give(held.fence);
-#ifdef ICTUS_VERSION
+#ifdef ICTUS_SAVED_BYTES /* older C had another rule */
     give(decision.trigger);
+#endif
+#ifdef ICTUS_VERSION
     give(decision.monitoring);
 #endif
 }
@@ -205,8 +208,9 @@ static void give_constants(void)
     give(ICTUS_MODEL_ID);
     give(ictus_tables_crc());
     give(sizeof(ictus_state) <= ICTUS_STATE_BYTES);
-#ifdef ICTUS_VERSION
+#ifdef ICTUS_SAVED_BYTES
     give(ICTUS_STATE_BYTES);
+    give(ICTUS_SAVED_BYTES);
 #endif
 #ifdef ICTUS_EVIDENCE_ENOUGH
     give(ICTUS_EVIDENCE_ENOUGH);
@@ -255,6 +259,42 @@ static void self_test(void)
     give(ictus_self_test_in(&held.state));
     toggle_answer(wrong);
 }
+
+#ifdef ICTUS_SAVED_BYTES
+static uint8_t saved[ICTUS_SAVED_BYTES + 4];
+
+static void set_lead_off(void)
+{
+    const size_t input = (size_t)take();
+
+    ictus_set_lead_off(&held.state, input, take() != 0);
+}
+
+/* Over rubbish, of which the byte after the last must stay. */
+static void save(void)
+{
+    for (size_t i = 0; i < sizeof saved; i++) {
+        saved[i] = 0xA5;
+    }
+    ictus_save(&held.state, saved);
+    for (size_t i = 0; i <= ICTUS_SAVED_BYTES; i++) {
+        give(saved[i]);
+    }
+}
+
+/* The bytes end where the array does, so that a sanitiser sees any read beyond them. */
+static void restore(void)
+{
+    const uint32_t is_null = take(), off_s = take();
+    const size_t bytes = (size_t)take();
+    uint8_t *const first = &saved[sizeof saved - bytes];
+
+    for (size_t i = 0; i < bytes; i++) {
+        first[i] = (uint8_t)take();
+    }
+    give((uint32_t)ictus_restore(&held.state, is_null ? NULL : first, bytes, off_s));
+}
+#endif
 
 #ifdef ICTUS_MAX_VECTORS
 static uint32_t images[2][SCRIPT_IMAGE_WORDS + 1], running_bytes;
@@ -363,6 +403,13 @@ static void play(void)
         case SHOW_BLOCK:
             give_counts(held.state.buffer.frames, ICTUS_BLOCK_FRAMES * ICTUS_CHANNELS);
             break;
+#endif
+#ifdef ICTUS_SAVED_BYTES
+        case LEAD_OFF: set_lead_off(); break;
+        case SAVE: save(); break;
+        case RESTORE: restore(); break;
+        case TRIGGERS_LEFT: give(ictus_triggers_left(&held.state)); break;
+        case EXHAUST: ictus_exhaust_triggers(&held.state); break;
 #endif
 #ifdef ICTUS_COEFFICIENTS
         case SHOW_KEPT: give_kept_sum(); break;

@@ -8,6 +8,7 @@ from ictus_sim.verify.script import Op, Script, Subject
 from ictus_trainer.detectors import on_device
 from ictus_trainer.features.footprint import BLOCK_FRAMES
 from ictus_trainer.model.image import MOST_VECTORS
+from ictus_trainer.model.saved import saved_bytes
 
 
 def shape(subject: Subject) -> Script:
@@ -45,8 +46,9 @@ def constants(subject: Subject, library: Library) -> Script:
         "CRC of the tables": library.tables_crc,
         "state fitting its stated bytes": 1,
     }
-    if subject.has_controls:
+    if subject.fails_safe:
         wanted["stated bytes of the state"] = library.state_bytes
+        wanted["saved bytes"] = saved_bytes(model)
     if evidence := rule.evidence:
         wanted |= {f"evidence {n}": getattr(evidence, n) for n in ("enough", "rise", "fall")}
     if model.triggers:

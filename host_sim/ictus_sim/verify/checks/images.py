@@ -2,19 +2,35 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ictus_sim.surrogate import baseline_features
+from ictus_sim.surrogate import baseline_features, surrogate_noise
 from ictus_sim.verify.checks.calls import ALWAYS, source_of
 from ictus_sim.verify.checks.classifier import script_for
-from ictus_sim.verify.script import Op, Script, Subject
+from ictus_sim.verify.checks.rules import probe_floors
+from ictus_sim.verify.script import (
+    BOUNDS,
+    CHECKSUM,
+    LENGTH,
+    MAGIC,
+    MISALIGNED,
+    MOST_FRAMES,
+    OK,
+    SHAPE,
+    VERSION,
+    Op,
+    Script,
+    Subject,
+)
 from ictus_trainer.base.schema import INT32_MAX, Ints
 from ictus_trainer.classifiers.linear import Linear
 from ictus_trainer.classifiers.rbf import KERNEL_ONE, Gaussian, Rbf, vector_bytes
 from ictus_trainer.classifiers.standardiser import Standardiser
 from ictus_trainer.model.image import (
+    IMAGE_VERSION,
     MOST_VECTORS,
     head_type,
     kernel_widths,
@@ -24,20 +40,14 @@ from ictus_trainer.model.image import (
     svm_of,
 )
 from ictus_trainer.model.model import Model
+from ictus_trainer.model.stream import Decision
 from ictus_trainer.runtime.alarm import Evidence
+from ictus_trainer.runtime.triggers import MOST_SLOTS, MOST_TRIGGERS
 
-OK, MISALIGNED, LENGTH, MAGIC, VERSION, CHECKSUM, SHAPE, BOUNDS = range(8)
 _MOST_BYTES = 1 << 19
 _RANGES = {
     "score_one": (1, INT32_MAX),
     "run": (1, 32767),
-    "enough": (0, INT32_MAX),
-    "rise": (0, INT32_MAX),
-    "fall": (0, INT32_MAX),
-    "level_step_q10": (0, 255),
-    "calm": (0, 65535),
-    "longest_hold": (0, 65535),
-    "per_day": (0, 65535),
     "gain_shift": (0, 31),
     "term_shift": (0, 30),
     "distance_shift": (0, 31),
@@ -45,8 +55,7 @@ _RANGES = {
 
 
 def offer(script: Script, image: bytes, status: int, running: Model, offset: int = 0) -> None:
-    words = np.frombuffer(image + bytes(-len(image) % 4), "<u4")
-    script.say([Op.LOAD, offset, len(image), len(words)], words)
+    script.offer(image, offset)
     script.expect_status(status, running)
 
 
@@ -64,25 +73,86 @@ def fullest_bytes(built_in: Model) -> int:
     return size if size <= _MOST_BYTES else 0
 
 
-def scripts(built_in: Model, has_room: bool) -> Iterator[Script]:
-    subject, (linear, rbf, steep) = Subject(built_in), _others(built_in)
-    yield _refusals(Script("images that must be refused", subject), pack(built_in))
-    yield _bounds(Script("images at their bounds", subject), linear, rbf)
+def scripts(subject: Subject, has_no_model: bool, has_room: bool) -> Iterator[Script]:
+    """`subject` has the model that is built in, which may be a made-up one that never runs."""
+    built_in, (linear, rbf, steep) = subject.model, _others(subject.model)
+
+    def started(name: str) -> Script:
+        script = Script(name, subject)
+        if has_no_model:
+            script.load(built_in)
+        return script
+
+    if has_no_model:
+        yield _before_a_load(Script("no model before a load", subject), linear)
+    yield _refusals(started("images that must be refused"), pack(built_in))
+    running = None if has_no_model else built_in
+    yield _bounds(Script("images at their bounds", subject), linear, rbf, running)
+    if subject.fails_safe:
+        yield _versions(Script("images of each version", subject), rbf)
     if has_room and fullest_bytes(built_in):
         yield _fullest(Script("an image with the most vectors", subject), rbf)
     for other in (linear, rbf, steep):
-        script = Script("another model in mid-stream", subject)
+        script = started("another model in mid-stream")
         more, front_end = source_of(script), built_in.detector.front_end
         script.set_threshold(ALWAYS)
         script.push(more(front_end.epoch_frames + 5 * front_end.hop_frames + 3))
-        offer(script, pack(other), OK, other)
-        script.stream.load(other)
+        script.load(other)
         script.push(more(4 * front_end.epoch_frames))
         script.set_threshold(ALWAYS)
         for _ in range(other.alarm.run + 2):
             script.decide(baseline_features(built_in), front_end.hop_frames)
         yield script
-        yield script_for(Subject(other, is_loaded=True))
+        yield script_for(replace(subject, model=other, is_loaded=True))
+
+
+def _before_a_load(script: Script, other: Model) -> Script:
+    model, more, front_end = script.model, source_of(script), script.model.detector.front_end
+    counts = surrogate_noise(model, 4 * front_end.epoch_frames)
+    enough_frames = front_end.epoch_frames + (model.alarm.run + 1) * front_end.hop_frames
+
+    def expect_nothing() -> None:
+        script.set_threshold(ALWAYS)
+        for _ in range(0, enough_frames, MOST_FRAMES):
+            for frames in (more(MOST_FRAMES), counts[:, :MOST_FRAMES]):
+                script.send(frames)
+                script.expect_decision(Decision(frames.shape[1], False, False, False))
+        script.say(Op.TRIGGERS_LEFT)
+        script.expect({"triggers left": 0})
+        script.offer(_edited(other, hold=0))
+        script.expect_status(BOUNDS, None)
+
+    expect_nothing()
+    expect_nothing()  # now after a refused load
+    script.load(other)
+    script.set_threshold(ALWAYS)
+    script.push(more(enough_frames))
+    script.init()
+    expect_nothing()
+    script.load(other)
+    script.say([Op.SELF_TEST, 0])
+    script.expect({"self-test": 1, "self-test in a given state": 1})
+    script.started()
+    expect_nothing()
+    return script
+
+
+def _versions(script: Script, model: Model) -> Script:
+    """In the older one, the vectors lie where the newer has its floors."""
+    healthy, more = baseline_features(model), source_of(script)
+    near = np.maximum(healthy - 1 - np.arange(healthy.size).reshape(healthy.shape), 1)
+    for format_version, floors in ((3, near), (2, None), (3, None)):
+        guard = _changed(model.any_guard, floors=floors)
+        background = _changed(model.background, guard=guard)
+        parts = {"background": background, "guard": None if background else guard}
+        script.load(_changed(model, format_version=format_version, **parts))
+        script.push(more(2 * model.detector.front_end.epoch_frames))
+        probe_floors(script)
+    return script
+
+
+def _changed(part: Any, **fields: Any) -> Any:
+    return part and part.model_copy(update=fields)
 
 
 def _others(model: Model) -> tuple[Model, Model, Model]:
@@ -90,24 +160,21 @@ def _others(model: Model) -> tuple[Model, Model, Model]:
     svm, widths, rng = svm_of(model), kernel_widths(model), np.random.default_rng(0)
     count, own = svm.dimensions, svm.standardiser
 
-    def changed(part: Any, **fields: Any) -> Any:
-        return part and part.model_copy(update=fields)
-
     def with_svm(
         bits: int, per_alarm: int, evidence: Evidence | None = None, **fields: Any
     ) -> Model:
         shift = min(max(own.shift + own.bits - bits, 0), 31)
         scale = Standardiser(bits=bits, shift=shift, offsets=own.offsets - 1, gains=own.gains)
-        detector = changed(model.detector, svm=changed(svm, standardiser=scale, **fields))
+        detector = _changed(model.detector, svm=_changed(svm, standardiser=scale, **fields))
         adc = model.sampling.adc
-        sampling = changed(
-            model.sampling, adc=changed(adc, wiring=adc.wiring[::-1]) if adc else None
+        sampling = _changed(
+            model.sampling, adc=_changed(adc, wiring=adc.wiring[::-1]) if adc else None
         )
-        rule = changed(model.alarm, threshold=7, evidence=evidence, run=2, min_hold=3, hold=4)
-        background = changed(model.background, step_q10=101, calm=3, longest_hold=4)
-        triggers = changed(model.triggers, refractory_frames=3, per_alarm=per_alarm, per_day=0)
+        rule = _changed(model.alarm, threshold=7, evidence=evidence, run=2, min_hold=3, hold=4)
+        background = _changed(model.background, step_q10=101, calm=3, longest_hold=4)
+        triggers = _changed(model.triggers, refractory_frames=3, per_alarm=per_alarm, per_day=0)
         parts = {"alarm": rule, "background": background, "triggers": triggers}
-        return changed(model, detector=detector, sampling=sampling, **parts)  # type: ignore[no-any-return]
+        return _changed(model, detector=detector, sampling=sampling, **parts)  # type: ignore[no-any-return]
 
     weights = rng.integers(-50, 51, count)
     bits, vector_bits = widths["feature_bits"], widths["vector_bits"]
@@ -125,11 +192,11 @@ def _others(model: Model) -> tuple[Model, Model, Model]:
     linear = Linear(score_one=999, bias=11, weights=weights)
     # Its kernel is still far from 0 at its reach, which ordinary distances meet.
     shift = max(0, count.bit_length() + 2 * max(bits, vector_bits) - 9)
-    steep = changed(rbf, gaussian=changed(rbf.gaussian, distance_shift=shift, rate_q28=3 << 29))
+    steep = _changed(rbf, gaussian=_changed(rbf.gaussian, distance_shift=shift, rate_q28=3 << 29))
     return (
         with_svm(12, 1, classifier=linear, screen=None),
         with_svm(bits, 2, classifier=rbf, screen=screen),
-        with_svm(bits, 0, Evidence(enough=1, rise=1, fall=1), classifier=steep, screen=None),
+        with_svm(bits, 0, Evidence(enough=2, rise=1, fall=1), classifier=steep, screen=None),
     )
 
 
@@ -177,6 +244,7 @@ def _refusals(script: Script, image: bytes) -> Script:
     """Each must leave the running model as it was, in the middle of a block."""
     model, more = script.model, source_of(script)
     head_bytes = head_type(model).itemsize
+    newest = IMAGE_VERSION if script.subject.fails_safe else 1
     script.push(more(model.detector.front_end.epoch_frames + 3))
     for offset in (1, 2, 3, 4):
         offer(script, image, MISALIGNED, model, offset)
@@ -187,7 +255,7 @@ def _refusals(script: Script, image: bytes) -> Script:
         (image[:-1], LENGTH),
         (image + bytes(4), LENGTH),
         (_edited(model, magic=0x4D544348), MAGIC),
-        (_edited(model, version=2), VERSION),
+        (_edited(model, version=newest + 1), VERSION),
         (_edited(model, version=0), VERSION),
         (image[:-1] + bytes([image[-1] ^ 128]), CHECKSUM),
         (image[:20] + bytes([image[20] ^ 1]) + image[21:], CHECKSUM),
@@ -216,17 +284,53 @@ def _vectors(kernel: Rbf, point_bits: int) -> Iterator[tuple[int, Ints, int]]:
             yield 1, vector, OK if is_valid else BOUNDS
 
 
-def _bounds(script: Script, linear: Model, rbf: Model) -> Script:
+def _rules(model: Model) -> Iterator[tuple[int, dict[str, Any]]]:
+    """Fields that could disable a limit or the alarm rule, at their last values and beyond."""
+
+    def edge(
+        name: str, last: int, beyond: int, /, **others: int
+    ) -> list[tuple[int, dict[str, int]]]:
+        return [(OK, others | {name: last}), (BOUNDS, others | {name: beyond})]
+
+    yield from edge("threshold", -INT32_MAX, -INT32_MAX - 1)
+    yield from edge("point_top", 3, 2)
+    for name in ("rise", "fall"):
+        yield from edge(name, 0, 1)  # without evidence
+        for last, beyond in ((1, 0), (INT32_MAX, INT32_MAX + 1)):
+            yield from edge(name, last, beyond, enough=1, rise=1, fall=1, run=1)
+    yield BOUNDS, {"rise": 1, "fall": 1}
+    yield from edge("enough", INT32_MAX, INT32_MAX + 1, rise=2**30, fall=1, run=2)
+    for last, beyond in ((21, 20), (30, 31)):
+        yield from edge("enough", last, beyond, rise=10, fall=1, run=3)
+    if model.background:
+        yield OK, {"level_step_q10": 0}
+        yield from edge("level_step_q10", 255, 256)
+        for name in ("calm", "longest_hold"):
+            yield from edge(name, 1, 0) + edge(name, 65535, 65536)
+    if triggers := model.triggers:
+        yield from edge("refractory_frames", triggers.day_frames, triggers.day_frames + 1)
+        yield from edge("per_alarm", MOST_TRIGGERS, MOST_TRIGGERS + 1)
+        for per_slot, last, beyond in (
+            (0, 0, 1),
+            (1, 1, 0),
+            (1, MOST_SLOTS, MOST_SLOTS + 1),
+            (2, MOST_SLOTS + 1, MOST_SLOTS),
+            ((MOST_TRIGGERS + 1) // MOST_SLOTS, MOST_TRIGGERS, MOST_TRIGGERS + 1),
+        ):
+            yield from edge("per_day", last, beyond, per_slot=per_slot)
+
+
+def _bounds(script: Script, linear: Model, rbf: Model, running: Model | None) -> Script:
     built_in, svm = script.model, svm_of(rbf)
     kernel = svm.classifier
     assert isinstance(kernel, Rbf)
 
     def check(status: int, image: bytes) -> None:
-        script.say(Op.INIT, Op.LOAD, 0, len(image), -(-len(image) // 4))
-        script.say(np.frombuffer(image + bytes(-len(image) % 4), "<u4"))
+        script.say(Op.INIT)
+        script.offer(image)
         head = np.frombuffer(image, head_type(rbf), 1)[0]
         if status:
-            script.expect_status(status, built_in)
+            script.expect_status(status, running)
         else:
             script.expect(
                 {"status": OK, **{n: head[n] for n in ("model_id", "threshold", "score_one")}}
@@ -239,6 +343,9 @@ def _bounds(script: Script, linear: Model, rbf: Model) -> Script:
     for name, (low, high) in _RANGES.items():
         for last, beyond in [(high, high + 1), *[(low, low - 1)] * (low > 0)]:
             limit(rbf, name, last, beyond)
+    for status, fields in _rules(built_in):
+        if status == OK or script.subject.fails_safe:  # older firmware refused fewer
+            check(status, _edited(linear, **fields))
     limit(rbf, "min_hold", 1, 0)
     limit(rbf, "min_hold", 9, 10, hold=9)
     limit(rbf, "hold", 32767, 32768)

@@ -13,7 +13,7 @@ from ictus_sim.verify.script import Op, Script, Subject
 from ictus_trainer.features.log2 import LOG2_MAX
 from ictus_trainer.runtime.alarm import AlarmState
 from ictus_trainer.runtime.baseline import Background
-from ictus_trainer.runtime.quality import BandGuard
+from ictus_trainer.runtime.quality import BandGuard, hold_off_decisions
 from ictus_trainer.runtime.triggers import Triggers
 
 MOST_DECISIONS = 3000
@@ -27,6 +27,27 @@ def scripts(subject: Subject) -> Iterator[Script]:
         yield _baseline(Script("the background's levels", subject), background)
         if background.guard:
             yield _faults(Script("bands at the guard's limits", subject), background.guard)
+    if (guard := subject.model.any_guard) and guard.floors is not None:
+        yield probe_floors(Script("bands at their floors", subject))
+
+
+def probe_floors(script: Script) -> Script:
+    """Each band just below its floor, with the next band at its own and then below it too."""
+    model = script.stream.model
+    healthy, guard = baseline_features(model), model.any_guard
+    floors = np.maximum(guard.floors if guard and guard.floors is not None else healthy - 1, 1)
+    settle, (channels, bands) = hold_off_decisions(model.detector.front_end, guard), healthy.shape
+    script.set_threshold(NEVER)
+    for band in range(bands):
+        for below in (0, 1):
+            features, after = healthy.copy(), (band + 1) % bands
+            features[:, after] = floors[:, after] - below
+            features[:, band] = floors[:, band] - 1
+            if script.decide(features).faulty_channels:
+                script.decide(healthy, 0, settle)
+    for channel in (0, channels - 1):
+        script.decide(np.where(np.arange(channels)[:, None] == channel, floors - 1, healthy))
+    return script
 
 
 def _alarm(script: Script) -> Script:
