@@ -40,10 +40,11 @@ def main() -> None:
     for name in SETS.split():
         recordings = open_recordings(DATA / name, with_seizures=False)
         each = [prepare_examples([recording], settings, False) for recording in recordings]
+        each = [one for one in each if len(one.tracks[0].features) > SETTLE]
         own, full = ([newly_faulty(one, is_own) for one in each] for is_own in (True, False))
         worst = max(range(len(each)), key=lambda place: own[place].sum())
         shares = (np.concatenate([a.ravel() for a in flags]).mean() for flags in (own, full))
-        most = f"{recordings[worst].path.stem}: {own[worst].sum()}"
+        most = f"{each[worst].recordings[0].path.stem}: {own[worst].sum()}"
         rows.append([name, f"{next(shares):.3%}", most, f"{next(shares):.3%}"])
     print(markdown_table(["Set", "Newly faulty", "Most decisions", "With full floors"], rows))
 

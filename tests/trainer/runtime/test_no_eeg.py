@@ -29,7 +29,7 @@ NO_EEG = {
     "railed": hiss(0) - 9000,
     "stuck, with a toggling bit": hiss(0) + 700 + 0.25 * (np.arange(len(TIMES_S)) % 2),
     "a buffer that repeats": np.resize(hiss(30)[0, :32], (4, len(TIMES_S))),
-    "the amplifier's noise": hiss(2.5),
+    "the amplifier's noise": hiss(2),
     "hum off its frequency": hiss(2) + tone(2500, 49.7),
     "hum with harmonics": hiss(2) + tone(2000, 50) + tone(200, 100) + tone(300, 150),
     "hum and drift": hiss(2) + tone(1000, 60.1) + tone(2000, 0.05),
@@ -54,15 +54,24 @@ def decided(model, microvolts):
 
 
 @pytest.mark.parametrize("kind", NO_EEG)
-def test_it_is_noticed_teaches_nothing_and_is_soon_over(kind):
+def test_it_is_noticed_and_is_soon_over(kind):
     made, at_s = decided(trained(), np.where(IS_GONE, NO_EEG[kind], eeg()))
     undisturbed, _ = decided(trained(), eeg())
     assert not made.monitoring[(at_s > GONE_S + 6) & (at_s <= BACK_S)].any()
     after = at_s > BACK_S + 10
     assert made.monitoring[after].all()
-    # Had the baseline gone on moving, it would be 0.6 octaves lower.
-    assert abs(np.mean(made.features[after] - undisturbed.features[after])) < 256 / 16
     assert at_s[made.onset & after] == pytest.approx(at_s[undisturbed.onset], abs=1)
+
+
+@pytest.mark.parametrize("kind", NO_EEG)
+def test_the_baseline_learns_nothing_from_it(kind):
+    counts = np.clip(4 * np.where(IS_GONE, NO_EEG[kind], eeg()), -32768, 32767).astype(np.int16)
+    stream, saved = ictus.Stream(trained()), []
+    for second in np.split(counts.T, 300):
+        stream.push(second)
+        saved.append(stream.save())
+    assert saved[GONE_S - 10] != saved[GONE_S - 1]
+    assert saved[GONE_S + 6] == saved[BACK_S - 1]
 
 
 @pytest.mark.parametrize("kind", ["the amplifier's noise", "hum off its frequency"])
