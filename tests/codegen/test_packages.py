@@ -3,6 +3,7 @@
 PlatformIO is used as a library, because its command line goes to the network.
 """
 
+import functools
 import json
 import shutil
 from pathlib import Path
@@ -15,30 +16,58 @@ from platformio.package.pack import PackagePacker
 from platformio.project.config import ProjectConfig
 
 import ictus
-from c_support import STAND_INS, STRICT, avr_verdict, run, shaped
+from c_support import STAND_INS, STRICT, avr_verdict, run, shaped, small_model
 from ictus_codegen.packages import PACKAGES
 from ictus_sim.signals import pink_noise
 from ictus_trainer.model.reference import decide_counts
+from product import compiled
 from support import tool
 
 PREFIX = "left"
 DEBIAN_ARDUINO = ["/usr/share/arduino-builder", "/usr/share/arduino/hardware"]
+SAVE_UNUSED = """
+#include <stdio.h>
+#include "ictus.h"
+int main(void)
+{
+    static ictus_state state;
+    uint8_t saved[ICTUS_SAVED_BYTES];
+
+    ictus_save(&state, saved);
+    for (size_t i = 0; i < sizeof saved; i++) {
+        printf("%02x", saved[i]);
+    }
+    return 0;
+}
+"""
+
+
+@functools.cache
+def one_trigger_a_day():
+    return small_model(triggers_per_day=1)
+
+
+@pytest.fixture(scope="module")
+def unused_allowance(tmp_path_factory):
+    """What a device saves that has given no trigger. Its model is another, with more channels."""
+    folder, model = tmp_path_factory.mktemp("saved"), small_model(4, triggers_per_day=1)
+    return bytes.fromhex(run(compiled(model, folder, SAVE_UNUSED, "-O0")))
 
 
 @pytest.fixture
 def generate(tmp_path):
     def into_a_folder(package):
         folder = tmp_path / "my libraries" / "detector"
-        ictus.generate(shaped("rbf"), folder, package=package, prefix=PREFIX)
+        ictus.generate(one_trigger_a_day(), folder, package=package, prefix=PREFIX)
         return folder
 
     return into_a_folder
 
 
 @pytest.fixture
-def assert_detects(tmp_path):
-    """Checks that an example passes its self-test, and finds a synthetic seizure as Python does."""
-    model = shaped("rbf")
+def assert_detects(tmp_path, unused_allowance):
+    """Checks that an example finds a synthetic seizure as Python does, and triggers safely."""
+    model = one_trigger_a_day()
     time_s = np.arange(40 * 256) / 256
     rhythm = 90 * np.sin(2 * np.pi * 5 * time_s) * (time_s >= 20)
     microvolts = 30 * pink_noise(3, time_s.size, np.random.default_rng(7)) + rhythm
@@ -49,10 +78,29 @@ def assert_detects(tmp_path):
     frames.write_bytes(counts.T.astype("<i2").tobytes())
     [alarm] = ictus.detect(model, [recording])[0].alarms
 
-    def check(program, message="alarm"):
-        with frames.open("rb") as stdin:
-            lines = run(program, stdin=stdin).splitlines()
-        assert lines == ["self-test passed", message.format(alarm.onset_s)]
+    def check(program, message="alarm", has_length=False):
+        copies = [tmp_path / f"saved-{copy}" for copy in (0, 1)]
+        unused = len(unused_allowance).to_bytes(2, "little") * has_length + unused_allowance
+
+        def triggers_after_a_reset(*contents):
+            for path, content in zip(copies, contents, strict=False):
+                path.write_bytes(content)
+            with frames.open("rb") as stdin:
+                lines = run(program, stdin=stdin, cwd=tmp_path).splitlines()
+            events = [line.split(" at ")[0] for line in lines]
+            statuses = [event for event in events if event != "trigger"]
+            assert statuses == ["blind", "self-test passed", "quiet", "alarm", "blind"]
+            assert message.format(alarm.onset_s) in lines
+            return events.count("trigger")
+
+        assert triggers_after_a_reset(b"", b"") == 0
+        assert triggers_after_a_reset(unused, b"") == 1
+        assert triggers_after_a_reset() == 0
+        assert triggers_after_a_reset(copies[0].read_bytes(), unused) == 0
+        assert triggers_after_a_reset(unused[:50], unused) == 1
+        copies[1].unlink()
+        copies[1].mkdir()  # which cannot be written
+        assert triggers_after_a_reset(unused) == 0
 
     return check
 
@@ -110,14 +158,15 @@ def test_platformio_packs_a_library_whose_example_detects(generate, assert_detec
     run(tool("cc"), "-c", *sources.glob("*.c"), cwd=tmp_path)
     includes = ["-I", include, "-I", STAND_INS / "arduino"]
     run(tool("g++"), *includes, example / "src" / "main.cpp", *tmp_path.glob("*.o"), cwd=tmp_path)
-    assert_detects(tmp_path / "a.out")
+    assert_detects(tmp_path / "a.out", has_length=True)
 
 
-def test_the_zephyr_sample_detects_on_a_stand_in(generate, assert_detects, tmp_path):
+def test_the_zephyr_sample_detects_on_a_stand_in(generate, assert_detects, tmp_path, monkeypatch):
     folder = generate("zephyr")
     sample = folder / "samples" / "detect"
     module = yaml.safe_load((folder / "zephyr" / "module.yml").read_text())["build"]
-    kconfig = kconfiglib.Kconfig(str(folder / module["kconfig"]))
+    monkeypatch.setenv("MODULE_KCONFIG", str(folder / module["kconfig"]))
+    kconfig = kconfiglib.Kconfig(str(STAND_INS / "zephyr" / "Kconfig"))
     kconfig.load_config(str(sample / "prj.conf"))
     assert (kconfig.warnings, kconfig.missing_syms) == ([], [])
     kconfig.syms["LEFT_DETECTOR_PORTABLE"].set_value("y")

@@ -19,6 +19,24 @@ MACHINES = {
     "mps2-an386": ["qemu-system-arm", "-M", "mps2-an386"],
     "riscv-virt": ["qemu-system-riscv32", "-M", "virt", "-bios", "none"],
 }
+# The size and addresses of the registers that show the status, and what their values mean.
+SIGNALS = {
+    "microbit": (
+        "w",
+        [0x50000504],
+        {(0,): "quiet", (0xA000,): "alarm", (0x5FB0,): "broken", (0x4000,): "blind"},
+    ),
+    "mps2-an386": (
+        "w",
+        [0x40028000, 0x4002F004],
+        {(0, 0): "quiet", (1, 0): "alarm", (2, 0): "broken", (0, 1): "blind"},
+    ),
+    "riscv-virt": (
+        "b",
+        [0x10000004],
+        {(0,): "quiet", (1,): "alarm", (2,): "broken", (4,): "blind"},
+    ),
+}
 
 
 def configure(model, folder, board="microbit", **options):
@@ -40,12 +58,22 @@ def url_of(listener):
 class Qemu:
     process: subprocess.Popen
     url: str
+    board: str
 
     def read_register(self, address, size):
         """Through QEMU's monitor."""
         print(f"xp /1{size}x {address:#x}", file=self.process.stdin, flush=True)
         lines = (re.search(rf"{address:x}: (0x\w+)", line) for line in self.process.stdout)
         return int(next(found for found in lines if found)[1], 16)
+
+    def reset(self):
+        print("system_reset", file=self.process.stdin, flush=True)
+        self.read_register(0x1000, "b")  # the monitor answers once it has dealt with the reset
+
+    def status(self):
+        """What the board's outputs show."""
+        size, addresses, meanings = SIGNALS[self.board]
+        return meanings[tuple(self.read_register(at, size) & 0xFFFF for at in addresses)]
 
 
 @contextmanager
@@ -63,7 +91,7 @@ def booted(image, board="microbit"):
             text=True,
         ) as process:
             try:
-                yield Qemu(process, url_of(listener))
+                yield Qemu(process, url_of(listener), board)
             finally:
                 process.kill()
 

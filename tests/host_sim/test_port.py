@@ -98,6 +98,22 @@ def test_samples_are_refused_once_the_board_is_back_on_its_adc(qemu):
             board.send(noise(board.identity.half_frames))
 
 
+def test_firmware_that_is_too_old_for_an_image_is_named(qemu):
+    def as_released(frame):
+        """Loadable firmware that answers an image with ICTUS_WRONG_VERSION."""
+        kind, sequence, *rest = wire.unframed(frame)
+        if kind == wire.Kind.HELLO | wire.ANSWER:
+            return wire.framed(bytes([kind, sequence, *rest[:-4], 1, 0, 0, 0]))
+        kind = wire.Kind.IMAGE_PART | wire.ANSWER
+        return wire.framed(bytes([kind, sequence, *rest, 4, 0, 0, 0]))
+
+    with (
+        proxy(qemu.url, to_host=as_released) as url,
+        pytest.raises(ictus.IctusError, match=r"version 2.* too old.* flash the firmware again"),
+    ):
+        ictus.pack(shaped("rbf"), port=url)
+
+
 def test_a_silent_board_is_an_error(cli, model_file, monkeypatch):
     monkeypatch.setattr(wire, "PATIENCE_S", 0.01)
     with socket.create_server(("127.0.0.1", 0)) as silent:

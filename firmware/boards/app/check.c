@@ -109,6 +109,20 @@ static void note_decision(uint32_t frames, const ictus_decision *decision, const
     noted_words += DECISION_WORDS;
 }
 
+#ifdef ICTUS_MAX_VECTORS
+/* As a check of its own, so that the wearer's state is put aside and then restored. */
+static uint32_t load_image(uint32_t bytes)
+{
+    monitor_host *const before = monitor_listens_to() == FROM_HOST ? note_decision : NULL;
+
+    monitor_listen(note_decision);
+    const uint32_t status = store_end(monitor_state(), bytes);
+
+    monitor_listen(before);
+    return status;
+}
+#endif
+
 /* Returns the answer's length in words. */
 static size_t carry_out_request(void)
 {
@@ -132,7 +146,7 @@ static size_t carry_out_request(void)
         reply[count++] = store_part(part[0], &part[1], part_words - 1);
         break;
     case IMAGE_END:
-        reply[count++] = store_end(monitor_state(), part[0]);
+        reply[count++] = load_image(part[0]);
         break;
 #endif
     case BEGIN:

@@ -11,6 +11,7 @@ uint32_t ictus_crc_8(uint32_t crc, const volatile void *table, size_t bytes);
 uint32_t ictus_crc_16(uint32_t crc, const volatile void *table, size_t bytes);
 uint32_t ictus_tables_crc(void);
 
+#define ICTUS_IMAGE_MAGIC UINT32_C(0x4D544349)
 typedef struct {
     uint32_t magic, version, bytes, fit, kernel_fit, model_id;
 } ictus_image; /* how one begins */

@@ -34,7 +34,12 @@ PROVIDE(STORE_SLOT_BYTES = 32K);
 image_store_end = ORIGIN(FLASH) + LENGTH(FLASH);
 image_store = image_store_end - (DEFINED(store_part) ? 2 * STORE_SLOT_BYTES : 0);
 
-ASSERT(image_data_in_flash + SIZEOF(.data) <= image_store,
+/* The saved state lies below them, in as many whole pages as memory.ld gives it. */
+PROVIDE(JOURNAL_BYTES = 0);
+image_journal_end = image_store;
+image_journal = image_journal_end - JOURNAL_BYTES;
+
+ASSERT(image_data_in_flash + SIZEOF(.data) + JOURNAL_BYTES <= image_store,
     "The model is too big for this board's flash. Train a smaller one with --flash.")
 ASSERT(image_bss_end <= ORIGIN(RAM) + LENGTH(RAM),
     "The model is too big for this board's RAM, with the stack reserved. Train on fewer channels.")

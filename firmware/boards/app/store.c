@@ -17,7 +17,7 @@ typedef struct {
 
 extern const uint8_t image_store[], image_store_end[];
 
-static const slot *running;
+static const uint32_t *running = ictus_built_in; /* null for none */
 static uint32_t received_bytes;
 
 static uint32_t slot_bytes(void)
@@ -30,31 +30,50 @@ static const slot *slot_at(unsigned place)
     return (const slot *)((uintptr_t)image_store + place * slot_bytes());
 }
 
-static const slot *spare(void)
+static bool fits(const slot *kept)
 {
-    return slot_at(running == slot_at(0));
+    return kept->bytes <= slot_bytes() - sizeof *kept;
 }
 
-static bool loads(ictus_state *state, const slot *kept)
+/* 0 for a slot that is unfinished, or was never used and holds anything. A damaged one counts. */
+static uint32_t generation_of(const slot *kept)
 {
-    return kept->generation != ERASED && kept->bytes <= slot_bytes() - sizeof *kept &&
-           ictus_load(state, kept->image, kept->bytes) == ICTUS_OK;
+    const bool is_used = fits(kept) || kept->image[0] == ICTUS_IMAGE_MAGIC;
+
+    return is_used && kept->generation != ERASED ? kept->generation : 0;
+}
+
+static const slot *newest(void)
+{
+    return slot_at(generation_of(slot_at(1)) >= generation_of(slot_at(0)));
+}
+
+static const slot *spare(void)
+{
+    return slot_at(newest() == slot_at(0));
 }
 
 void store_start(ictus_state *state)
 {
-    const unsigned newer = slot_at(1)->generation > slot_at(0)->generation;
+    const slot *const kept = newest();
 
     ictus_init(state);
-    running = loads(state, slot_at(newer))    ? slot_at(newer)
-              : loads(state, slot_at(!newer)) ? slot_at(!newer)
-                                              : NULL;
+    if (generation_of(kept) == 0) {
+        running = ictus_running_model(state).id != 0 ? ictus_built_in : NULL;
+    } else if (fits(kept) && ictus_load(state, kept->image, kept->bytes) == ICTUS_OK) {
+        running = kept->image;
+    } else {
+        running = NULL;
+    }
 }
 
 store_model store_running(void)
 {
-    const ictus_image *const image = (const void *)(running ? running->image : ictus_built_in);
+    const ictus_image *const image = (const void *)running;
 
+    if (image == NULL) {
+        return (store_model){0, 0, true};
+    }
     return (store_model){image->model_id, ictus_crc_8(0, image, image->bytes - 4), true};
 }
 
@@ -85,14 +104,15 @@ uint32_t store_part(uint32_t offset, const uint32_t *words, size_t count)
 
 uint32_t store_end(ictus_state *state, uint32_t bytes)
 {
-    const slot *const next = spare();
-    const ictus_status status =
+    const slot *const last = newest(), *const next = spare();
+    const uint32_t status =
         bytes == received_bytes ? ictus_load(state, next->image, bytes) : ICTUS_WRONG_LENGTH;
 
     if (status == ICTUS_OK) {
         port_write((uintptr_t)&next->bytes, bytes);
-        port_write((uintptr_t)&next->generation, running ? running->generation + 1 : 1);
-        running = next;
+        port_write((uintptr_t)&next->generation, generation_of(last) + 1);
+        port_erase((uintptr_t)last); /* so that no damage can bring it back */
+        running = next->image;
     }
     received_bytes = 0;
     return status;

@@ -11,7 +11,9 @@ typedef struct {
     uint32_t id, checksum, is_loadable;
 } store_model;
 
-/* Initialises the state with the newest image that loads or, if none does, the built-in model. */
+/* Initialises the state with the stored image or, if none was ever stored, any built-in model.
+ * Nothing stands in for a damaged image, as any other model may be another patient's.
+ * With no model to run, the id is 0. */
 void store_start(ictus_state *state);
 store_model store_running(void);
 

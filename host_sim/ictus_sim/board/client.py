@@ -24,6 +24,7 @@ STATUSES = (
     "is too big for the board's store",
 )
 """What the values of `ictus_status` say of an image, and then the board's own."""
+WRONG_VERSION = STATUSES.index("is of another version")
 COLUMNS = ("frames taken", "faulty channels", "CRC of the features", "score", "alarm", "onset")
 """The words of a decision, in the order that the board computes them."""
 
@@ -31,6 +32,7 @@ COLUMNS = ("frames taken", "faulty channels", "CRC of the features", "score", "a
 @dataclass(frozen=True)
 class Identity:
     model_id: int
+    """0 if it has no model, or its stored image is damaged."""
     tables_crc: int
     passed_self_test: int
     channels: int
@@ -56,7 +58,7 @@ class Board:
         self.identity = Identity(*words[1:])
 
     def begin(self) -> None:
-        """Starts a stream. The board ignores its ADC until `finish`."""
+        """Starts a stream. The board is blind to its wearer until `finish`, or 30 s of silence."""
         self._ask(Kind.BEGIN)
 
     def finish(self) -> None:
@@ -106,7 +108,9 @@ def send_image(image: bytes, port: str, baud: int) -> None:
         if not (board := Board(wire)).identity.is_loadable:
             raise IctusError(f"{port}: the board loads no images. Generate it with --loadable.")
         if status := board.load(image):
-            raise IctusError(
-                f"{port}: the board keeps its model, as the image {STATUSES[status]}. "
-                "Check it with `ictus pack --for`."
-            )
+            cause, remedy = STATUSES[status], "Check it with `ictus pack --for`."
+            if status == WRONG_VERSION:
+                version = int.from_bytes(image[4:8], "little")
+                cause = f"is of version {version}, and the firmware is too old to read that"
+                remedy = "Generate, build and flash the firmware again with this ictus."
+            raise IctusError(f"{port}: the board keeps its model, as the image {cause}. {remedy}")

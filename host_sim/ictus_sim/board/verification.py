@@ -99,7 +99,7 @@ def _wrong_identity(model: Model, found: Identity) -> Mismatch | None:
     is_packed = found.is_loadable and model.id == found.model_id
     tables_crc = zlib.crc32(pack(model)[:-4]) if is_packed else render_library(model).tables_crc
     for stage, python, c in (
-        ("model id", f"{model.id:08x}", f"{found.model_id:08x}"),
+        ("model id", f"{model.id:08x}", f"{found.model_id:08x}" if found.model_id else "no model"),
         ("self-test", "a pass", "a pass" if found.passed_self_test else "a failure"),
         ("CRC of the tables", f"{tables_crc:08x}", f"{found.tables_crc:08x}"),
         ("number of channels", len(model.sampling.channels), found.channels),

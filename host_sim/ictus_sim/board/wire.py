@@ -75,7 +75,7 @@ class Wire:
             else:
                 raise IctusError(
                     f"{self.port}: the board refused a request, as it does if it is reset "
-                    "during a check. Check its power, and run this again."
+                    "or kept waiting for 30 s during a check. Check its power, and run this again."
                 )
         raise IctusError(
             f"{self.port}: no answer in {TRIES} tries. Check that the board runs an image from "

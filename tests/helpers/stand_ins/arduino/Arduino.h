@@ -5,6 +5,11 @@ enum { LOW, HIGH, OUTPUT, LED_BUILTIN };
 
 inline void pinMode(int, int) {}
 inline void digitalWrite(int, int) {}
+inline void delayMicroseconds(int) {}
+
+// Time stands still until the input ends.
+static unsigned long now_ms;
+inline unsigned long millis() { return now_ms; }
 
 static struct {
     void begin(long) {}
@@ -23,4 +28,6 @@ int main()
         before = ftell(stdin);
         loop();
     }
+    now_ms += 2000;
+    loop();
 }
