@@ -150,7 +150,9 @@ static void restore_triggers(ictus_state *state, const uint8_t *saved, uint32_t 
     own->refractory_left_frames = ictus_max(
         own->refractory_left_frames, time_left(saved, AT_REFRACTORY, refractory_frames, off_s));
     own->in_alarm = (uint16_t)ictus_max(own->in_alarm, get(&saved[AT_IN_ALARM], 2));
-    own->quiet_left = (uint16_t)ictus_max(own->quiet_left, get(&saved[AT_QUIET_LEFT], 2));
+    if (get(&saved[AT_QUIET_LEFT], 2) > 0u) { /* its seizure may have flared up since the save */
+        own->quiet_left = (uint16_t)ictus_max(own->quiet_left, ictus_model_of(state)->hold);
+    }
     own->is_interrupted = own->quiet_left > 0u;
 }
 #endif

@@ -29,6 +29,20 @@ ICTUS_PRIVATE uint32_t ictus_triggers_today(const ictus_triggers *triggers)
     return total;
 }
 
+/* The model that gave the last trigger sets a time, and the running one may ask for longer. The
+ * newest slot tells how long ago that trigger was. */
+ICTUS_INLINE bool is_refractory(const ictus_triggers *triggers, const ictus_model *model)
+{
+    uint32_t newest_frames = 0;
+
+    ICTUS_NO_UNROLL
+    for (size_t i = 0; i < ICTUS_TRIGGER_SLOTS; i++) {
+        newest_frames = ictus_max(newest_frames, triggers->slots[i].left_frames);
+    }
+    return (triggers->refractory_left_frames > 0u) ||
+           ((newest_frames + model->refractory_frames) > ICTUS_DAY_FRAMES);
+}
+
 /* In the fullest slot that has room or, if none has, the first. Triggers that share a slot all count
  * until the last is a day old, which errs on the safe side. */
 ICTUS_INLINE void count_trigger(ictus_triggers *triggers, const ictus_model *model)
@@ -80,7 +94,7 @@ ICTUS_PRIVATE ICTUS_NOINLINE bool ictus_update_triggers(ictus_state *state,
 
     ICTUS_ASSERT(decision->ready);
     track_allowance(state, decision);
-    if (!decision->alarm || !decision->monitoring || (triggers->refractory_left_frames > 0u) ||
+    if (!decision->alarm || !decision->monitoring || is_refractory(triggers, model) ||
         ((model->per_alarm > 0u) && (triggers->in_alarm >= model->per_alarm)) ||
         ((model->per_day > 0u) && (ictus_triggers_today(triggers) >= model->per_day))) {
         return false;

@@ -167,6 +167,8 @@ def _stage(source: Source, file: str, line: int) -> str:
     if file not in source.files:
         return "helpers"
     above = "\n".join(source.files[file].decode(errors="replace").splitlines()[:line])
+    if " preprocess(" in above.rpartition("\n")[2]:  # its part only calls those that do the work
+        return "channel faults"
     whole_file = file.removeprefix(f"{source.prefix}_").removesuffix(".c")
     part = [whole_file, *re.findall(r"/\* ---- [\w/]+/(\w+)\.c ", above)][-1]
     stages = (stage for stage, pattern in _STAGES.items() if re.fullmatch(pattern, part))

@@ -9,7 +9,18 @@ from ictus_codegen.library import Library
 from ictus_sim.build.source import Edit, Source
 from ictus_sim.build.toolchain import Toolchain
 from ictus_sim.machines.machine import CrashError, Machine
-from ictus_sim.verify.checks import calls, classifier, constants, images, rules, samples, streams
+from ictus_sim.verify.checks import (
+    allowance,
+    calls,
+    classifier,
+    constants,
+    images,
+    lead_off,
+    rules,
+    samples,
+    saved,
+    streams,
+)
 from ictus_sim.verify.comparison import Mismatch
 from ictus_sim.verify.script import MOST_FRAMES, Op, Script, Subject
 from ictus_trainer.base.errors import IctusError
@@ -59,6 +70,11 @@ def all_scripts(
     if subject.has_controls:
         yield from rules.scripts(subject)
         yield classifier.script_for(subject)
+    if subject.fails_safe:
+        yield lead_off.script_for(subject)
+        yield from saved.scripts(subject)
+        if limits := subject.model.triggers:
+            yield from allowance.scripts(subject, limits)
     yield constants.constants(subject, library)
     yield constants.self_test(subject, is_simulated and subject.has_controls)
     if library.is_loadable:

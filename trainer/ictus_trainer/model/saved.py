@@ -8,7 +8,7 @@ from ictus_trainer.model.image import sealed
 from ictus_trainer.model.model import Model
 from ictus_trainer.recordings.recording import DAY_S
 from ictus_trainer.runtime.step import Step
-from ictus_trainer.runtime.triggers import MOST_SLOTS, MOST_TRIGGERS, Triggers, TriggerState
+from ictus_trainer.runtime.triggers import MOST_SLOTS, MOST_TRIGGERS, Triggers
 
 MAGIC, SAVED_VERSION = b"ICTS", 1
 BRIEF_RESET_S = 60
@@ -60,7 +60,7 @@ def restore(model: Model, step: Step, saved: bytes, off_s: int) -> bool:
     if model.triggers:
         rate_hz = model.sampling.rate_millihz // 1000
         off_frames = off_s * rate_hz if off_s < DAY_S else 2**32
-        _restore_triggers(step.triggers, model.triggers, head, off_frames)
+        _restore_triggers(step, model.triggers, head, off_frames)
     if head["model_id"] != model.id or len(saved) != saved_bytes(model):
         return False
     step.alarm.has_threshold = bool(head["has_threshold"])
@@ -90,8 +90,9 @@ def _checked_head(saved: bytes) -> np.void:
     return head
 
 
-def _restore_triggers(own: TriggerState, limits: Triggers, head: np.void, off_frames: int) -> None:
+def _restore_triggers(step: Step, limits: Triggers, head: np.void, off_frames: int) -> None:
     """Each count and time ends at the larger of the state's and the saved one."""
+    own = step.triggers
 
     def end_of(frames: int, anew_frames: int) -> int:
         """A time that was counted at another rate starts anew."""
@@ -107,5 +108,6 @@ def _restore_triggers(own: TriggerState, limits: Triggers, head: np.void, off_fr
     refractory_end = end_of(int(head["refractory"]), limits.refractory_frames)
     own.refractory_end = max(own.refractory_end, refractory_end)
     own.in_alarm = max(own.in_alarm, int(head["in_alarm"]))
-    own.quiet_left = max(own.quiet_left, int(head["quiet_left"]))
+    if head["quiet_left"]:  # its seizure may have flared up since the save
+        own.quiet_left = max(own.quiet_left, step.alarm.rule.hold)
     own.interrupt()

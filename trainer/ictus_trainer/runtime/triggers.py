@@ -95,7 +95,10 @@ class TriggerState:
 
     def fire(self, limits: Triggers) -> bool:
         """Counts a trigger, if there is room under all three limits."""
-        if self.now < self.refractory_end or 0 < limits.per_alarm <= self.in_alarm:
+        # The running model may ask for a longer time than the one that gave the last trigger.
+        newest_end = max(self.now, *(end for _, end in self.slots))
+        own_end = newest_end - limits.day_frames + limits.refractory_frames
+        if self.now < max(self.refractory_end, own_end) or 0 < limits.per_alarm <= self.in_alarm:
             return False
         counts = self.counts
         if 0 < limits.per_day <= sum(counts):
