@@ -102,6 +102,10 @@ def _restored(script: Script, limits: Triggers) -> Script:
     cases = [edited(fresh, refractory=frames) for frames in (0, 1)]
     cases += [with_slots(fresh, {0: (1, just_over + more)}) for more in (0, 1)]
     cases += [with_slots(fresh, {31: (1, just_over + 1)})]
+    for count in range(
+        1, min(limits.per_slot, 2) + 1
+    ):  # the first of the fullest with room is next
+        cases.append(with_slots(fresh, {1: (count, 1), 2: (count, 2)}))
     for count in (max((limits.per_alarm or MOST_TRIGGERS) - less, 0) for less in (1, 0)):
         cases.append(edited(fresh, in_alarm=count, quiet_left=256))
     for count in ((limits.per_day or MOST_TRIGGERS) + more for more in (-1, 0, 1)):
