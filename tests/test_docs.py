@@ -76,7 +76,7 @@ def test_the_ci_job_passes(tmp_path):
 
 def test_the_readmes_c_compiles(tmp_path):
     ictus.generate(shaped("linear"), tmp_path)
-    (tmp_path / "main.c").write_text("void raise_alarm(void);\n" + blocks("README.md", "c")[0])
+    (tmp_path / "main.c").write_text("void show_status(int, int);\n" + blocks("README.md", "c")[0])
     assert run(tool("gcc"), "-std=c99", "-Wall", "-Werror", "-c", "main.c", cwd=tmp_path) == ""
 
 
@@ -92,3 +92,10 @@ def test_the_readmes_links_lead_somewhere():
         headings = re.findall(rb"(?m)^#+ (.*)", (CHECKOUT / file).read_bytes())
         anchors = [re.sub(rb"[^\w -]", b"", h).lower().replace(b" ", b"-") for h in headings]
         assert not anchor or anchor.encode() in anchors
+
+
+def test_the_tests_that_the_safety_page_names_exist():
+    named = set(re.findall(r"`(test_\w+)`", (CHECKOUT / "docs" / "safety.md").read_text()))
+    code = "".join(path.read_text() for path in (CHECKOUT / "tests").rglob("test_*.py"))
+    assert len(named) > 10
+    assert named - set(re.findall(r"def (test_\w+)", code)) == set()

@@ -68,3 +68,24 @@ def test_todays_format_has_a_model_of_every_detector():
 def test_a_format_1_model_is_saved_as_the_first_release_can_read_it(path, tmp_path):
     ictus.load_model(path).save(tmp_path / "again.json")
     assert json.loads((tmp_path / "again.json").read_text()) == json.loads(path.read_text())
+
+
+def test_an_image_of_version_2_gives_the_same_bits():
+    expected = json.loads((RELEASED / "v3" / "expected.json").read_text())["svm.model.json"]
+    decisions = decide_counts(ictus.load_model(RELEASED / "v3" / "svm.image"), [synthetic_counts()])
+    assert decisions.scores.tolist() == expected["scores"]
+
+
+def test_saved_state_of_version_1_restores():
+    """It was saved at 75 s, in the middle of an alarm."""
+    expected = json.loads((RELEASED / "v3" / "expected.json").read_text())["svm.saved"]
+    stream = ictus.Stream(RELEASED / "v3" / "svm.model.json")
+    assert stream.restore((RELEASED / "v3" / "svm.saved").read_bytes())
+    assert stream.triggers_left() == expected["triggers_left"] < 5
+    decisions = map(stream.push, np.split(synthetic_counts().T, 180)[75:])
+    assert [each.score for each in decisions if each.ready] == expected["scores"]
+
+
+@pytest.mark.parametrize("path", sorted(RELEASED.glob("v2/*.model.json")), ids=lambda p: p.name)
+def test_a_format_2_model_is_saved_without_later_fields(path):
+    assert holds(json.loads(path.read_text()), json.loads(ictus.load_model(path).to_text()))
