@@ -70,10 +70,10 @@ def mutants_of(file: str, text: str) -> Iterator[tuple[Mutant, int]]:
         in_function = line == "{" or (in_function and line != "}")
         in_macro = line.startswith("#define") or (in_macro and code[number - 1].endswith("\\"))
         if (in_macro or (in_function and not line.startswith("#"))) and not _HINT.search(line):
-            seen[part, line] += 1
+            seen[part, line.strip()] += 1
             is_whole = in_function and code[number - 1].rstrip()[-1:] in ("", ";", "{", "}")
             for changed in dict.fromkeys(_changes(line, is_whole)):
-                yield Mutant(part, line, changed, seen[part, line]), number
+                yield Mutant(part, line, changed, seen[part, line.strip()]), number
 
 
 def _blanked(found: re.Match[str]) -> str:
