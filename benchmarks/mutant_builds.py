@@ -39,8 +39,8 @@ Files = Mapping[str, bytes]
 class Checks:
     """One model's C, and what `verify` plays on it."""
 
-    def __init__(self, library: Library) -> None:
-        self.library, self.subject = library, Subject(library.model)
+    def __init__(self, library: Library, subject: Subject) -> None:
+        self.library, self.subject = library, subject
         self.source = generated_source(library).with_answers_in_ram()
 
     @functools.cached_property

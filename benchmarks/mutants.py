@@ -26,6 +26,8 @@ import numpy as np
 import ictus
 from ictus_codegen.library import render_library
 from ictus_sim.signals import pink_noise
+from ictus_sim.verify.script import Subject
+from ictus_trainer.model.image import as_packed
 from ictus_trainer.settings import PLAIN
 from mutant_builds import QUICK, SANITISED, Build, Checks
 from mutation import Mutant
@@ -37,6 +39,7 @@ TARGETS = "host", "cortex-m0plus", "cortex-m4"
 SANITISED_BUILDS = 3
 _ADC = {"adc": "ads1299", "inputs": "A1,B1,-,C1,D1", "channels": "A1-B1,B1-C1,D1-C1"}
 _LIMITS = {"trigger_refractory_s": 2.5, "triggers_per_alarm": 3, "triggers_per_day": 40}
+LOADABLE = "loadable", "no model"
 MODELS = (
     ("svm", {"gamma": 4, "count": 9}),
     ("svm", {"rate": 500, "high_hz": 16, "epoch_s": 3, "vector_bits": 3}),
@@ -58,12 +61,15 @@ MODELS = (
     ("gotman", {}),
     ("qda", {"rate": 1024, "count": 2}),
     ("svm", {**_ADC, "adc": "adc12", "channels": "A1,B1", "kernel": "linear"}),
+    # In a hop of 196 blocks, one falls exactly on the cut that chooses the blocks to probe.
+    ("svm", {**PLAIN, "rate": 784, "hop_s": 2, "low_hz": 12, "high_hz": 48, "count": 1}),
+    ("no model", {"count": 1, "max_vectors": 4}),
 )
 
 
 def model_at(place: int) -> ictus.Model:
     name, options = MODELS[place]
-    options = {"rate": 256, "detector": name.replace("loadable", "svm"), **options}
+    options = {"rate": 256, "detector": "svm" if name in LOADABLE else name, **options}
     labels = [f"{letter}1" for letter in "ABCD"] if "adc" in options else None
     count, rate_hz = options.pop("count", 4 if labels else 3), options["rate"]
     times_s = np.arange(90 * rate_hz) / rate_hz
@@ -76,7 +82,10 @@ def model_at(place: int) -> ictus.Model:
 
 @functools.cache
 def checks_at(place: int) -> Checks:
-    return Checks(render_library(model_at(place), loadable=MODELS[place][0] == "loadable"))
+    name, model = MODELS[place][0], model_at(place)
+    library = render_library(model, loadable=name in LOADABLE, no_model=name == "no model")
+    is_loaded = library.has_no_model
+    return Checks(library, Subject(as_packed(model) if is_loaded else library.model, is_loaded))
 
 
 # Forked workers inherit these.
