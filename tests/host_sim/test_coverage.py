@@ -40,4 +40,5 @@ def test_every_line_and_branch_is_reached_with_some_model(tmp_path):
             totals[where] += count
     missed = [where for where, count in totals.items() if not count]
     assert len(totals) > 1000
-    assert [where for where in missed if not any(s in where[0] for s in NOT_ON_THE_HOST)] == []
+    unexcused = [where for where in missed if not any(s in where[0] for s in NOT_ON_THE_HOST)]
+    assert not unexcused, "\n".join(map(str, unexcused))
