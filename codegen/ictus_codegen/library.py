@@ -16,6 +16,7 @@ from ictus_trainer.model.image import MOST_VECTORS, as_packed, fits, kernel_widt
 from ictus_trainer.model.model import Model
 from ictus_trainer.model.saved import saved_bytes
 from ictus_trainer.runtime.quality import hold_off_decisions
+from ictus_trainer.runtime.recovery import recovery_footprint
 from ictus_trainer.runtime.triggers import MOST_SLOTS
 
 
@@ -43,6 +44,8 @@ def render_library(
     if loadable:  # for a pointer, evidence and any number of triggers
         model = as_packed(model)
         state_bytes += 20 + (8 * (MOST_SLOTS - model.triggers.slots) if model.triggers else 0)
+        if model.background and not model.background.recovery:  # which another image may have
+            state_bytes += recovery_footprint(*model.background.usual.shape).kept_bytes
     sources = Sources(prefix)
     listing = Listing(prefix)
     context = {

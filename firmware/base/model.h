@@ -39,6 +39,10 @@ typedef struct {
     uint16_t ICTUS_TABLE(wiring, 2 * ICTUS_CHANNELS);
     /* An image of version 1 ends its head here. */
     int16_t ICTUS_TABLE(floors, ICTUS_POINT_PADDED);
+    uint32_t patience, smoothing_bits, transient_decisions, penalty_step, penalty_decay;
+    uint16_t ICTUS_TABLE(jitter_gains, (ICTUS_CHANNEL_FEATURES + 1) / 2 * 2);
+    uint16_t ICTUS_TABLE(stand_ins, ICTUS_CHANNELS);
+    uint16_t ICTUS_TABLE(loss_weights, ICTUS_CHANNELS);
 } ictus_model;
 
 #if ICTUS_LOADABLE

@@ -120,6 +120,23 @@ typedef struct {
 } ictus_baseline;
 
 #endif
+#if ICTUS_HAS_RECOVERY
+typedef struct {
+    int16_t recent_q8[ICTUS_CHANNEL_FEATURES]; /* running means, above the baseline */
+    int16_t last_feature, steadiness;          /* of the band that has risen most since training */
+    uint8_t tone;                              /* grows while that band is steady */
+} ictus_trend;
+
+typedef struct {
+    uint32_t penalty; /* on scores, for recent brief alarms */
+    int16_t credit;   /* votes for a seizure, less those for a lasting change */
+    int16_t last_peak_q8;
+    uint8_t transient_left;
+    bool has_loud_channel;
+    ictus_trend channels[ICTUS_CHANNELS];
+} ictus_recovery;
+
+#endif
 #if ICTUS_HAS_TRIGGERS
 typedef struct {
     uint32_t count;       /* of triggers */
@@ -154,7 +171,7 @@ struct ictus_state {
     uint32_t blank_left;
     uint32_t idle_frames; /* since the last decision, made or missed */
 
-    /* ictus_resume clears from here up to the baseline or, without one, the leads. */
+    /* ictus_resume clears from here up to what was learnt of the signal or, without that, the leads. */
     uint32_t block; /* within the hop */
     uint8_t staged; /* frames that wait for a whole block */
     uint8_t hops;   /* since the start, up to one epoch */
@@ -177,6 +194,9 @@ struct ictus_state {
 #endif
 #if ICTUS_PROBES
     ictus_probes probes[ICTUS_CHANNELS];
+#endif
+#if ICTUS_HAS_RECOVERY
+    ictus_recovery recovery;
 #endif
 #if ICTUS_HAS_BASELINE
     ictus_baseline baseline;

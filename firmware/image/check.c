@@ -2,6 +2,9 @@
 #include "base/crc.h"
 #include "base/fixed.h"
 #include "classifiers/gaussian.h"
+#if ICTUS_HAS_RECOVERY
+#include "runtime/recovery.h"
+#endif
 
 #define IMAGE_MAGIC UINT32_C(0x4D544349) /* "ICTM" */
 #define NEWEST_VERSION 2u
@@ -40,11 +43,30 @@ static bool has_valid_evidence(const ictus_model *model)
     return decisions == model->run;
 }
 
+#if ICTUS_HAS_RECOVERY
+static bool has_valid_recovery(const ictus_model *model)
+{
+    bool is_valid = is_within(model->patience, 10u, 8191u) && (model->transient_decisions <= 255u) &&
+                    is_within(model->smoothing_bits, 1u, 8u) && (model->penalty_decay >= 1u) &&
+                    (model->penalty_step <= ((uint32_t)model->score_one / 8u));
+
+    for (size_t channel = 0; channel < ICTUS_CHANNELS; channel++) {
+        is_valid = is_valid && (model->stand_ins[channel] < ICTUS_CHANNELS);
+    }
+    return is_valid;
+}
+
+#endif
 static bool has_valid_rules(const ictus_model *model)
 {
 #if ICTUS_HAS_BASELINE
     if ((model->baseline_step_q10 > 255u) || !is_within(model->quiet_before_freeze, 1u, 65535u) ||
         !is_within(model->longest_freeze, 1u, 65535u)) {
+        return false;
+    }
+#endif
+#if ICTUS_HAS_RECOVERY
+    if (ICTUS_RECOVERS(model) && !has_valid_recovery(model)) {
         return false;
     }
 #endif

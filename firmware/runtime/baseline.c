@@ -3,10 +3,28 @@
 #include "base/log2.h"
 #include "base/model.h"
 #include "runtime/quality.h"
+#if ICTUS_HAS_RECOVERY
+#include "runtime/recovery.h"
+#endif
+
+/* A baseline that is far too high makes the detector deaf, so it then falls faster. */
+ICTUS_INLINE int fall_q10(int step_q10, const int16_t *recents_q8, size_t band)
+{
+#if ICTUS_HAS_RECOVERY
+    if (recents_q8[band] < ICTUS_FAR_BELOW_Q8) {
+        return (int)ictus_min(4u * (uint32_t)step_q10, 255u);
+    }
+#else
+    (void)recents_q8;
+    (void)band;
+#endif
+    return step_q10;
+}
 
 /* A baseline only ever steps towards its feature, so a drift stays within int16. */
 ICTUS_INLINE void subtract_and_track(int16_t *restrict features, const int16_t *trained,
-                                     int16_t *restrict drifts_q10, int step_q10)
+                                     int16_t *restrict drifts_q10, int step_q10,
+                                     const int16_t *recents_q8)
 {
     ICTUS_ASSERT(step_q10 >= 0 && step_q10 <= 255);
     ICTUS_NO_UNROLL
@@ -18,8 +36,11 @@ ICTUS_INLINE void subtract_and_track(int16_t *restrict features, const int16_t *
         ICTUS_ASSERT(features[band] >= 0 && features[band] <= ICTUS_LOG2_MAX_Q8);
         ICTUS_ASSERT(trained[band] >= 64 && trained[band] <= ICTUS_LOG2_MAX_Q8 - 64);
         features[band] = (int16_t)above;
-        if (above != 0) {
-            drifts_q10[band] = (int16_t)(above > 0 ? drift_q10 + step_q10 : drift_q10 - step_q10);
+        if (above > 0) {
+            drifts_q10[band] = (int16_t)(drift_q10 + step_q10);
+        }
+        if (above < 0) {
+            drifts_q10[band] = (int16_t)(drift_q10 - fall_q10(step_q10, recents_q8, band));
         }
     }
 }
@@ -37,10 +58,19 @@ ICTUS_PRIVATE_INLINE bool ictus_subtract_baseline(ictus_state *state, ictus_deci
     ICTUS_NO_UNROLL
     for (size_t channel = 0; channel < ICTUS_CHANNELS; channel++) {
         const size_t first = channel * ICTUS_CHANNEL_FEATURES;
+        const ictus_quality quality = ictus_quality_of(state, channel);
+#if ICTUS_HAS_RECOVERY
+        const int16_t *const recents_q8 = state->recovery.channels[channel].recent_q8;
 
-        if (!ictus_impute_if_faulty(state, channel, decision)) {
+        if (ICTUS_RECOVERS(model)) {
+            ictus_track_channel(state, channel, quality);
+        }
+#else
+        const int16_t *const recents_q8 = NULL;
+#endif
+        if (!ictus_impute_if_faulty(state, channel, quality, decision)) {
             subtract_and_track(&state->buffer.epoch.features[first], &model->baseline[first],
-                               &baseline->drift_q10[first], step_q10);
+                               &baseline->drift_q10[first], step_q10, recents_q8);
         }
     }
     const bool is_blind = ictus_end_quality(state, decision);

@@ -15,7 +15,7 @@ ICTUS_INLINE bool has_no_eeg(const int16_t *features, const int16_t *floors)
 }
 
 #endif
-ICTUS_INLINE bool sees_fault(ictus_state *state, size_t channel)
+ICTUS_PRIVATE_INLINE ictus_quality ictus_quality_of(ictus_state *state, size_t channel)
 {
     const ictus_model *const model = ictus_model_of(state);
     const size_t first = channel * ICTUS_CHANNEL_FEATURES;
@@ -26,16 +26,16 @@ ICTUS_INLINE bool sees_fault(ictus_state *state, size_t channel)
 
     state->railed[channel] = false;
     if (is_railed || (state->leads[wires[0]] | state->leads[wires[1]]) != ICTUS_LEAD_ON) {
-        return true;
+        return ICTUS_NO_EEG;
     }
 #else
     if (state->leads[channel] != ICTUS_LEAD_ON) {
-        return true;
+        return ICTUS_NO_EEG;
     }
 #endif
 #if ICTUS_HAS_FLOORS
     if (ICTUS_HAS_VERSION_2(model) && has_no_eeg(features, &model->floors[first])) {
-        return true;
+        return ICTUS_NO_EEG;
     }
 #endif
 #if ICTUS_BAND_LIMITS
@@ -44,23 +44,25 @@ ICTUS_INLINE bool sees_fault(ictus_state *state, size_t channel)
     const int drift_q10 = state->baseline.drift_q10[first];
     const int risen = drift_q10 > 0 ? drift_q10 / 4 : 0;
 
-    return features[ICTUS_CHANNEL_FEATURES / 2] < model->low_limits[channel] ||
-           features[0] - risen > model->high_limits[channel];
+    if (features[ICTUS_CHANNEL_FEATURES / 2] < model->low_limits[channel]) {
+        return ICTUS_NO_EEG;
+    }
+    return (features[0] - risen > model->high_limits[channel]) ? ICTUS_TOO_LOUD : ICTUS_VALID;
 #else
     (void)model;
     (void)features;
-    return false;
+    return ICTUS_VALID;
 #endif
 }
 
 ICTUS_PRIVATE_INLINE bool ictus_impute_if_faulty(ictus_state *state, size_t channel,
-                                                 ictus_decision *decision)
+                                                 ictus_quality quality, ictus_decision *decision)
 {
     uint8_t *const holdoff = &state->holdoff[channel];
     uint8_t *const faults = &decision->faults[channel / 8];
 
     ICTUS_ASSERT(channel < ICTUS_CHANNELS && *holdoff <= ICTUS_HOLDOFF_DECISIONS);
-    if (sees_fault(state, channel)) {
+    if (quality != ICTUS_VALID) {
         *holdoff = ICTUS_HOLDOFF_DECISIONS;
     }
     if (*holdoff == 0u) {

@@ -8,9 +8,14 @@
 #define ICTUS_LEAD_WAS_OFF 1u
 #define ICTUS_LEAD_OFF 2u
 
+typedef enum { ICTUS_VALID, ICTUS_TOO_LOUD, ICTUS_NO_EEG } ictus_quality;
+
+/* What this decision shows of a channel. Call it once for each decision. */
+ICTUS_PRIVATE ictus_quality ictus_quality_of(ictus_state *state, size_t channel);
+
 /* Counts down a channel's fault hold-off, or starts it anew. While that lasts, it flags the channel
- * in the decision, imputes its features and returns true. Call it once for each decision. */
-ICTUS_PRIVATE bool ictus_impute_if_faulty(ictus_state *state, size_t channel,
+ * in the decision, imputes its features and returns true. */
+ICTUS_PRIVATE bool ictus_impute_if_faulty(ictus_state *state, size_t channel, ictus_quality quality,
                                           ictus_decision *decision);
 
 /* After every channel has had that call. True if the faults leave no way to notice a seizure. */

@@ -6,6 +6,9 @@
 #if ICTUS_HAS_BASELINE
 #include "runtime/baseline.h"
 #endif
+#if ICTUS_HAS_RECOVERY
+#include "runtime/recovery.h"
+#endif
 #if ICTUS_HAS_TRIGGERS
 #include "runtime/triggers.h"
 #endif
@@ -52,7 +55,7 @@ static ICTUS_NOINLINE bool preprocess(ictus_state *state, ictus_decision *decisi
 #else
     ICTUS_NO_UNROLL
     for (size_t channel = 0; channel < ICTUS_CHANNELS; channel++) {
-        (void)ictus_impute_if_faulty(state, channel, decision);
+        (void)ictus_impute_if_faulty(state, channel, ictus_quality_of(state, channel), decision);
     }
     return ictus_end_quality(state, decision);
 #endif
@@ -71,6 +74,26 @@ ICTUS_INLINE int32_t score_of(ictus_state *state, bool is_blind)
 #endif
 }
 
+/* True if a seizure would not be noticed. The few channels that are left may still raise an alarm. */
+ICTUS_INLINE bool decide(ictus_state *state, ictus_decision *decision)
+{
+    const bool is_blind = preprocess(state, decision);
+
+#if ICTUS_HAS_RECOVERY
+    if (ICTUS_RECOVERS(ictus_model_of(state))) {
+        const uint16_t positives = decision->alarm ? state->alarm.positives : 0u;
+        const bool is_fatal = ictus_impute_hidden(state, decision);
+        const int32_t score = score_of(state, is_blind);
+
+        ictus_update_alarm(state, is_blind ? score : ictus_adjust_score(state, score), decision);
+        ictus_recover(state, positives, decision);
+        return is_blind || is_fatal;
+    }
+#endif
+    ictus_update_alarm(state, score_of(state, is_blind), decision);
+    return is_blind;
+}
+
 ICTUS_NOINLINE void ictus_end_push(ictus_state *state, size_t frames, bool is_due,
                                    ictus_decision *decision)
 {
@@ -83,11 +106,11 @@ ICTUS_NOINLINE void ictus_end_push(ictus_state *state, size_t frames, bool is_du
     decision->alarm = alarm->hold > 0u;
     decision->onset = false;
     decision->trigger = false;
+    decision->rebaselined = false;
     decision->faulty_channels = 0;
     if (is_due) {
-        const bool is_blind = preprocess(state, decision);
+        const bool is_blind = decide(state, decision);
 
-        ictus_update_alarm(state, score_of(state, is_blind), decision);
         if (alarm->decisions < ictus_model_of(state)->run) {
             alarm->decisions++;
         }

@@ -89,7 +89,9 @@ size_t ictus_push_adc(ictus_state *state, const ictus_adc_word *frames, size_t c
 }
 #endif
 
-#if ICTUS_HAS_BASELINE
+#if ICTUS_HAS_RECOVERY
+#define FIRST_KEPT offsetof(ictus_state, recovery)
+#elif ICTUS_HAS_BASELINE
 #define FIRST_KEPT offsetof(ictus_state, baseline)
 #else
 #define FIRST_KEPT offsetof(ictus_state, leads)

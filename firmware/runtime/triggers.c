@@ -64,8 +64,8 @@ ICTUS_INLINE void count_trigger(ictus_triggers *triggers, const ictus_model *mod
     triggers->refractory_left_frames = model->refractory_frames;
 }
 
-/* A gap or a fault can end an alarm while its seizure goes on. So after one, the next alarm shares
- * the allowance, until as many negatives have been seen as end the longest alarm. */
+/* A gap, a fault or a new baseline can end an alarm while its seizure goes on. So after one, the next
+ * alarm shares the allowance, until as many negatives have been seen as end the longest alarm. */
 ICTUS_INLINE void track_allowance(ictus_state *state, const ictus_decision *decision)
 {
     ictus_triggers *const triggers = &state->triggers;
@@ -83,7 +83,8 @@ ICTUS_INLINE void track_allowance(ictus_state *state, const ictus_decision *deci
         }
     }
     triggers->is_interrupted = (triggers->quiet_left > 0u) &&
-                               (triggers->is_interrupted || (decision->faulty_channels > 0u));
+                               (triggers->is_interrupted || decision->rebaselined ||
+                                (decision->faulty_channels > 0u));
 }
 
 ICTUS_PRIVATE ICTUS_NOINLINE bool ictus_update_triggers(ictus_state *state,

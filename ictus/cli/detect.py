@@ -37,6 +37,7 @@ def command(
             "faults": found.faults,
             "blind_s": found.blind_s,
             "unmonitored_s": round(found.unmonitored_s, 3),
+            "rebaselined_s": found.rebaselined_s,
             "triggers_s": found.triggers_s,
         }
         | ({} if found.candidates is None else {"candidates": list(map(vars, found.candidates))})
@@ -60,6 +61,8 @@ def _text(result: Result) -> Iterator[str]:
 def _recording_lines(recording: Result) -> Iterator[str]:
     yield from alarm_lines(recording["alarms"])
     yield from map(_candidate_line, recording.get("candidates", ()))
+    for at_s in recording["rebaselined_s"]:
+        yield f"new baseline at {at_s:.1f} s, as a lasting change looked unlike a seizure"
     yield from _fault_lines(recording)
     extent = "{unmonitored_s:.0f} of {duration_s:.0f} s".format_map(recording)
     blind = f", {recording['blind_s']:.0f} s of it blind" if recording["blind_s"] else ""

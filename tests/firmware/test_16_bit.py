@@ -25,7 +25,7 @@ def test_code_that_needs_a_32_bit_int_passes_on_the_host_and_fails_on_avr(tmp_pa
     edit(source / "ictus.c", r"ictus_log2_q8\((total)\)", lambda _: "(unsigned)total")
     program = tmp_path / "detect"
     run(tool("cc"), "-I", source, *tmp_path.rglob("*.c"), "-o", program)
-    assert run(program) == "self-test passed\n"
+    assert run(program).endswith("self-test passed\n")
     assert not passes_on_avr(tmp_path)
 
 

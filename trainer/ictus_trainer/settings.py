@@ -120,6 +120,9 @@ class RobustOptions:
     follow_background: str = option(
         "on", _ROBUST, "Measure each band against its running median.", _SWITCH
     )
+    recovery: str = option(
+        "on", _ROBUST, "Take a lasting change for a new baseline, not a seizure.", _SWITCH
+    )
     artifacts: str = option(
         "on", _ROBUST, "Also learn from background with simulated artifacts.", _SWITCH
     )
@@ -129,6 +132,10 @@ class RobustOptions:
     screen: str = option(
         "on", _ROBUST, "Let a linear stage spare the RBF plain background.", _SWITCH
     )
+
+    @property
+    def recovers(self) -> bool:
+        return self.recovery == self.follow_background == "on"
 
 
 PLAIN = dict.fromkeys(vars(RobustOptions()), "off")

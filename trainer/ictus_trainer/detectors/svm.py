@@ -24,8 +24,8 @@ from ictus_trainer.settings import PLAIN, Settings
 
 AMPLE_VECTORS = 32
 EVIDENCE_S = 2.2
-LOWEST_THRESHOLD, LOWEST_WITH_AMPLE_HOURS, AMPLE_HOURS = -0.3, -0.5, 2
-"""Tuning may go lower once there is enough background to show what that costs."""
+LOWEST_THRESHOLD, LOWEST_IF_CHECKED, AMPLE_HOURS = -0.3, -0.5, 2
+"""Tuning may go lower where hours of background show the cost, or brief alarms bring a penalty."""
 
 
 class Svm(OnBands):
@@ -65,7 +65,8 @@ class Svm(OnBands):
         # No instant may be enough by itself, though it shows in every hop of an epoch.
         least_s = max(EVIDENCE_S, (self.front_end.epoch_hops + 0.2) * examples.hop_s)
         hours = Tally.of([*map(ScoredTrack.of, examples.tracks)]).background_hours
-        lowest = LOWEST_THRESHOLD if hours < AMPLE_HOURS else LOWEST_WITH_AMPLE_HOURS
+        is_checked = hours >= AMPLE_HOURS or settings.robust.recovers
+        lowest = LOWEST_IF_CHECKED if is_checked else LOWEST_THRESHOLD
 
         def thresholds(_run_s: float, boldness: float) -> list[float]:
             return [tenths / 10 for tenths in range(round(10 * lowest - boldness), 13)]

@@ -101,6 +101,7 @@ def floors_for(examples: Examples, medians: Ints) -> Ints | None:
 def preprocessed(examples: Examples, part: Background | Guard | None) -> Examples:
     """As the device will show them to its classifier."""
     if isinstance(part, Background):
+        part = part.model_copy(update={"recovery": None})  # which only a real alarm can drive
         tracks = [_relative(track, part, examples) for track in examples.tracks]
         others = [_relative(track, part, examples) for track in examples.others]
         return replace(examples, tracks=tracks, others=others, subtracted=part.usual)
@@ -123,9 +124,8 @@ def _relative(track: Track, background: Background, examples: Examples) -> Track
     if background.step_q10 and lead >= background.calm:
         first = slice(decisions_in(SWITCH_ON_S, examples.hop_s))
         early = features[first], track.quality[first], in_seizure[first]
-        switched_on = Baseline(background, settle).subtract(*early)[0]
+        switched_on = Baseline(background, settle).subtract(*early).features
         own = np.median(features[:lead][: decisions_in(OWN_BASELINE_S, examples.hop_s)], axis=0)
         drifts = ~background.suspects(own[None]).T * (own.astype(np.int64) - background.usual)
-    baseline = Baseline(background, settle, drifts)
-    relative, faults = baseline.subtract(features, track.quality, in_seizure)
-    return replace(track, features=relative, faults=faults, switched_on=switched_on)
+    epochs = Baseline(background, settle, drifts).subtract(features, track.quality, in_seizure)
+    return replace(track, features=epochs.features, faults=epochs.faults, switched_on=switched_on)

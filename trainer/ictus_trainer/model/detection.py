@@ -42,6 +42,8 @@ class Detection:
     """When a stimulator would fire. None if the model has no triggers."""
     faults: dict[str, tuple[Interval, ...]] = field(default_factory=dict)
     """When each channel of `faulty_s` was faulty."""
+    rebaselined_s: tuple[float, ...] = ()
+    """When the detector took a lasting change for its new baseline."""
 
     @property
     def unmonitored_s(self) -> float:
@@ -120,6 +122,7 @@ def detect_tracks(model: Model, tracks: Sequence[Track]) -> list[Detection]:
             model.hop_s * sum(int(all_faulty(d.faults).sum()) for _, d in parts),
             triggers_of(model, parts),
             _faults(model, parts),
+            tuple(at_s for track, d in parts for at_s in track.times_s[d.rebaselined].tolist()),
         )
         for recording, parts in by_recording.items()
     ]

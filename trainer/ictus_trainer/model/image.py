@@ -24,6 +24,7 @@ _WORDS = (
     "level_step_q10 calm longest_hold refractory_frames per_alarm per_day per_slot "
     "gain_shift point_top vectors term_shift distance_shift rate_q28 reach"
 )
+_RECOVERY_WORDS = "patience smoothing_bits transient_decisions penalty_step penalty_decay"
 _DESCRIPTION_AT = -8
 """The last two words are the description's place and the checksum."""
 
@@ -105,8 +106,12 @@ def _head_type(version: int, channels: int, features: int, has_probes: bool) -> 
     }
     if version > 1:
         tables["floors"] = "<i2", padded_length(features)
+        tables |= dict.fromkeys(_RECOVERY_WORDS.split(), ("<u4", 0))
+        tables["jitter_gains"] = "<u2", -(-features // channels // 2) * 2
+        tables |= dict.fromkeys(("stand_ins", "loss_weights"), ("<u2", channels))
     words = [(name, "<i4" if name in _SIGNED.split() else "<u4") for name in _WORDS.split()]
-    return np.dtype([*words, *((name, kind, (size,)) for name, (kind, size) in tables.items())])
+    shaped = ((name, kind, (size,) if size else ()) for name, (kind, size) in tables.items())
+    return np.dtype([*words, *shaped])
 
 
 def as_packed(model: Model) -> Model:
@@ -141,6 +146,7 @@ def pack(model: Model) -> bytes:
     if background:
         values |= {"level_step_q10": background.step_q10, "usual": background.usual}
         values |= {"calm": background.calm, "longest_hold": background.longest_hold}
+        values |= dict(background.recovery or {})
         if bands := background.guard:
             values |= {"low_limits": bands.flat_limits, "high_limits": bands.loud_limits}
     if guard := model.guard:
@@ -246,6 +252,9 @@ def _fields(image: bytes, version: int) -> dict[str, Any]:
     limits = some("refractory_frames per_alarm per_day") | {"day_frames": told["day_frames"]}
     background = some("calm longest_hold") | {"usual": baseline, "step_q10": head["level_step_q10"]}
     background["guard"] = guard | {"loud_limits": head["high_limits"]} if settle else None
+    if head.get("patience"):
+        gains = {"jitter_gains": head["jitter_gains"][: features // channels]}
+        background["recovery"] = some(f"{_RECOVERY_WORDS} stand_ins loss_weights") | gains
     return {
         "format_version": version + 1,
         "sampling": sampling,

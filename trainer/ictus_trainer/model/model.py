@@ -23,13 +23,14 @@ from ictus_trainer.model.provenance import Training
 from ictus_trainer.runtime.alarm import AlarmRule
 from ictus_trainer.runtime.baseline import Background
 from ictus_trainer.runtime.quality import BandGuard, Guard
+from ictus_trainer.runtime.recovery import recovery_footprint
 from ictus_trainer.runtime.triggers import Triggers, trigger_footprint
 
 FORMAT_VERSION = 3
 _ADDED_IN_FORMAT = {
     2: "background evidence decimator screen adc triggers caveat version recordings_sha256 "
     "seizures_sha256",
-    3: "floors self_check",
+    3: "floors recovery self_check",
 }
 
 
@@ -67,6 +68,11 @@ class Model(Part):
             require(isinstance(front_end, BandEnergies), "only band energies have a background")
             require(not self.guard, "a background brings its own guard")
             require(background.usual.shape == shape, "the background has another size")
+            if recovery := background.recovery:
+                require(self.format_version >= 3, "recovery needs format 3")
+                fits = (len(recovery.stand_ins), len(recovery.jitter_gains)) == shape
+                require(fits, "the recovery has another size")
+                require(8 * recovery.penalty_step <= self.detector.score_one, "too large a penalty")
         return self
 
     def __eq__(self, other: object) -> bool:
@@ -102,9 +108,10 @@ class Model(Part):
         front_end, channels = self.detector.front_end, len(self.sampling.channels)
         kind = Background if self.background else Guard if self.guard else None
         shared = shared_footprint(front_end, channels, kind, self.alarm.evidence is not None)
-        shared += (
-            adc_footprint(channels, len(adc.inputs)) if (adc := self.sampling.adc) else Footprint()
-        )
+        if self.background and self.background.recovery:
+            shared += recovery_footprint(channels, front_end.feature_count)
+        if adc := self.sampling.adc:
+            shared += adc_footprint(channels, len(adc.inputs))
         shared += trigger_footprint(self.triggers.slots) if self.triggers else Footprint()
         if isinstance(self.detector, DeviceDetector):
             shared += self.detector.footprint()

@@ -12,7 +12,7 @@ from ictus_trainer.features.tracks import stream_features
 from ictus_trainer.model.model import Model
 from ictus_trainer.runtime.step import Classify, Step
 
-_FIRST_BATCH, _LONGEST_BATCH = 64, 4096
+_FIRST_BATCH, _LONGEST_BATCH = 64, 1024
 
 
 @dataclass(frozen=True)
@@ -26,8 +26,9 @@ class Decisions:
     alarm: Bools
     onset: Bools
     monitoring: Bools
-    """False during the start-up, until an alarm is possible, and while every channel is faulty."""
+    """False during the start-up, until an alarm is possible, and while faults hide seizures."""
     trigger: Bools
+    rebaselined: Bools
 
 
 def step_of(model: Model, classify: Classify) -> Step:
@@ -44,10 +45,10 @@ def decide(
         np.concatenate(column) if column[1:] else column[0]  # which spares a copy
         for column in zip(*_batches(step, features, quality), strict=True)
     )
-    scores, (alarm, onset, monitoring, trigger) = results[:, 0].copy(), results[:, 1:].T > 0
+    scores, (alarm, onset, monitoring, *others) = results[:, 0].copy(), results[:, 1:].T > 0
     if model.detector.traits.forecasts:  # it has no score until its window is full
         monitoring[: model.detector.scale.window - 1] = False
-    return Decisions(shown, faults, scores, alarm, onset, monitoring, trigger)
+    return Decisions(shown, faults, scores, alarm, onset, monitoring, *others)
 
 
 def decide_counts(model: Model, pieces: Iterable[Frames]) -> Decisions:
@@ -58,25 +59,26 @@ def decide_counts(model: Model, pieces: Iterable[Frames]) -> Decisions:
 def _batches(step: Step, features: Features, quality: Quality) -> Iterator[tuple[Features, ...]]:
     """`Step.decide`, with one call of the classifier for many decisions.
 
-    Where a freeze begins or ends, the rest of a batch is dropped and the baseline wound back.
+    Where a freeze begins or ends, or the baseline is renewed, the rest of a batch is dropped and
+    the baseline wound back.
     With no baseline there is one batch, so that the classifier can remember the whole stream.
     """
     size, hop_frames = _FIRST_BATCH if step.baseline else len(features), step.front_end.hop_frames
     while True:
         before, is_frozen, results = copy.deepcopy(step.baseline), step.is_frozen, list[int]()
-        shown, faults = step.preprocess(features[:size], quality[:size], is_frozen)
-        columns = step.classify(shown), step.is_blind(faults), faults.any(axis=1)
-        for row in zip(*(column.tolist() for column in columns), strict=True):
-            step.pass_time(hop_frames)
-            results += step.update(*row)
-            if step.is_frozen != is_frozen:
+        epochs = step.preprocess(features[:size], quality[:size], is_frozen)
+        for result in step.results(epochs, hop_frames):
+            results += result
+            if step.is_frozen != is_frozen or result[-1]:
                 break
-        done = len(table := np.array(results, np.int64).reshape(-1, 5))
-        yield shown[:done], faults[:done], table
+        done = len(table := np.array(results, np.int64).reshape(-1, 6))
+        yield epochs.features[:done], epochs.faults[:done], table
         if done == len(features):
             return
         if done < size:
             step.baseline = before
             step.preprocess(features[:done], quality[:done], is_frozen)
+        if step.baseline and table[-1, -1]:
+            step.baseline.rebaseline(epochs.faults[done - 1])
         size = _FIRST_BATCH if done < size else min(2 * size, _LONGEST_BATCH)
         features, quality = features[done:], quality[done:]

@@ -33,6 +33,7 @@ class Decision:
     score: int = 0
     faults: Bools | None = None
     features: Features | None = None
+    rebaselined: bool = False
 
     @property
     def faulty_channels(self) -> int:
@@ -164,10 +165,10 @@ class Stream:
             )
         adc, was_off, self._was_off = self.model.sampling.adc, self._was_off, self._is_off.copy()
         lead_off = np.asarray(was_off[adc.wiring].any(axis=1)) if adc else was_off
-        shown, faults, result = step.decide(features, quality, lead_off)
-        score, alarm, onset, monitoring, trigger = result
-        monitoring &= is_unblanked
-        return Decision(used, True, alarm, monitoring, onset, trigger, score, faults, shown)
+        epochs, result = step.decide(features, quality, lead_off)
+        score, alarm, onset, monitoring, trigger, rebaselined = result
+        flags = True, alarm, monitoring and is_unblanked, onset, trigger
+        return Decision(used, *flags, score, epochs.faults[0], epochs.features[0], rebaselined)
 
     conclude = end_push  # its released name
 

@@ -119,30 +119,35 @@ class AlarmState:
     def __init__(self, rule: AlarmRule) -> None:
         self.rule, self.threshold, self.has_threshold = rule, rule.threshold, False
         self.is_on = self.is_monitoring = False
-        self.evidence = self._positives = self._hold_left = self._decisions = 0
+        self.evidence = self.positives = self._hold_left = self._decisions = 0
 
     def restart(self, missed: int = 0) -> None:
         """Forgets the way towards an alarm. One that is on counts `missed` negative decisions."""
         self._hold_left = max(self._hold_left - missed, 0)
         self.is_on, self.is_monitoring = self._hold_left > 0, False
-        self._positives *= self.is_on
+        self.positives *= self.is_on
         self.evidence = self._decisions = 0
+
+    def cut_short(self) -> None:
+        """From now on it ends as a brief alarm does."""
+        self._hold_left = min(self._hold_left, self.rule.min_hold)
+        self.positives = min(self.positives, 1)
 
     def update(self, score: int, is_blind: bool = False) -> bool:
         """Is the alarm on now?"""
         rule, margin = self.rule, score - self.threshold
-        if margin > 0 or self.evidence or self._positives:  # or else there is nothing to change
-            is_due = self.is_on or self._positives + 1 >= rule.run
+        if margin > 0 or self.evidence or self.positives:  # or else there is nothing to change
+            is_due = self.is_on or self.positives + 1 >= rule.run
             if (limits := rule.evidence) and not self.is_on:
                 self.evidence = max(self.evidence + min(max(margin, -limits.fall), limits.rise), 0)
                 is_due = self.evidence >= limits.enough
             if margin > 0:
-                self._positives += 1
+                self.positives += 1
                 if is_due:
-                    self._hold_left, self.evidence = rule.hold_after(self._positives), 0
+                    self._hold_left, self.evidence = rule.hold_after(self.positives), 0
             else:
                 self._hold_left -= self.is_on
-                self._positives *= self._hold_left > 0
+                self.positives *= self._hold_left > 0
         self._decisions += 1
         self.is_on = self._hold_left > 0
         self.is_monitoring = self._decisions >= rule.run and not is_blind

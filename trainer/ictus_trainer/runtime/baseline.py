@@ -11,6 +11,14 @@ from ictus_trainer.features.footprint import Footprint
 from ictus_trainer.features.log2 import LOG2_MAX
 from ictus_trainer.features.probes import RAILED, Quality
 from ictus_trainer.runtime.quality import BandGuard, HoldOff
+from ictus_trainer.runtime.recovery import (
+    FAR_BELOW_Q8,
+    Recovery,
+    Shapes,
+    Tones,
+    with_hidden_bands,
+    with_stand_ins,
+)
 
 BASELINE_RANGE = 64, LOG2_MAX - 64
 """Of a trained baseline, so that the drift from it, with one step more, fits int16 in Q10."""
@@ -26,6 +34,8 @@ class Background(Part):
     longest_hold: int = whole(1, 65535)
     """The longest baseline freeze, in decisions."""
     guard: BandGuard | None
+    recovery: Recovery | None = None
+    """Since format 3. It is fitted last, to the channels that were kept."""
 
     def with_channels(self, indices: Sequence[int]) -> Self:
         guard = self.guard and self.guard.with_channels(indices)
@@ -33,18 +43,35 @@ class Background(Part):
 
     def suspects(self, features: Features) -> Bools:
         """For each decision and channel: would it be faulty at the trained baseline?"""
-        return self.guard.sees(features) if self.guard else np.zeros(features.shape[:2], bool)
+        if not (guard := self.guard):
+            return np.zeros(features.shape[:2], bool)
+        return guard.is_empty(features) | guard.is_loud(features)
 
     @staticmethod
     def footprint(channels: int, features: int) -> Footprint:
         kept_bytes = 4 + 2 * channels * features
-        return Footprint(channels * (4 + 4 * features), code_bytes=480, kept_bytes=kept_bytes)
+        return Footprint(channels * (4 + 4 * features), code_bytes=520, kept_bytes=kept_bytes)
+
+
+@dataclass(frozen=True)
+class Epochs:
+    """What the classifier is shown at some decisions, and what else they tell."""
+
+    features: Features
+    faults: Bools
+    votes: Ints | int = 0
+    """On whether the recent rise is a seizure, in a model that recovers."""
+    has_loud_channel: Bools | bool = False
+    peaks_q8: Ints | int = 0
+    """The highest feature in the finest band."""
 
 
 class Baseline:
     def __init__(self, background: Background, settle: int, drifts: Ints | int = 0) -> None:
         self._background, self._hold_off = background, HoldOff(settle)
         self.drifts_q10 = 0 * background.usual + 4 * drifts
+        self._recent_q8 = 0 * background.usual
+        self._tones = Tones(background.recovery) if background.recovery else None
 
     def subtract(
         self,
@@ -52,23 +79,64 @@ class Baseline:
         quality: Quality,
         is_frozen: Bools | bool,
         lead_off: Bools | bool = False,
-    ) -> tuple[Features, Bools]:
-        """Gives the features less their baselines, or 0 for a faulty channel, and the faults."""
-        background, guard, drifts_q10 = self._background, self._background.guard, self.drifts_q10
+    ) -> Epochs:
+        """Gives the features less their baselines, with a faulty channel's imputed."""
+        guard, recovery = self._background.guard, self._background.recovery
+        is_empty = np.zeros(features.shape[:2], bool) | lead_off
+        if guard:
+            is_empty |= guard.is_empty(features) | (quality[:, :, RAILED] > 0)
+        relative, faults, drifts_q10, recent_q8 = self._track(features, is_empty, is_frozen)
+        if not (recovery and self._tones and len(features)):
+            return Epochs(relative.astype(features.dtype), faults)
+        levels_q8 = recent_q8 + (drifts_q10[:-1] >> 2)
+        steadiness, has_tone = self._tones.track(features, levels_q8, ~is_empty)
+        if has_tone.any():
+            relative = with_hidden_bands(relative, drifts_q10[1:], has_tone)
+        peaks_q8 = relative[:, :, 0].max(axis=1)
+        has_loud_channel = np.asarray((faults & ~is_empty).any(axis=1))
+        if faults.any():
+            relative = with_stand_ins(relative, faults, recovery.stand_ins)
+        votes = Shapes(recent_q8, steadiness).votes()
+        return Epochs(relative.astype(features.dtype), faults, votes, has_loud_channel, peaks_q8)
+
+    def _track(
+        self, features: Features, is_empty: Bools, is_frozen: Bools | bool
+    ) -> tuple[Ints, Bools, Ints, Ints]:
+        """Also gives the drifts before and after each decision, and the recent levels."""
+        background, drifts_q10 = self._background, self.drifts_q10
+        guard, recovery = background.guard, background.recovery
         relative, faults = features - background.usual, np.zeros(features.shape[:2], bool)
+        kept = np.empty((2, len(features) + 1 if recovery else 1, *drifts_q10.shape), np.int64)
+        kept[0, 0] = drifts_q10
         steps = np.where(is_frozen, 0, np.full(len(features), background.step_q10)).tolist()
-        told = (quality[:, :, RAILED] > 0) & bool(guard) | lead_off
         # For speed, it looks closer only where a fault may begin or go on.
-        suspects = np.asarray((background.suspects(features) | told).any(axis=1)).tolist()
-        may_last = True
+        may_begin = is_empty | guard.is_loud(features) if guard else is_empty
+        suspects, may_last = np.asarray(may_begin.any(axis=1)).tolist(), True
         for at, (row, step, is_suspect) in enumerate(zip(relative, steps, suspects, strict=True)):
             row -= (drifts := drifts_q10 >> 2)
+            if recovery:
+                self._recent_q8 = recent_q8 = recovery.smoothed(self._recent_q8, row)
             if may_last or is_suspect:
-                seen = guard.sees(features[at], np.maximum(drifts[:, 0], 0)) if guard else False
-                faults[at] = self._hold_off.faults(told[at : at + 1] | seen)
+                risen = np.maximum(drifts[:, 0], 0)
+                is_loud = guard.is_loud(features[at], risen) if guard else False
+                faults[at] = self._hold_off.faults(is_empty[at : at + 1] | is_loud)
                 row[faults[at]], may_last = 0, bool(faults[at].any())
-            drifts_q10 += step * np.sign(row).astype(np.int64, copy=False)
-        return relative.astype(features.dtype), faults
+                self._recent_q8[is_empty[at]] = 0
+            drifts_q10 += step * np.sign(row)
+            if recovery:
+                if recent_q8.min() < FAR_BELOW_Q8:
+                    is_falling = (recent_q8 < FAR_BELOW_Q8) & (row < 0)
+                    drifts_q10 -= (min(4 * step, 255) - step) * is_falling
+                kept[0, at + 1], kept[1, at + 1] = drifts_q10, recent_q8
+        return relative, faults, kept[0], kept[1, 1:]
+
+    def rebaseline(self, faults: Bools) -> None:
+        """Takes each channel's recent level for its baseline, unless it is faulty for good."""
+        assert self._tones
+        is_taken = ~faults | Shapes(self._recent_q8, self._tones.steadiness).has_eeg
+        trained_q10 = 4 * self._background.usual
+        new_q10 = np.clip(trained_q10 + self.drifts_q10 + 4 * self._recent_q8, 0, 4 * LOG2_MAX)
+        self.drifts_q10[is_taken], self._recent_q8[is_taken] = (new_q10 - trained_q10)[is_taken], 0
 
 
 @dataclass

@@ -83,7 +83,9 @@ class BandGuard(Limits):
     loud_limits: Int16s
     """On its finest, where a step shows first. They rise with the baseline, but do not fall."""
 
-    def sees(self, features: Features, risen: Ints | int = 0) -> Bools:
+    def is_empty(self, features: Features) -> Bools:
         is_flat = features[..., features.shape[-1] // 2] < self.flat_limits
-        is_loud = features[..., 0] > self.loud_limits + risen
-        return np.asarray(is_flat | is_loud | self.has_no_eeg(features))
+        return np.asarray(is_flat | self.has_no_eeg(features))
+
+    def is_loud(self, features: Features, risen: Ints | int = 0) -> Bools:
+        return np.asarray(features[..., 0] > self.loud_limits + risen)

@@ -1,6 +1,6 @@
 """The decision step: signal quality, baseline, classifier, alarm, monitoring and triggers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,13 +9,14 @@ from ictus_trainer.base.schema import Bools, Features, Ints
 from ictus_trainer.features.front_end import FrontEnd
 from ictus_trainer.features.probes import Quality
 from ictus_trainer.runtime.alarm import AlarmRule, AlarmState
-from ictus_trainer.runtime.baseline import Background, Baseline, Freeze
+from ictus_trainer.runtime.baseline import Background, Baseline, Epochs, Freeze
 from ictus_trainer.runtime.quality import Guard, HoldOff, hold_off_decisions
+from ictus_trainer.runtime.recovery import RecoveryState
 from ictus_trainer.runtime.triggers import Triggers, TriggerState
 
 Classify = Callable[[Features], Ints]
-Result = tuple[int, bool, bool, bool, bool]
-"""Score, alarm, onset, monitoring and trigger."""
+Result = tuple[int, bool, bool, bool, bool, bool]
+"""Score, alarm, onset, monitoring, trigger and rebaselined."""
 
 
 @dataclass
@@ -34,6 +35,8 @@ class Step:
         self._settle = hold_off_decisions(self.front_end, guard)
         self.baseline = Baseline(self.background, self._settle) if self.background else None
         self.freeze = Freeze(self.background) if self.background else None
+        recovery = self.background.recovery if self.background else None
+        self._recovery = RecoveryState(recovery) if recovery else None
         self.alarm = AlarmState(self.rule)
         self.triggers = TriggerState([(0, 0)] * (self.limits.slots if self.limits else 0))
         self._idle_frames = 0
@@ -60,37 +63,61 @@ class Step:
 
     def decide(
         self, features: Features, quality: Quality, lead_off: Bools
-    ) -> tuple[Features, Bools, Result]:
+    ) -> tuple[Epochs, Result]:
         """One decision, from tables of one row."""
-        features, faults = self.preprocess(features, quality, self.is_frozen, lead_off)
-        score, is_blind = int(self.classify(features)[0]), bool(self.is_blind(faults)[0])
-        return features[0], faults[0], self.update(score, is_blind, bool(faults.any()))
+        epochs = self.preprocess(features, quality, self.is_frozen, lead_off)
+        [result] = self.results(epochs, hop_frames=0)
+        if self.baseline and result[-1]:
+            self.baseline.rebaseline(epochs.faults[0])
+        return epochs, result
 
     def preprocess(
         self, rows: Features, quality: Quality, is_frozen: bool, lead_off: Bools | bool = False
-    ) -> tuple[Features, Bools]:
-        """What the classifier is shown at the next decisions, and the faulty channels."""
+    ) -> Epochs:
         if self.baseline:
             return self.baseline.subtract(rows, quality, is_frozen, lead_off)
         seen = self.guard.sees(rows, quality) if self.guard else np.zeros(rows.shape[:2], bool)
         faults = self._hold_off.faults(seen | lead_off)
-        return self.guard.impute(rows, faults) if self.guard else rows, faults
+        return Epochs(self.guard.impute(rows, faults) if self.guard else rows, faults)
 
-    def is_blind(self, faults: Bools) -> Bools:
-        """For each decision. With nothing to impute, one faulty channel is too many."""
-        return np.asarray((np.all if self.baseline or self.guard else np.any)(faults, axis=1))
+    def results(self, epochs: Epochs, hop_frames: int) -> Iterator[Result]:
+        """They hold only until a freeze begins or ends, or the baseline is to be renewed."""
+        faults, has_fault = epochs.faults, epochs.faults.any(axis=1)
+        # With nothing to impute, one faulty channel is too many.
+        is_blind = faults.all(axis=1) if self.baseline or self.guard else has_fault
+        is_fatal = self._recovery.recovery.is_fatal(faults) if self._recovery else False
+        cues = is_fatal, epochs.votes, epochs.has_loud_channel, epochs.peaks_q8
+        columns = np.broadcast_arrays(self.classify(epochs.features), is_blind, has_fault, *cues)
+        for row in zip(*(column.tolist() for column in columns), strict=True):
+            self.pass_time(hop_frames)
+            yield self._update(*row)
 
-    def update(self, score: int, is_blind: bool, has_fault: bool) -> Result:
-        alarm, was_on, trigger = self.alarm, self.alarm.is_on, False
+    def _update(
+        self,
+        score: int,
+        is_blind: bool,
+        has_fault: bool,
+        is_fatal: bool,
+        vote: int,
+        has_loud_channel: bool,
+        peak_q8: int,
+    ) -> Result:
+        alarm, was_on, trigger, rebaselined = self.alarm, self.alarm.is_on, False, False
+        positives = alarm.positives * was_on
         if is_blind:  # a score at the threshold is not positive, and leaves the evidence as it is
             score = alarm.threshold if self.baseline else min(score, alarm.threshold)
         if self.freeze:
             self.freeze.update(was_on, is_blind)
-        is_on = alarm.update(score, is_blind)
+        if self._recovery:
+            score = self._recovery.adjust(score, peak_q8, is_blind, alarm)
+        is_on, is_positive = alarm.update(score, is_blind or is_fatal), score > alarm.threshold
         onset = is_on and not was_on
+        if self._recovery:
+            is_asked = has_loud_channel or (is_on and is_positive)
+            rebaselined = self._recovery.update(alarm, positives, vote * is_asked)
         self.triggers.now += self._idle_frames
         self._idle_frames = 0
         if self.limits:
-            self.triggers.track_allowance(alarm, onset, score > alarm.threshold, has_fault)
+            self.triggers.track_allowance(alarm, onset, is_positive, has_fault or rebaselined)
             trigger = is_on and alarm.is_monitoring and self.triggers.fire(self.limits)
-        return score, is_on, onset, alarm.is_monitoring, trigger
+        return score, is_on, onset, alarm.is_monitoring, trigger, rebaselined

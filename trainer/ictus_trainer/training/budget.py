@@ -12,6 +12,7 @@ from ictus_trainer.features.sampling import Sampling
 from ictus_trainer.model.model import shared_footprint
 from ictus_trainer.runtime.baseline import Background
 from ictus_trainer.runtime.quality import Guard
+from ictus_trainer.runtime.recovery import recovery_footprint
 from ictus_trainer.runtime.triggers import design_triggers, trigger_footprint
 from ictus_trainer.settings import Settings
 
@@ -40,6 +41,8 @@ def plan_within_budget(settings: Settings, front_end: FrontEnd, sampling: Sampli
             front_end, channels, preprocessor_for(settings, front_end), adds_evidence
         )
         shared += adc_footprint(channels, len(sampling.adc.inputs)) if sampling.adc else Footprint()
+        if settings.robust.recovers:
+            shared += recovery_footprint(channels, front_end.feature_count)
         triggers = design_triggers(settings.triggers, rate_hz=1)
         shared += trigger_footprint(triggers.slots) if triggers else Footprint()
         sizes = detector.sizes(settings, front_end, channels)

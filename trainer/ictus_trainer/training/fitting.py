@@ -31,6 +31,7 @@ from ictus_trainer.settings import Settings
 from ictus_trainer.training.budget import plan_within_budget, preprocessor_for
 from ictus_trainer.training.cohort import fit_cohort
 from ictus_trainer.training.diagnosis import warn_of_failings
+from ictus_trainer.training.recovery import fit_recovery
 from ictus_trainer.training.self_check import TrainingRun
 from ictus_trainer.training.tuner import Tuner, check_background
 
@@ -107,13 +108,17 @@ def fit_model(examples: Examples, settings: Settings) -> Model:
                 f"{examples.name}: holding patients out leaves no seizure or no background to "
                 "learn from, so `ictus adapt` cannot use this model. Add patients who have both."
             )
+        background = background and background.with_channels(channels)
+        if background and settings.robust.recovers:
+            recovery = fit_recovery(examples, plan.settings, detector, alarm)
+            background = background.model_copy(update={"recovery": recovery})
         return Model(
             format_version=FORMAT_VERSION,
             sampling=examples.sampling,
             detector=detector,
             alarm=alarm,
             guard=guard and guard.with_channels(channels),
-            background=background and background.with_channels(channels),
+            background=background,
             triggers=design_triggers(settings.triggers, examples.sampling.rate_hz),
             training=_provenance(examples, settings, cohort),
         )

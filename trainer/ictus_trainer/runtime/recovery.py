@@ -1,0 +1,176 @@
+"""Tells a lasting change of the signal from a long seizure. recovery.c gives the reasons."""
+
+from dataclasses import dataclass
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from ictus_trainer.base.schema import (
+    INT32_MAX,
+    Bools,
+    Features,
+    Ints,
+    Part,
+    Uint16s,
+    int_table,
+    require,
+    whole,
+)
+from ictus_trainer.features.footprint import Footprint, in_words
+from ictus_trainer.runtime.alarm import AlarmState
+
+START_JITTER, MOST_JITTER, STEADY = 320, 640, 128
+TONE_RISE, TONE_ENOUGH, TONE_MOST = 4, 40, 240
+RISEN_Q8, UNEVEN_Q8, UNCHANGED_Q8, HIDDEN_Q8, FAR_BELOW_Q8 = 128, 141, 256, 154, -192
+TRANSIENT_FALL_Q8, TRANSIENT_END_Q8 = 256, 384
+FATAL_LOSS, MOST_PENALTY_STEPS = 256, 7
+FOR_A_TONE, FOR_A_CHANGE, FOR_A_SEIZURE = -3, -1, 1
+
+
+class Recovery(Part):
+    patience: int = whole(10, 8191)
+    """So many more votes for a change than for a seizure make it the new baseline."""
+    smoothing_bits: int = whole(1, 8)
+    """Recent levels and steadiness are running means over 2^this decisions."""
+    transient_decisions: int = whole(0, 255)
+    """For so long after a transient, no alarm starts."""
+    penalty_step: int = whole(0, INT32_MAX // 8)
+    penalty_decay: int = whole(1, INT32_MAX)
+    """What each brief alarm takes from later scores, and what each decision gives back."""
+    jitter_gains: Uint16s
+    """For each band, from its change in one decision to its jitter, in Q4."""
+    stand_ins: Annotated[Ints, int_table(1, 0, 1023)]
+    """For each channel, the one whose features are imputed while it is faulty."""
+    loss_weights: Uint16s
+    """Faulty channels whose weights add up to FATAL_LOSS hide the patient's seizures."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        channels = len(self.stand_ins)
+        fits = len(self.loss_weights) == channels and self.stand_ins.max() < channels
+        require(fits, "the stand-ins and the weights are for other channels")
+        return self
+
+    def smoothed(self, mean: Ints, values: Ints) -> Ints:
+        return mean + ((values - mean + (1 << self.smoothing_bits - 1)) >> self.smoothing_bits)
+
+    def is_fatal(self, faults: Bools) -> Bools:
+        return np.asarray(faults @ self.loss_weights >= FATAL_LOSS)
+
+
+def recovery_footprint(channels: int, features: int) -> Footprint:
+    kept_bytes = in_words(10 + channels * (6 + 2 * features))
+    return Footprint(4 * channels + 2 * features, code_bytes=1500, kept_bytes=kept_bytes)
+
+
+def with_stand_ins(features: Features, faults: Bools, stand_ins: Ints) -> Features:
+    """A faulty channel takes its stand-in's features, or 0 if that is faulty too."""
+    valid = np.where(faults[..., None], 0, features)
+    return np.where(faults[..., None], valid[:, stand_ins], valid)
+
+
+@dataclass(frozen=True)
+class Shapes:
+    """Of each channel's recent rise."""
+
+    recent_q8: Ints
+    steadiness: Ints
+
+    @property
+    def is_steady(self) -> Bools:
+        return self.steadiness > STEADY
+
+    @property
+    def is_uneven(self) -> Bools:
+        if self.recent_q8.shape[-1] == 1:
+            return np.ones(self.steadiness.shape, bool)
+        return np.asarray(self.recent_q8[..., 1:].max(-1) - self.recent_q8.min(-1) >= UNEVEN_Q8)
+
+    @property
+    def has_eeg(self) -> Bools:
+        """Would a channel that is too loud still show it, at another gain or beside a tone?"""
+        return np.where(self.is_steady, self.recent_q8.min(-1) < UNCHANGED_Q8, ~self.is_uneven)
+
+    def votes(self) -> Ints:
+        is_risen = self.recent_q8.max(-1) > RISEN_Q8
+        risen = is_risen.sum(-1)
+        steady, uneven = ((is_risen & each).sum(-1) for each in (self.is_steady, self.is_uneven))
+        cases = [risen == 0, 2 * steady >= risen, 2 * uneven >= risen]
+        return np.select(cases, [FOR_A_CHANGE, FOR_A_TONE, FOR_A_SEIZURE], FOR_A_CHANGE)
+
+
+class Tones:
+    """Follows how steady each channel is, in the band that has risen most since training."""
+
+    def __init__(self, recovery: Recovery) -> None:
+        self._recovery = recovery
+        self.steadiness, self._last, self._tone = np.zeros((3, len(recovery.stand_ins)), np.int64)
+
+    def track(self, features: Features, levels_q8: Ints, has_eeg: Bools) -> tuple[Ints, Bools]:
+        """For each decision and channel: its steadiness, and whether it has a tone."""
+        bands = levels_q8.argmax(axis=2)
+        chosen = np.take_along_axis(features, bands[..., None], axis=2)[..., 0]
+        rows = np.arange(1, len(chosen) + 1)[:, None]
+        latest = np.vstack([0 * self._last, np.maximum.accumulate(has_eeg * rows)])
+        lasts = np.take_along_axis(np.vstack([self._last, chosen]), latest, axis=0)
+        jitters = np.abs(chosen - lasts[:-1]) * self._recovery.jitter_gains[bands] >> 4
+        steadiness = START_JITTER - np.minimum(jitters, MOST_JITTER)
+        are_whole = np.asarray(has_eeg.all(axis=1)).tolist()
+        for row, own, is_whole in zip(steadiness, has_eeg, are_whole, strict=True):
+            row[:] = self._recovery.smoothed(self.steadiness, row)
+            if not is_whole:
+                row *= own
+            self.steadiness = row
+        self._last, tones = lasts[-1], np.zeros_like(steadiness)
+        if (is_steady := steadiness > STEADY).any() or self._tone.any():
+            for at, steps in enumerate(np.where(is_steady, TONE_RISE, -1)):
+                tones[at] = self._tone = (self._tone + steps).clip(0, TONE_MOST) * has_eeg[at]
+        return steadiness, tones >= TONE_ENOUGH
+
+
+def with_hidden_bands(features: Features, drifts_q10: Ints, has_tone: Bools) -> Features:
+    """Bands that a tone has lifted take at least the mean of their channel's others."""
+    is_hidden = drifts_q10 > drifts_q10.min(-1, keepdims=True) + 4 * HIDDEN_Q8
+    shares_q8 = 256 // np.count_nonzero(~is_hidden, axis=-1, keepdims=True)
+    means = (features * ~is_hidden).sum(-1, keepdims=True) * shares_q8 >> 8
+    return np.where(is_hidden & has_tone[..., None], np.maximum(features, means), features)
+
+
+@dataclass
+class RecoveryState:
+    """What goes from one score to the next."""
+
+    recovery: Recovery
+    penalty: int = 0
+    credit: int = 0
+    transient_left: int = 0
+    last_peak_q8: int = 0
+
+    def adjust(self, score: int, peak_q8: int, is_blind: bool, alarm: AlarmState) -> int:
+        if peak_q8 <= self.last_peak_q8 - TRANSIENT_FALL_Q8 and peak_q8 < TRANSIENT_END_Q8:
+            self.transient_left = self.recovery.transient_decisions
+        self.last_peak_q8 = peak_q8
+        if is_blind:
+            return score
+        score = max(score - self.penalty, -INT32_MAX)
+        if self.transient_left and not alarm.is_on:
+            alarm.evidence, score = 0, min(score, alarm.threshold)
+        return score
+
+    def update(self, alarm: AlarmState, positives: int, vote: int) -> bool:
+        """Is this the new baseline? `positives` are the alarm's before, and a vote of 0 is none."""
+        own = self.recovery
+        self.transient_left -= self.transient_left > 0
+        self.penalty = self.penalty and max(self.penalty - own.penalty_decay, 0)
+        if not alarm.is_on and 0 < 2 * positives < own.patience:
+            most = MOST_PENALTY_STEPS * own.penalty_step
+            self.penalty = min(self.penalty + own.penalty_step, most)
+        if vote:
+            self.credit = min(self.credit + vote, 3 * own.patience)
+        elif not alarm.is_on:
+            self.credit += (self.credit < 0) - (self.credit > 0)
+        if is_new := self.credit <= -own.patience:
+            self.credit = 0
+            alarm.cut_short()
+        return is_new
