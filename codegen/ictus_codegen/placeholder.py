@@ -13,6 +13,7 @@ from ictus_trainer.model.provenance import Training
 from ictus_trainer.runtime.alarm import AlarmRule, Evidence
 from ictus_trainer.runtime.baseline import Background
 from ictus_trainer.runtime.quality import BandGuard, Guard
+from ictus_trainer.runtime.recovery import FATAL_LOSS, Recovery
 
 _SCORE_ONE, _MIDDLE = 1 << 16, LOG2_MAX // 2
 
@@ -43,7 +44,19 @@ def placeholder(model: Model) -> Model:
         bands = model.background.guard and BandGuard(
             settle=model.background.guard.settle, flat_limits=zeros, loud_limits=zeros + LOG2_MAX
         )
-        background = Background(usual=medians, step_q10=6, calm=3, longest_hold=3, guard=bands)
+        recovery = Recovery(
+            patience=10,
+            smoothing_bits=1,
+            transient_decisions=1,
+            penalty_step=_SCORE_ONE // 8,
+            penalty_decay=1,
+            jitter_gains=np.full(count // channels, 16),
+            stand_ins=np.roll(np.arange(channels), 1),
+            loss_weights=zeros + FATAL_LOSS // 2,
+        )
+        background = Background(
+            usual=medians, step_q10=6, calm=3, longest_hold=3, guard=bands, recovery=recovery
+        )
     lowest = np.full(count, -_MIDDLE if background else 0)
     grid_bits, vector_bits = max(bits, widths["vector_bits"]), widths["vector_bits"]
     rbf = Rbf(

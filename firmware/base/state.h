@@ -124,13 +124,12 @@ typedef struct {
 typedef struct {
     int16_t recent_q8[ICTUS_CHANNEL_FEATURES]; /* running means, above the baseline */
     int16_t last_feature, steadiness;          /* of the band that has risen most since training */
-    uint8_t tone;                              /* grows while that band is steady */
+    uint8_t tone, settling; /* one grows while that band is steady; one counts down from no EEG */
 } ictus_trend;
 
 typedef struct {
     uint32_t penalty; /* on scores, for recent brief alarms */
-    int16_t credit;   /* votes for a seizure, less those for a lasting change */
-    int16_t last_peak_q8;
+    int16_t last_peak_q8, credit; /* credit: votes for a seizure, less those for a lasting change */
     uint8_t transient_left;
     bool has_loud_channel;
     ictus_trend channels[ICTUS_CHANNELS];

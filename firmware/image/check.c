@@ -46,8 +46,10 @@ static bool has_valid_evidence(const ictus_model *model)
 #if ICTUS_HAS_RECOVERY
 static bool has_valid_recovery(const ictus_model *model)
 {
-    bool is_valid = is_within(model->patience, 10u, 8191u) && (model->transient_decisions <= 255u) &&
-                    is_within(model->smoothing_bits, 1u, 8u) && (model->penalty_decay >= 1u) &&
+    bool is_valid = is_within(model->patience, 10u, 8191u) &&
+                    is_within(model->smoothing_bits, 1u, 8u) &&
+                    (model->transient_decisions <= 255u) &&
+                    is_within(model->penalty_decay, 1u, LARGEST) &&
                     (model->penalty_step <= ((uint32_t)model->score_one / 8u));
 
     for (size_t channel = 0; channel < ICTUS_CHANNELS; channel++) {

@@ -27,6 +27,11 @@
 #define FATAL_LOSS 256u
 #define MOST_PENALTY_STEPS 7u
 
+/* For a mean of up to 16 bands without a division. */
+static const uint16_t shares_q8[] = {256 / 1,  256 / 2,  256 / 3,  256 / 4,  256 / 5,  256 / 6,
+                                     256 / 7,  256 / 8,  256 / 9,  256 / 10, 256 / 11, 256 / 12,
+                                     256 / 13, 256 / 14, 256 / 15, 256 / 16};
+
 ICTUS_INLINE int16_t smoothed(int32_t mean, int32_t value, unsigned bits)
 {
     return (int16_t)(mean + ictus_floor_shift(value - mean + (INT32_C(1) << (bits - 1u)), bits));
@@ -50,7 +55,11 @@ ICTUS_PRIVATE_INLINE void ictus_track_channel(ictus_state *state, size_t channel
         }
         trend->steadiness = 0;
         trend->tone = 0;
+        trend->settling = (uint8_t)((1u << bits) - 1u);
         return;
+    }
+    if (trend->settling > 0u) {
+        trend->settling--;
     }
     if ((quality == ICTUS_TOO_LOUD) || (state->holdoff[channel] > 0u)) {
         state->recovery.has_loud_channel = true;
@@ -81,8 +90,6 @@ ICTUS_PRIVATE_INLINE void ictus_track_channel(ictus_state *state, size_t channel
 /* Under a tone a seizure hardly lifts its bands, so they take at least the mean of the others. */
 static ICTUS_NOINLINE void impute_bands(int16_t *features, const int16_t *drifts_q10)
 {
-    static const uint16_t shares_q8[] = {256, 128, 85, 64, 51, 42, 36, 32,
-                                         28,  25,  23, 21, 19, 18, 17, 16};
     int32_t limit_q10 = INT16_MAX, sum = 0;
     size_t count = 0;
 
@@ -164,12 +171,12 @@ ICTUS_PRIVATE_INLINE int32_t ictus_adjust_score(ictus_state *state, int32_t scor
 }
 
 typedef struct {
-    int lowest_q8;
     bool is_risen, is_uneven, is_steady;
+    bool has_eeg; /* if the channel is too loud: at another gain, or beside a tone */
 } shape;
 
 /* Another gain lifts all bands alike, and a seizure does not. A rise of the finest band alone does
- * not count as uneven, as that is what muscle does. */
+ * not count as uneven, as that is what muscle does. Neither a gain nor a tone lowers a band. */
 ICTUS_INLINE shape shape_of(const ictus_trend *trend)
 {
     int lowest_q8 = trend->recent_q8[0], highest_q8 = trend->recent_q8[BANDS - 1];
@@ -179,15 +186,17 @@ ICTUS_INLINE shape shape_of(const ictus_trend *trend)
         lowest_q8 = (trend->recent_q8[band] < lowest_q8) ? trend->recent_q8[band] : lowest_q8;
         highest_q8 = (trend->recent_q8[band] > highest_q8) ? trend->recent_q8[band] : highest_q8;
     }
-    found.lowest_q8 = lowest_q8;
     found.is_risen = (highest_q8 > RISEN_Q8) || (trend->recent_q8[0] > RISEN_Q8);
     found.is_uneven = (BANDS == 1) || (((int32_t)highest_q8 - lowest_q8) >= UNEVEN_Q8);
     found.is_steady = trend->steadiness > STEADY;
+    found.has_eeg = (trend->settling == 0u) && (lowest_q8 > -UNCHANGED_Q8) &&
+                    (found.is_steady ? (lowest_q8 < UNCHANGED_Q8) : !found.is_uneven);
     return found;
 }
 
-/* The risen channels vote: for a tone (-3), for a seizure (1), or else for another change (-1). */
-static ICTUS_NOINLINE int vote(const ictus_recovery *recovery)
+/* The risen channels vote: for a tone (-3), for a seizure (1), or else for another change (-1).
+ * One that a new baseline would leave faulty asks for none, or it would do so for ever. */
+static ICTUS_NOINLINE int vote(const ictus_recovery *recovery, const ictus_decision *decision)
 {
     int risen = 0, uneven = 0, steady = 0;
 
@@ -197,8 +206,12 @@ static ICTUS_NOINLINE int vote(const ictus_recovery *recovery)
 
         if (own.is_risen) {
             risen++;
-            uneven += own.is_uneven ? 1 : 0;
-            steady += own.is_steady ? 1 : 0;
+            if (own.has_eeg || !ictus_is_faulty(decision, channel)) {
+                uneven += own.is_uneven ? 1 : 0;
+                steady += own.is_steady ? 1 : 0;
+            } else {
+                uneven++;
+            }
         }
     }
     if (risen == 0) {
@@ -207,17 +220,15 @@ static ICTUS_NOINLINE int vote(const ictus_recovery *recovery)
     return ((2 * steady) >= risen) ? -3 : ((2 * uneven) >= risen) ? 1 : -1;
 }
 
-/* A channel that is too loud keeps its baseline, and so stays faulty, unless there is still EEG to
- * be seen in it: at another gain, or beside a tone. */
+/* A channel that is too loud keeps its baseline, and so stays faulty, unless it still has EEG. */
 static ICTUS_NOINLINE void rebaseline(ictus_state *state, const ictus_decision *decision)
 {
     ICTUS_NO_UNROLL
     for (size_t channel = 0; channel < ICTUS_CHANNELS; channel++) {
         ictus_trend *const trend = &state->recovery.channels[channel];
         const shape own = shape_of(trend);
-        const bool has_eeg = own.is_steady ? (own.lowest_q8 < UNCHANGED_Q8) : !own.is_uneven;
 
-        if (has_eeg || !ictus_is_faulty(decision, channel)) {
+        if (own.has_eeg || !ictus_is_faulty(decision, channel)) {
             ICTUS_NO_UNROLL
             for (size_t band = 0; band < BANDS; band++) {
                 const size_t place = (channel * BANDS) + band;
@@ -252,7 +263,7 @@ ICTUS_PRIVATE ICTUS_NOINLINE void ictus_recover(ictus_state *state, uint16_t pos
     }
     if (recovery->has_loud_channel ||
         (decision->alarm && (decision->score > ictus_threshold(state)))) {
-        credit += vote(recovery);
+        credit += vote(recovery, decision);
         credit = (credit > (3 * patience)) ? (3 * patience) : credit;
     } else if (!decision->alarm) {
         credit += (credit < 0) ? 1 : (credit > 0) ? -1 : 0;

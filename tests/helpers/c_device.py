@@ -10,12 +10,12 @@ from c_support import STAND_INS, run
 from support import tool
 
 OK, OUT_OF_BOUNDS, OTHER_MODEL = 0, 7, 8
-FIELDS = "score ready alarm onset faulty_channels monitoring trigger"
+FIELDS = "score ready alarm onset faulty_channels monitoring trigger rebaselined"
 ffi = cffi.FFI()
 ffi.cdef("""
     typedef struct {
         int32_t score; bool ready, alarm, onset; uint16_t faulty_channels; uint8_t faults[1];
-        bool monitoring, trigger;
+        bool monitoring, trigger, rebaselined;
     } decision;
     extern int failed_line;
     extern size_t state_bytes, saved_bytes;

@@ -119,18 +119,18 @@ class AlarmState:
     def __init__(self, rule: AlarmRule) -> None:
         self.rule, self.threshold, self.has_threshold = rule, rule.threshold, False
         self.is_on = self.is_monitoring = False
-        self.evidence = self.positives = self._hold_left = self._decisions = 0
+        self.evidence = self.positives = self.hold_left = self._decisions = 0
 
     def restart(self, missed: int = 0) -> None:
         """Forgets the way towards an alarm. One that is on counts `missed` negative decisions."""
-        self._hold_left = max(self._hold_left - missed, 0)
-        self.is_on, self.is_monitoring = self._hold_left > 0, False
+        self.hold_left = max(self.hold_left - missed, 0)
+        self.is_on, self.is_monitoring = self.hold_left > 0, False
         self.positives *= self.is_on
         self.evidence = self._decisions = 0
 
     def cut_short(self) -> None:
         """From now on it ends as a brief alarm does."""
-        self._hold_left = min(self._hold_left, self.rule.min_hold)
+        self.hold_left = min(self.hold_left, self.rule.min_hold)
         self.positives = min(self.positives, 1)
 
     def update(self, score: int, is_blind: bool = False) -> bool:
@@ -144,12 +144,12 @@ class AlarmState:
             if margin > 0:
                 self.positives += 1
                 if is_due:
-                    self._hold_left, self.evidence = rule.hold_after(self.positives), 0
+                    self.hold_left, self.evidence = rule.hold_after(self.positives), 0
             else:
-                self._hold_left -= self.is_on
-                self.positives *= self._hold_left > 0
+                self.hold_left -= self.is_on
+                self.positives *= self.hold_left > 0
         self._decisions += 1
-        self.is_on = self._hold_left > 0
+        self.is_on = self.hold_left > 0
         self.is_monitoring = self._decisions >= rule.run and not is_blind
         return self.is_on
 

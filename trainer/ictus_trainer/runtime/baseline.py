@@ -68,10 +68,10 @@ class Epochs:
 
 class Baseline:
     def __init__(self, background: Background, settle: int, drifts: Ints | int = 0) -> None:
-        self._background, self._hold_off = background, HoldOff(settle)
+        self._background, self.hold_off = background, HoldOff(settle)
         self.drifts_q10 = 0 * background.usual + 4 * drifts
-        self._recent_q8 = 0 * background.usual
-        self._tones = Tones(background.recovery) if background.recovery else None
+        self.recent_q8 = 0 * background.usual
+        self.tones = Tones(background.recovery) if background.recovery else None
 
     def subtract(
         self,
@@ -86,17 +86,17 @@ class Baseline:
         if guard:
             is_empty |= guard.is_empty(features) | (quality[:, :, RAILED] > 0)
         relative, faults, drifts_q10, recent_q8 = self._track(features, is_empty, is_frozen)
-        if not (recovery and self._tones and len(features)):
+        if not (recovery and self.tones and len(features)):
             return Epochs(relative.astype(features.dtype), faults)
         levels_q8 = recent_q8 + (drifts_q10[:-1] >> 2)
-        steadiness, has_tone = self._tones.track(features, levels_q8, ~is_empty)
+        steadiness, has_tone = self.tones.track(features, levels_q8, ~is_empty)
         if has_tone.any():
             relative = with_hidden_bands(relative, drifts_q10[1:], has_tone)
         peaks_q8 = relative[:, :, 0].max(axis=1)
         has_loud_channel = np.asarray((faults & ~is_empty).any(axis=1))
         if faults.any():
             relative = with_stand_ins(relative, faults, recovery.stand_ins)
-        votes = Shapes(recent_q8, steadiness).votes()
+        votes = Shapes(recent_q8, steadiness, self.tones.settle(is_empty)).votes(faults)
         return Epochs(relative.astype(features.dtype), faults, votes, has_loud_channel, peaks_q8)
 
     def _track(
@@ -115,13 +115,13 @@ class Baseline:
         for at, (row, step, is_suspect) in enumerate(zip(relative, steps, suspects, strict=True)):
             row -= (drifts := drifts_q10 >> 2)
             if recovery:
-                self._recent_q8 = recent_q8 = recovery.smoothed(self._recent_q8, row)
+                self.recent_q8 = recent_q8 = recovery.smoothed(self.recent_q8, row)
             if may_last or is_suspect:
                 risen = np.maximum(drifts[:, 0], 0)
                 is_loud = guard.is_loud(features[at], risen) if guard else False
-                faults[at] = self._hold_off.faults(is_empty[at : at + 1] | is_loud)
+                faults[at] = self.hold_off.faults(is_empty[at : at + 1] | is_loud)
                 row[faults[at]], may_last = 0, bool(faults[at].any())
-                self._recent_q8[is_empty[at]] = 0
+                self.recent_q8[is_empty[at]] = 0
             drifts_q10 += step * np.sign(row)
             if recovery:
                 if recent_q8.min() < FAR_BELOW_Q8:
@@ -132,11 +132,12 @@ class Baseline:
 
     def rebaseline(self, faults: Bools) -> None:
         """Takes each channel's recent level for its baseline, unless it is faulty for good."""
-        assert self._tones
-        is_taken = ~faults | Shapes(self._recent_q8, self._tones.steadiness).has_eeg
+        assert self.tones
+        shapes = Shapes(self.recent_q8, self.tones.steadiness, self.tones.settling)
+        is_taken = ~faults | shapes.has_eeg
         trained_q10 = 4 * self._background.usual
-        new_q10 = np.clip(trained_q10 + self.drifts_q10 + 4 * self._recent_q8, 0, 4 * LOG2_MAX)
-        self.drifts_q10[is_taken], self._recent_q8[is_taken] = (new_q10 - trained_q10)[is_taken], 0
+        new_q10 = np.clip(trained_q10 + self.drifts_q10 + 4 * self.recent_q8, 0, 4 * LOG2_MAX)
+        self.drifts_q10[is_taken], self.recent_q8[is_taken] = (new_q10 - trained_q10)[is_taken], 0
 
 
 @dataclass

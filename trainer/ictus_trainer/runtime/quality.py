@@ -46,13 +46,13 @@ class HoldOff:
     """A fault counts for `settle` decisions from the last that saw it."""
 
     def __init__(self, settle: int) -> None:
-        self._settle, self._left = settle, np.zeros(1, np.int64)
+        self._settle, self.left = settle, np.zeros(1, np.int64)
 
     def faults(self, seen: Bools) -> Bools:
         """For each of the next decisions, and each channel."""
         at = np.arange(len(seen))[:, None]
-        ends = np.maximum(np.maximum.accumulate(seen * (at + self._settle)), self._left)
-        self._left = ends[-1] - len(seen) if len(seen) else self._left
+        ends = np.maximum(np.maximum.accumulate(seen * (at + self._settle)), self.left)
+        self.left = np.maximum(ends[-1] - len(seen), 0) if len(seen) else self.left
         return np.asarray(ends > at)
 
 

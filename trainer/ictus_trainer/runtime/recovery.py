@@ -76,6 +76,8 @@ class Shapes:
 
     recent_q8: Ints
     steadiness: Ints
+    settling: Ints
+    """The decisions until both have caught up, after a lack of EEG."""
 
     @property
     def is_steady(self) -> Bools:
@@ -90,12 +92,15 @@ class Shapes:
     @property
     def has_eeg(self) -> Bools:
         """Would a channel that is too loud still show it, at another gain or beside a tone?"""
-        return np.where(self.is_steady, self.recent_q8.min(-1) < UNCHANGED_Q8, ~self.is_uneven)
+        lowest_q8 = self.recent_q8.min(-1)
+        fits = np.where(self.is_steady, lowest_q8 < UNCHANGED_Q8, ~self.is_uneven)
+        return np.asarray(fits & (lowest_q8 > -UNCHANGED_Q8) & (self.settling == 0))
 
-    def votes(self) -> Ints:
+    def votes(self, faults: Bools) -> Ints:
         is_risen = self.recent_q8.max(-1) > RISEN_Q8
-        risen = is_risen.sum(-1)
-        steady, uneven = ((is_risen & each).sum(-1) for each in (self.is_steady, self.is_uneven))
+        is_lost = faults & ~self.has_eeg if faults.any() else faults
+        kinds = True, self.is_steady & ~is_lost, self.is_uneven | is_lost
+        risen, steady, uneven = ((is_risen & each).sum(-1) for each in kinds)
         cases = [risen == 0, 2 * steady >= risen, 2 * uneven >= risen]
         return np.select(cases, [FOR_A_CHANGE, FOR_A_TONE, FOR_A_SEIZURE], FOR_A_CHANGE)
 
@@ -105,15 +110,24 @@ class Tones:
 
     def __init__(self, recovery: Recovery) -> None:
         self._recovery = recovery
-        self.steadiness, self._last, self._tone = np.zeros((3, len(recovery.stand_ins)), np.int64)
+        zeros = np.zeros((4, len(recovery.stand_ins)), np.int64)
+        self.steadiness, self.last, self.tone, self.settling = zeros
+
+    def settle(self, is_empty: Bools) -> Ints:
+        """For each decision and channel, `Shapes.settling`."""
+        at = np.arange(1, len(is_empty) + 1)[:, None]
+        ends = np.maximum.accumulate(is_empty * (at + (1 << self._recovery.smoothing_bits) - 1))
+        settling = np.maximum(np.maximum(ends, self.settling) - at, 0)
+        self.settling = settling[-1]
+        return settling
 
     def track(self, features: Features, levels_q8: Ints, has_eeg: Bools) -> tuple[Ints, Bools]:
         """For each decision and channel: its steadiness, and whether it has a tone."""
         bands = levels_q8.argmax(axis=2)
         chosen = np.take_along_axis(features, bands[..., None], axis=2)[..., 0]
         rows = np.arange(1, len(chosen) + 1)[:, None]
-        latest = np.vstack([0 * self._last, np.maximum.accumulate(has_eeg * rows)])
-        lasts = np.take_along_axis(np.vstack([self._last, chosen]), latest, axis=0)
+        latest = np.vstack([0 * self.last, np.maximum.accumulate(has_eeg * rows)])
+        lasts = np.take_along_axis(np.vstack([self.last, chosen]), latest, axis=0)
         jitters = np.abs(chosen - lasts[:-1]) * self._recovery.jitter_gains[bands] >> 4
         steadiness = START_JITTER - np.minimum(jitters, MOST_JITTER)
         are_whole = np.asarray(has_eeg.all(axis=1)).tolist()
@@ -122,10 +136,10 @@ class Tones:
             if not is_whole:
                 row *= own
             self.steadiness = row
-        self._last, tones = lasts[-1], np.zeros_like(steadiness)
-        if (is_steady := steadiness > STEADY).any() or self._tone.any():
+        self.last, tones = lasts[-1], np.zeros_like(steadiness)
+        if (is_steady := steadiness > STEADY).any() or self.tone.any():
             for at, steps in enumerate(np.where(is_steady, TONE_RISE, -1)):
-                tones[at] = self._tone = (self._tone + steps).clip(0, TONE_MOST) * has_eeg[at]
+                tones[at] = self.tone = (self.tone + steps).clip(0, TONE_MOST) * has_eeg[at]
         return steadiness, tones >= TONE_ENOUGH
 
 

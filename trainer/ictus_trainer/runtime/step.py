@@ -36,7 +36,7 @@ class Step:
         self.baseline = Baseline(self.background, self._settle) if self.background else None
         self.freeze = Freeze(self.background) if self.background else None
         recovery = self.background.recovery if self.background else None
-        self._recovery = RecoveryState(recovery) if recovery else None
+        self.recovery = RecoveryState(recovery) if recovery else None
         self.alarm = AlarmState(self.rule)
         self.triggers = TriggerState([(0, 0)] * (self.limits.slots if self.limits else 0))
         self._idle_frames = 0
@@ -85,7 +85,7 @@ class Step:
         faults, has_fault = epochs.faults, epochs.faults.any(axis=1)
         # With nothing to impute, one faulty channel is too many.
         is_blind = faults.all(axis=1) if self.baseline or self.guard else has_fault
-        is_fatal = self._recovery.recovery.is_fatal(faults) if self._recovery else False
+        is_fatal = self.recovery.recovery.is_fatal(faults) if self.recovery else False
         cues = is_fatal, epochs.votes, epochs.has_loud_channel, epochs.peaks_q8
         columns = np.broadcast_arrays(self.classify(epochs.features), is_blind, has_fault, *cues)
         for row in zip(*(column.tolist() for column in columns), strict=True):
@@ -108,13 +108,13 @@ class Step:
             score = alarm.threshold if self.baseline else min(score, alarm.threshold)
         if self.freeze:
             self.freeze.update(was_on, is_blind)
-        if self._recovery:
-            score = self._recovery.adjust(score, peak_q8, is_blind, alarm)
+        if self.recovery:
+            score = self.recovery.adjust(score, peak_q8, is_blind, alarm)
         is_on, is_positive = alarm.update(score, is_blind or is_fatal), score > alarm.threshold
         onset = is_on and not was_on
-        if self._recovery:
+        if self.recovery:
             is_asked = has_loud_channel or (is_on and is_positive)
-            rebaselined = self._recovery.update(alarm, positives, vote * is_asked)
+            rebaselined = self.recovery.update(alarm, positives, vote * is_asked)
         self.triggers.now += self._idle_frames
         self._idle_frames = 0
         if self.limits:
