@@ -42,7 +42,7 @@ _LIMITS = {"trigger_refractory_s": 2.5, "triggers_per_alarm": 3, "triggers_per_d
 LOADABLE = "loadable", "no model"
 MODELS = (
     ("svm", {"gamma": 4, "count": 9}),
-    ("svm", {"rate": 500, "high_hz": 16, "epoch_s": 3, "vector_bits": 3}),
+    ("svm", {"rate": 500, "high_hz": 16, "epoch_s": 3, "vector_bits": 3, "recovery": "off"}),
     ("svm", {"rate": 2048, "count": 1, "vector_bits": 12, "gamma": 9}),
     ("svm", {**PLAIN, "count": 9, "kernel": "linear", "run_s": 3}),
     ("svm", {**PLAIN, "rate": 500, "high_hz": 8, "count": 2}),
@@ -60,7 +60,7 @@ MODELS = (
     ("forest", {"trees": 3, "hop_s": 1, "feature_bits": 12}),
     ("gotman", {}),
     ("qda", {"rate": 1024, "count": 2}),
-    ("svm", {**_ADC, "adc": "adc12", "channels": "A1,B1", "kernel": "linear"}),
+    ("svm", {**_ADC, "adc": "adc12", "channels": "A1,B1", "kernel": "linear", "low_hz": 8}),
     # In a hop of 196 blocks, one falls exactly on the cut that chooses the blocks to probe.
     ("svm", {**PLAIN, "rate": 784, "hop_s": 2, "low_hz": 12, "high_hz": 48, "count": 1}),
     ("no model", {"count": 1, "max_vectors": 4}),

@@ -1,9 +1,28 @@
 """Where int has 16 bits: the self-test on an emulated AVR, and a compile for MSP430."""
 
+import zlib
+
+import numpy as np
 import pytest
 
 import ictus
-from c_support import SHAPES, compile_for_msp430, damage_table, edit, passes_on_avr, run, shaped
+from c_support import (
+    SHAPES,
+    STAND_INS,
+    avr_verdict,
+    compile_for_msp430,
+    damage_table,
+    edit,
+    passes_on_avr,
+    run,
+    shaped,
+    small_model,
+)
+from ictus_codegen.library import render_library
+from ictus_sim.build.source import generated_source
+from ictus_sim.verify.checks.recovery import at_limits
+from ictus_sim.verify.script import Op, Script, Subject
+from mutant_builds import write
 from support import tool
 
 
@@ -11,6 +30,22 @@ from support import tool
 def test_avr_gives_pythons_answers(shape, tmp_path):
     ictus.generate(shaped(shape), tmp_path, prefix="left" if shape == "linear" else "ictus")
     assert passes_on_avr(tmp_path)
+
+
+def test_recovery_at_its_limits_gives_pythons_answers_on_avr(tmp_path):
+    """The self-test is too short to reach them."""
+    model = small_model(2, kernel="linear", low_hz=4)
+    script = at_limits(Script(None, Subject(model)))
+    words = np.append(np.frombuffer(script.words, "<u4"), Op.END)
+    settings = "#define SCRIPT_FRAMES 8\n#define SCRIPT_RECOVERS 1\n"
+    settings += f"#define ANSWER_CRC {zlib.crc32(script.answer)}u\n"
+    files = generated_source(render_library(model)).with_driver(
+        STAND_INS / "avr_script.c", settings
+    )
+    files["main.c"] = files.pop(f"_{STAND_INS / 'avr_script.c'}")
+    write(tmp_path, files | {"script.bin": words.astype("<u4").tobytes()})
+    run(tool("avr-gcc"), "-mmcu=atmega1284p", "-O2", *tmp_path.glob("*.c"), cwd=tmp_path)
+    assert avr_verdict(tmp_path / "a.out", "atmega1284p")
 
 
 def test_a_damaged_table_fails_on_avr(tmp_path):

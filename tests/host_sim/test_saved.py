@@ -30,12 +30,12 @@ def after_triggers(model):
     return script
 
 
-def test_a_reset_after_the_gain_has_tripled_raises_no_alarm(tmp_path):
+def test_a_reset_after_the_gain_has_quadrupled_raises_no_alarm(tmp_path):
     """A minute of real background, played there and back for 20 minutes."""
     later, *others = open_recordings(shared("chbmit-2ch", "chb01"))
     model = ictus.train(others)
     minute = np.hstack(list(model.sampling.counts(later, later.stretches[0]))).T[: 60 * 256]
-    frames = 3 * np.vstack([minute, minute[::-1]] * 10)
+    frames = 4 * np.vstack([minute, minute[::-1]] * 10)
     library, settling, rest = built(model, tmp_path), *np.split(frames, [1080 * 256])
     before, restored, forgetful = (Device(library) for _ in range(3))
     assert not list(before.pushes(settling))[-1].alarm

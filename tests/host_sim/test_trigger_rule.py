@@ -94,7 +94,9 @@ class Wearer(RuleBasedStateMachine):
             self.negatives *= not made.alarm
         else:
             self.negatives += made.monitoring
-        self.is_shared = self.negatives < HOLD and (self.is_shared or made.faulty_channels > 0)
+        is_broken = made.faulty_channels > 0 or made.rebaselined
+        self.reached["new baseline"] += made.rebaselined and not self.is_shared
+        self.is_shared = self.negatives < HOLD and (self.is_shared or is_broken)
 
     def judge(self, made):
         (refractory_s, per_alarm, per_day), model = self.limits, trained()
@@ -127,6 +129,12 @@ class Wearer(RuleBasedStateMachine):
     @rule(frames=FRAMES, gain=st.sampled_from([1, 1, 1, 0]))
     def go_on(self, frames, gain):
         self.push(frames, gain)
+
+    @rule(negatives=st.sampled_from([2, HOLD - 1, HOLD]), frames=FRAMES)
+    def outlast_patience(self, negatives, frames):
+        """A new baseline shortens the alarm's hold, so a brief pause then ends it."""
+        self.push((trained().background.recovery.patience + 5) * SECOND)
+        self.pause(negatives, frames)
 
     @rule(frames=FRAMES)
     def resume(self, frames):
@@ -196,7 +204,7 @@ def test_no_calls_give_a_forbidden_trigger(build, request):
         settings=settings(max_examples=100, stateful_step_count=40),
     )
     cases = "trigger, trigger after a day, blind, refractory, per alarm, shared allowance, per day"
-    assert [case for case in cases.split(", ") if reached[case] < 5] == []
+    assert [case for case in [*cases.split(", "), "new baseline"] if reached[case] < 5] == []
 
 
 def decisions(device, seconds, threshold=ALWAYS, gain=1):
@@ -235,6 +243,20 @@ def test_a_blank_of_4_s_splits_an_alarm_but_gives_it_no_more_triggers(loadable):
     assert (sum(made.onset for made in both), sum(made.trigger for made in both)) == (2, 3)
     assert triggers(device, HOLD, NEVER) == 0
     assert triggers(device, 30) == 3
+
+
+def test_a_new_baseline_cuts_an_alarm_short_but_gives_it_no_more_triggers(loadable):
+    device, before = running(loadable, 0, 3, 0), []
+    device.set_threshold(ALWAYS)
+    for made in device.pushes(eeg()):
+        before.append(made)
+        if made.rebaselined:
+            break
+    assert (made.rebaselined, any(each.faulty_channels for each in before)) == (True, False)
+    both = before + decisions(device, trained().alarm.min_hold, NEVER) + decisions(device, 9)
+    assert (sum(made.onset for made in both), sum(made.trigger for made in both)) == (2, 3)
+    assert triggers(device, HOLD, NEVER) == 0
+    assert triggers(device, 9) == 3
 
 
 def test_loadable_firmware_restores_with_its_image_at_another_address(loadable):

@@ -50,19 +50,21 @@ def test_the_command_passes_then_names_decision_stage_and_values(folder, cli):
         ("rbf", "exp2_table", 64, "score"),
         ("rbf", "coefficients", 1, "score"),
         ("rbf", "vectors", 1, "score"),
+        ("rbf", "jitter_gains", 1, "steadiness"),
+        ("rbf", "stand_ins", 1, "feature"),
         ("linear", "weights", 1, "score"),
     ],
 )
 def test_one_changed_table_entry(tmp_path, shape, table, bit, stage):
     ictus.generate(shaped(shape), tmp_path)
-    damage_table(tmp_path / "ictus_model.c", table, bit)
+    damage_table(tmp_path / "ictus_model.c", f"ictus_{table}", bit)
     found = mismatch_in(tmp_path, shape)
     assert found.stage.startswith(stage)
     assert found.decision is not None
 
 
 def test_the_smallest_change_to_a_gain(folder):
-    damage_table(folder / "ictus_model.c", "gains")
+    damage_table(folder / "ictus_model.c", "ictus_gains")
     assert mismatch_in(folder).stage in ("score", "CRC of the tables")
 
 

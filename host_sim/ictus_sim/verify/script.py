@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ictus_sim.verify.comparison import Mismatch
+from ictus_sim.verify.memory import read_memory, write_memory
 from ictus_trainer.base.errors import IctusError
 from ictus_trainer.base.schema import Features, Frames, Ints
 from ictus_trainer.features.footprint import BLOCK_FRAMES
@@ -20,7 +21,7 @@ Op = enum.IntEnum(
     "Op",
     "END SHAPE CONSTANTS SELF_TEST INIT ZERO PUSH FRONT_HOP RESUME "
     "BLANK THRESHOLD SKIP CLASSIFY UPDATE_ALARM DECIDE SHOW_BLOCK LOAD RELOAD SHOW_KEPT "
-    "LEAD_OFF SAVE RESTORE TRIGGERS_LEFT EXHAUST",
+    "LEAD_OFF SAVE RESTORE TRIGGERS_LEFT EXHAUST SET_MEMORY SHOW_MEMORY",
     start=0,
 )
 OK, MISALIGNED, LENGTH, MAGIC, VERSION, CHECKSUM, SHAPE, BOUNDS, OTHER_MODEL = range(9)
@@ -38,11 +39,11 @@ class Subject:
     """True if the model is an image, which is loaded again after each start."""
     has_controls: bool = True
     fails_safe: bool = True
-    """False for C from before lead-off and saved state, whose triggers are not compared."""
+    """False for C from before lead-off, saved state and recovery. Its triggers are not compared."""
     is_loadable: bool = False
 
-    def controls(self, trigger: Any, monitoring: Any) -> list[Any]:
-        return [trigger] * self.fails_safe + [monitoring] * self.has_controls
+    def controls(self, trigger: Any, monitoring: Any, rebaselined: Any) -> list[Any]:
+        return [trigger, rebaselined] * self.fails_safe + [monitoring] * self.has_controls
 
     def feature_stages(self) -> list[str]:
         sampling = self.model.sampling
@@ -55,11 +56,11 @@ class Subject:
         spare = ["spare fault bit"] * (-len(channels) % 8)
         faults = [f"fault of {name}" for name in channels] + spare
         last = ["faulty channels", "score", "alarm", "onset", "memory after the state"]
-        last += self.controls("trigger", "monitoring")
+        last += self.controls("trigger", "monitoring", "rebaselined")
         return ["frames taken", "ready", *(faults + self.feature_stages()) * is_ready, *last]
 
     def rows(self, taken: Any, faults: Any, features: Any, *columns: Any) -> Ints:
-        """Of decisions, from a column of each of score, alarm, onset, trigger and monitoring."""
+        """Of decisions, from a column of each of score, alarm, onset and the `controls`."""
         faults, ones = np.pad(faults, [(0, 0), (0, -faults.shape[1] % 8)]), np.ones_like(taken)
         first = taken, ones, faults, features.reshape(len(faults), len(self.feature_stages()))
         last = faults.sum(axis=1), *columns[:3], ones, *self.controls(*columns[3:])
@@ -180,6 +181,16 @@ class Script:
         self.expect_decision(decision)
         return decision
 
+    def set_memory(self, **values: Any) -> None:
+        self.say(Op.SET_MEMORY, *write_memory(self.stream._step, values).values())
+
+    def show_memory(self) -> None:
+        self.say(Op.SHOW_MEMORY)
+        memory = read_memory(self.stream._step)
+        stages = [name for name, values in memory.items() for _ in range(values.size)]
+        row = np.concatenate([values.ravel() for values in memory.values()])
+        self._expected.append((self.decisions - 1, stages, row[None]))
+
     def show_block(self, counts: Frames) -> None:
         self.say(Op.SHOW_BLOCK)
         stages = [f"count of {name}" for name in self.model.sampling.channels] * BLOCK_FRAMES
@@ -187,7 +198,8 @@ class Script:
 
     def expect_decision(self, made: Decision) -> int:
         self._taken += made.used
-        columns = made.score, made.alarm, made.onset, made.trigger, made.monitoring
+        flags = made.alarm, made.onset, made.trigger, made.monitoring, made.rebaselined
+        columns = made.score, *flags
         if made.faults is None or made.features is None:
             controls = self.subject.controls(*columns[3:])
             row = np.array([[self._taken, 0, 0, *columns[:3], 1, *controls]])

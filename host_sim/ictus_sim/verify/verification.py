@@ -16,6 +16,7 @@ from ictus_sim.verify.checks import (
     constants,
     images,
     lead_off,
+    recovery,
     rules,
     samples,
     saved,
@@ -73,6 +74,7 @@ def all_scripts(
     if subject.fails_safe:
         yield lead_off.script_for(subject)
         yield from saved.scripts(subject)
+        yield from recovery.scripts(subject)
         if limits := subject.model.triggers:
             yield from allowance.scripts(subject, limits)
     yield constants.constants(subject, library)
@@ -88,7 +90,10 @@ def driver_settings(subject: Subject, library: Library, is_simulated: bool) -> s
     # There is room for the made-up models that the loader's own checks use.
     words = max(images_bytes, default=0) // 4 + 3 * len(subject.feature_stages()) + 200
     words += images.fullest_bytes(library.model) // 4 if is_simulated and library.is_loadable else 0
-    return f"#define SCRIPT_FRAMES {MOST_FRAMES}\n#define SCRIPT_IMAGE_WORDS {words}\n"
+    background = library.model.background
+    recovers = subject.fails_safe and background and (background.recovery or library.is_loadable)
+    values = {"FRAMES": MOST_FRAMES, "IMAGE_WORDS": words, "RECOVERS": int(bool(recovers))}
+    return "".join(f"#define SCRIPT_{name} {value}\n" for name, value in values.items())
 
 
 def start_machine(

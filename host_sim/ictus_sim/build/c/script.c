@@ -26,7 +26,7 @@ extern uint32_t ictus_expected_crcs[3];
 enum {
     END, SHAPE, CONSTANTS, SELF_TEST, INIT, ZERO, PUSH, FRONT_HOP, RESUME,
     BLANK, THRESHOLD, SKIP, CLASSIFY, UPDATE_ALARM, DECIDE, SHOW_BLOCK, LOAD, RELOAD, SHOW_KEPT,
-    LEAD_OFF, SAVE, RESTORE, TRIGGERS_LEFT, EXHAUST
+    LEAD_OFF, SAVE, RESTORE, TRIGGERS_LEFT, EXHAUST, SET_MEMORY, SHOW_MEMORY
 };
 enum { ONLY_DECISIONS = 1, WORDS = 2 };
 
@@ -84,6 +84,9 @@ static void invert_decision(void)
     decision.trigger = !decision.trigger;
     decision.monitoring = !decision.monitoring;
 #endif
+#ifdef ICTUS_SAVED_BYTES
+    decision.rebaselined = !decision.rebaselined;
+#endif
 }
 
 static void give_decision(void)
@@ -101,8 +104,9 @@ static void give_decision(void)
     give(decision.alarm);
     give(decision.onset);
     give(held.fence);
-#ifdef ICTUS_SAVED_BYTES /* older C had another rule */
+#ifdef ICTUS_SAVED_BYTES /* older C had another rule, and no recovery */
     give(decision.trigger);
+    give(decision.rebaselined);
 #endif
 #ifdef ICTUS_VERSION
     give(decision.monitoring);
@@ -378,6 +382,38 @@ static void decide(void)
 }
 #endif
 
+#if SCRIPT_RECOVERS
+#define PASS(type, field) (is_set ? (void)((field) = (type)take_signed()) : give((uint32_t)(field)))
+#define PASS_EACH(count, type, field) for (size_t i = 0; i < (count); i++) PASS(type, field)
+
+/* Sets or gives all that recovery carries from one decision to the next. */
+static void pass_memory(bool is_set)
+{
+    ictus_recovery *const recovery = &held.state.recovery;
+    ictus_trend *const trends = recovery->channels;
+    const size_t bands = ICTUS_CHANNEL_FEATURES;
+
+    PASS(uint16_t, held.state.alarm.hold);
+    PASS(uint16_t, held.state.alarm.positives);
+#if defined(ICTUS_EVIDENCE_ENOUGH) || defined(ICTUS_MAX_VECTORS)
+    PASS(uint32_t, held.state.alarm.evidence);
+#else
+    is_set ? (void)take() : give(0);
+#endif
+    PASS(uint32_t, recovery->penalty);
+    PASS(int16_t, recovery->credit);
+    PASS(int16_t, recovery->last_peak_q8);
+    PASS(uint8_t, recovery->transient_left);
+    PASS_EACH(ICTUS_CHANNELS, uint8_t, held.state.holdoff[i]);
+    PASS_EACH(ICTUS_CHANNELS, int16_t, trends[i].last_feature);
+    PASS_EACH(ICTUS_CHANNELS, int16_t, trends[i].steadiness);
+    PASS_EACH(ICTUS_CHANNELS, uint8_t, trends[i].tone);
+    PASS_EACH(ICTUS_CHANNELS, uint8_t, trends[i].settling);
+    PASS_EACH(ICTUS_FEATURES, int16_t, trends[i / bands].recent_q8[i % bands]);
+    PASS_EACH(ICTUS_FEATURES, int16_t, held.state.baseline.drift_q10[i]);
+}
+#endif
+
 static void play(void)
 {
     for (;;) {
@@ -410,6 +446,10 @@ static void play(void)
         case RESTORE: restore(); break;
         case TRIGGERS_LEFT: give(ictus_triggers_left(&held.state)); break;
         case EXHAUST: ictus_exhaust_triggers(&held.state); break;
+#endif
+#if SCRIPT_RECOVERS
+        case SET_MEMORY: pass_memory(true); break;
+        case SHOW_MEMORY: pass_memory(false); break;
 #endif
 #ifdef ICTUS_COEFFICIENTS
         case SHOW_KEPT: give_kept_sum(); break;

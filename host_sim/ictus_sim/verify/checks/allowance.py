@@ -35,6 +35,10 @@ def _interruptions(script: Script) -> Iterator[Callable[[], object]]:
         script.init()
         script.restore(saved)
 
+    def rebaseline(patience: int) -> None:
+        script.set_memory(hold_left=1, positives=1, credit=1 - patience)
+        script.decide(baseline_features(model))
+
     yield lambda: script.skip(1)  # which is none
     yield script.resume
     yield lambda: script.skip(hop * (model.alarm.hold + front_end.epoch_hops + 1))
@@ -43,6 +47,8 @@ def _interruptions(script: Script) -> Iterator[Callable[[], object]]:
     yield lambda: lose(*range(len(adc.inputs if adc else model.sampling.channels)))
     yield reset
     yield script.exhaust_triggers
+    if model.background and (recovery := model.background.recovery):
+        yield lambda: rebaseline(recovery.patience)
     if script.subject.is_loadable:
         yield lambda: script.load(model)
 

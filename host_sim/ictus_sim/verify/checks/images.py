@@ -10,6 +10,7 @@ import numpy as np
 from ictus_sim.surrogate import baseline_features, surrogate_noise
 from ictus_sim.verify.checks.calls import ALWAYS, source_of
 from ictus_sim.verify.checks.classifier import script_for
+from ictus_sim.verify.checks.recovery import at_limits, lasting_changes
 from ictus_sim.verify.checks.rules import probe_floors
 from ictus_sim.verify.script import (
     BOUNDS,
@@ -42,6 +43,7 @@ from ictus_trainer.model.image import (
 from ictus_trainer.model.model import Model
 from ictus_trainer.model.stream import Decision
 from ictus_trainer.runtime.alarm import Evidence
+from ictus_trainer.runtime.recovery import FATAL_LOSS, Recovery
 from ictus_trainer.runtime.triggers import MOST_SLOTS, MOST_TRIGGERS
 
 _MOST_BYTES = 1 << 19
@@ -90,6 +92,8 @@ def scripts(subject: Subject, has_no_model: bool, has_room: bool) -> Iterator[Sc
     yield _bounds(Script("images at their bounds", subject), linear, rbf, running)
     if subject.fails_safe:
         yield _versions(Script("images of each version", subject), rbf)
+        if built_in.background:
+            yield _recoveries(Script("images with and without recovery", subject), linear)
     if has_room and fullest_bytes(built_in):
         yield _fullest(Script("an image with the most vectors", subject), rbf)
     for other in (linear, rbf, steep):
@@ -151,6 +155,37 @@ def _versions(script: Script, model: Model) -> Script:
     return script
 
 
+def _recovering(model: Model, **fields: Any) -> Model:
+    """With the least of each value that is not given."""
+    assert model.background
+    channels, bands = (np.arange(size) for size in model.background.usual.shape)
+    least = {"patience": 10, "smoothing_bits": 1, "penalty_decay": 1}
+    least |= {"transient_decisions": 0, "penalty_step": 0}
+    tables = {"jitter_gains": 16 + bands, "stand_ins": 0 * channels, "loss_weights": 0 * channels}
+    recovery = Recovery.model_validate(least | tables | fields)
+    background = _changed(model.background, recovery=recovery)
+    return model.model_copy(update={"format_version": 3, "background": background})
+
+
+def _recoveries(script: Script, linear: Model) -> Script:
+    """Each load must forget what the last model had learnt."""
+    channels, bands = (np.arange(size) for size in baseline_features(linear).shape)
+    brief: dict[str, Any] = {"patience": 11, "penalty_step": 99, "penalty_decay": 7}
+    brief |= {"stand_ins": channels[::-1], "loss_weights": np.where(channels, 1, FATAL_LOSS - 1)}
+    long: dict[str, Any] = {"patience": 8191, "smoothing_bits": 8, "transient_decisions": 255}
+    long |= {"penalty_decay": INT32_MAX, "jitter_gains": 65535 >> bands}
+    long |= {"stand_ins": np.roll(channels, 1), "loss_weights": 65535 >> channels % 16}
+    for step_q10, fields in ((63, brief), (64, long)):  # on both sides of the fall's cap
+        model = _changed(linear, background=_changed(linear.background, step_q10=step_q10))
+        script.load(_recovering(model, **fields))
+        script.show_memory()
+        at_limits(script)
+    for model in (linear, _recovering(linear, **brief)):
+        script.load(model)
+        lasting_changes(script)
+    return script
+
+
 def _changed(part: Any, **fields: Any) -> Any:
     return part and part.model_copy(update=fields)
 
@@ -171,7 +206,7 @@ def _others(model: Model) -> tuple[Model, Model, Model]:
             model.sampling, adc=_changed(adc, wiring=adc.wiring[::-1]) if adc else None
         )
         rule = _changed(model.alarm, threshold=7, evidence=evidence, run=2, min_hold=3, hold=4)
-        background = _changed(model.background, step_q10=101, calm=3, longest_hold=4)
+        background = _changed(model.background, step_q10=101, calm=3, longest_hold=4, recovery=None)
         triggers = _changed(model.triggers, refractory_frames=3, per_alarm=per_alarm, per_day=0)
         parts = {"alarm": rule, "background": background, "triggers": triggers}
         return _changed(model, detector=detector, sampling=sampling, **parts)  # type: ignore[no-any-return]
@@ -320,6 +355,18 @@ def _rules(model: Model) -> Iterator[tuple[int, dict[str, Any]]]:
             yield from edge("per_day", last, beyond, per_slot=per_slot)
 
 
+def _recovery_edges(channels: int) -> Iterator[tuple[str, Any, Any]]:
+    """For a score of 807 that stands for 1.0. A patience of 0 is no recovery."""
+    for last, beyond in ((0, 1), (10, 9), (8191, 8192)):
+        yield "patience", last, beyond
+    yield from (("smoothing_bits", 1, 0), ("smoothing_bits", 8, 9))
+    yield from (("penalty_decay", 1, 0), ("penalty_decay", INT32_MAX, INT32_MAX + 1))
+    yield from (("transient_decisions", 255, 256), ("penalty_step", 100, 101))
+    for place in (0, channels - 1):
+        is_place = np.arange(channels) == place
+        yield "stand_ins", is_place * (channels - 1), is_place * channels
+
+
 def _bounds(script: Script, linear: Model, rbf: Model, running: Model | None) -> Script:
     built_in, svm = script.model, svm_of(rbf)
     kernel = svm.classifier
@@ -346,6 +393,9 @@ def _bounds(script: Script, linear: Model, rbf: Model, running: Model | None) ->
     for status, fields in _rules(built_in):
         if status == OK or script.subject.fails_safe:  # older firmware refused fewer
             check(status, _edited(linear, **fields))
+    if built_in.background and script.subject.fails_safe:
+        for name, last, beyond in _recovery_edges(len(built_in.sampling.channels)):
+            limit(_recovering(linear), name, last, beyond, score_one=807)
     limit(rbf, "min_hold", 1, 0)
     limit(rbf, "min_hold", 9, 10, hold=9)
     limit(rbf, "hold", 32767, 32768)

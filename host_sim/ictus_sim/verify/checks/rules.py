@@ -9,6 +9,7 @@ import numpy as np
 
 from ictus_sim.surrogate import baseline_features
 from ictus_sim.verify.checks.calls import ALWAYS, NEVER
+from ictus_sim.verify.checks.saved import edited
 from ictus_sim.verify.script import Op, Script, Subject
 from ictus_trainer.features.log2 import LOG2_MAX
 from ictus_trainer.runtime.alarm import AlarmState
@@ -156,6 +157,8 @@ def _triggers(script: Script, limits: Triggers) -> Script:
 def _baseline(script: Script, background: Background) -> Script:
     baseline, rule, rng = background.usual, script.model.alarm, np.random.default_rng(0)
     low, blind = np.maximum(baseline - 600, 0), 0 * baseline
+    if background.recovery:  # a fall of the finest band would be a transient, and delay the alarm
+        low[:, 0] = np.maximum(baseline[:, 0] - 100, 0)
     settle = background.guard.settle if background.guard else 0
     for quiet in range(max(1, background.calm - rule.run - 3), background.calm + settle + 1):
         script.init()
@@ -164,7 +167,10 @@ def _baseline(script: Script, background: Background) -> Script:
         script.decide(low, 0, quiet)
         script.set_threshold(ALWAYS)
         script.decide(low, 0, rule.run + 9)
-    script.decide(low, 0, background.longest_hold - 20)
+    if script.subject.fails_safe:  # its saved bytes show the count, and can skip most of it
+        script.restore(edited(script.save(), freeze_left=min(background.longest_hold, 10)))
+    else:
+        script.decide(low, 0, background.longest_hold - 20)
     for _ in range(30):
         script.decide(low)
     script.set_threshold(NEVER)
@@ -173,7 +179,7 @@ def _baseline(script: Script, background: Background) -> Script:
     script.decide(low, 0, rule.run + 9)
     for quiet in range(max(1, background.calm - rule.run - 3), background.calm + rule.hold + 1):
         script.set_threshold(NEVER)
-        script.decide(baseline + 200 * (-1) ** quiet * (baseline > 200), 0, quiet)
+        script.decide(baseline + 100 * (-1) ** quiet * (baseline > 200), 0, quiet)
         script.set_threshold(ALWAYS)
         first, second = (script.decide(low, 0, n).features for n in (rule.run + 1, 1))
         if np.all(first == second):  # the pause was long enough to re-arm the freeze

@@ -60,8 +60,8 @@ def hard(subject: Subject) -> Iterator[Script]:
 def _rows(subject: Subject, pieces: Iterable[Frames]) -> Ints:
     made, front_end = decide_counts(subject.model, pieces), subject.model.detector.front_end
     taken = front_end.epoch_frames + front_end.hop_frames * np.arange(len(made.scores))
-    columns = made.scores, made.alarm, made.onset, made.trigger, made.monitoring
-    return subject.rows(taken, made.faults, made.features, *columns)
+    flags = made.alarm, made.onset, made.trigger, made.monitoring, made.rebaselined
+    return subject.rows(taken, made.faults, made.features, made.scores, *flags)
 
 
 def _front_end_alone(script: Script, counts: Counts) -> None:
