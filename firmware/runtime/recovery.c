@@ -45,7 +45,7 @@ ICTUS_PRIVATE_INLINE void ictus_track_channel(ictus_state *state, size_t channel
     const int16_t *const features = &state->buffer.epoch.features[first];
     const unsigned bits = (unsigned)model->smoothing_bits;
     ictus_trend *const trend = &state->recovery.channels[channel];
-    int32_t highest_level = INT32_MIN;
+    int32_t highest_level = INT16_MIN;
     size_t highest = 0;
 
     ICTUS_ASSERT(channel < ICTUS_CHANNELS && bits >= 1u && bits <= 8u);

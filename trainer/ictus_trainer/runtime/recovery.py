@@ -61,7 +61,9 @@ class Recovery(Part):
 
 def recovery_footprint(channels: int, features: int) -> Footprint:
     kept_bytes = in_words(10 + channels * (6 + 2 * features))
-    return Footprint(4 * channels + 2 * features, code_bytes=1500, kept_bytes=kept_bytes)
+    return Footprint(
+        4 * channels + 2 * features, code_bytes=2300, kept_bytes=kept_bytes, stack_bytes=64
+    )
 
 
 def with_stand_ins(features: Features, faults: Bools, stand_ins: Ints) -> Features:
