@@ -7,9 +7,11 @@ from ictus_trainer.base.schema import Counts, Floats, Ints
 from ictus_trainer.features.band_energies import BandEnergies
 from ictus_trainer.features.log2 import LOG2_ONE
 from ictus_trainer.model.model import Model
+from ictus_trainer.model.reference import decide_counts
+from ictus_trainer.runtime.quality import hold_off_decisions
 
 NOISE_UV = 30
-_ROUNDS = 6
+_ROUNDS, _MOST_HOPS = 6, 500
 
 
 def surrogate_noise(model: Model, frames: int) -> Counts:
@@ -22,6 +24,22 @@ def surrogate_noise(model: Model, frames: int) -> Counts:
     if baseline is None or not isinstance(front_end, BandEnergies):
         return to_counts(counts)
     return _at_baseline(counts, front_end, baseline)
+
+
+def until_new_baseline(model: Model) -> Counts | None:
+    """Background with a loud tone, for as long as it takes to reach all of recovery's work."""
+    bank, background = model.detector.front_end, model.background
+    if not (background and background.recovery and isinstance(bank, BandEnergies)):
+        return None
+    after_hops = bank.epoch_hops + hold_off_decisions(bank, background.guard) + 1
+    frames = bank.hop_frames * (min(2 * background.recovery.patience, _MOST_HOPS) + after_hops)
+    noise = surrogate_noise(model, frames)
+    tone = np.sin(2 * np.pi * 0.625 * np.arange(frames) / 2**bank.first_level)
+    for size in (4000, 16000, 1000):
+        counts = to_counts(noise + size * tone)
+        for first in np.flatnonzero(decide_counts(model, [counts]).rebaselined)[:1]:
+            return counts[:, : bank.hop_frames * (first + after_hops)]
+    return None
 
 
 def baseline_features(model: Model) -> Ints:

@@ -1,6 +1,7 @@
 import math
 import shutil
 
+import numpy as np
 import pytest
 from numpy.random import default_rng
 
@@ -15,6 +16,7 @@ from ictus_sim.machines.targets import TARGETS
 from ictus_sim.profile.cost import Bench
 from ictus_sim.profile.power import Chip, estimate_power
 from ictus_sim.signals import hard_signals
+from ictus_sim.surrogate import surrogate_noise, until_new_baseline
 from support import shared, tool
 
 M0, M4, RV = "cortex-m0plus", "cortex-m4", "rv32imc"
@@ -177,10 +179,12 @@ def test_the_slow_multiplier_costs_cycles_but_no_instructions(small_model):
 def test_no_hard_signal_exceeds_the_forced_worst_push(target, push_frames):
     model = shaped("rbf")
     source, toolchain = generated_source(render_library(model)), find_toolchain(TARGETS[target])
-    bench, signals = (
-        Bench(model, source, toolchain, push_frames),
-        hard_signals(model, default_rng(1)),
-    )
+    # A seizure beside two tones has the classifier run in full as the baseline is renewed.
+    tones = until_new_baseline(model)
+    rhythm = 360 * np.sin(2 * np.pi * 5 * np.arange(tones.shape[1]) / 256)
+    tones[0] = surrogate_noise(model, tones.shape[1])[0] + rhythm
+    bench = Bench(model, source, toolchain, push_frames)
+    signals = [*hard_signals(model, default_rng(1)), ("tones", tones)]
     pushes = [work for _, counts in signals for work in bench.run(counts, 0)[1]]
     seen = max(work.instructions.total() for work in pushes)
     forced = ictus.profile(model, target=target, push_frames=push_frames).worst_push_instructions

@@ -15,7 +15,7 @@ from ictus_sim.machines.emulator import INPUT, OUTPUT, RAM, Emulator
 from ictus_sim.machines.machine import CrashError
 from ictus_sim.machines.meter import Meter, Work
 from ictus_sim.signals import as_input, costly_signals
-from ictus_sim.surrogate import surrogate_noise
+from ictus_sim.surrogate import surrogate_noise, until_new_baseline
 from ictus_trainer.base.errors import IctusError
 from ictus_trainer.base.schema import Frames
 from ictus_trainer.features.front_end import whole_hops
@@ -133,6 +133,8 @@ def measure_cost(
         for counts in (usual, *(costly_signals(model, start_up + least) if seeks_worst else ())):
             first, later = bench.run(counts[:, : start_up + least], start_up)
             starting, running = starting + first, running + later
+        if seeks_worst and (changed := until_new_baseline(model)) is not None:
+            running += bench.run(as_input(model, changed), start_up)[1]
     except CrashError as crash:
         raise IctusError(f"{source.origin}: {crash}. Check it with `ictus verify`.") from crash
 
