@@ -7,13 +7,15 @@ from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
-from ictus_trainer.learning.sweep import Outcome, Sweep
+from ictus_trainer.learning.sweep import LEAST_HOURS, Outcome, Sweep
 from ictus_trainer.settings import AlarmOptions
 
 MISS_S = 40
 """A missed seizure counts as found this late."""
 FALSE_ALARM_S = 10
 """A false alarm is as bad as finding one seizure this much later."""
+MOST_HOURS = 4
+"""Up to here false alarms count by the hour, or hours of background would outvote the seizures."""
 SLACK = 0.1
 """Background that comes this near to the threshold counts as a false alarm: more will come."""
 USUAL_FALSE_ALARMS = 2
@@ -41,12 +43,13 @@ class HeldOut:
 
 def fastest(choices: Sequence[Choice], held_out: HeldOut) -> Choice | None:
     """On the seizures, for the false alarms that it costs on the background."""
+    hours = np.clip(held_out.sweep.hours.sum(), LEAST_HOURS, MOST_HOURS)
 
     def cost(choice: Choice) -> tuple[int, float]:
         late_s = sum(np.minimum(held_out.outcome(choice).latencies_s, MISS_S).tolist())
         bolder = held_out.outcome(choice._replace(threshold=choice.threshold - SLACK))
         if held_out.max_false_alarms is None:
-            return 0, late_s + FALSE_ALARM_S * bolder.false_alarms.sum()
+            return 0, late_s + FALSE_ALARM_S * bolder.false_alarms.sum() / hours
         return bolder.excess(held_out.max_false_alarms), late_s + bolder.false_alarms.sum() / 1000
 
     return min(choices, key=cost) if held_out.sweep.seizures.any() else None
