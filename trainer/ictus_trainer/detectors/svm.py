@@ -24,8 +24,10 @@ from ictus_trainer.settings import PLAIN, Settings
 
 AMPLE_VECTORS = 32
 EVIDENCE_S = 2.2
-LOWEST_THRESHOLD, LOWEST_IF_CHECKED, AMPLE_HOURS = -0.3, -0.5, 2
-"""Tuning may go lower where hours of background show the cost, or brief alarms bring a penalty."""
+LOWEST_THRESHOLD, LOWEST_IF_NEEDED = -0.35, -0.5
+AMPLE_HOURS, FEW_CHANNELS = 2, 4
+"""Tuning may go lower where hours of background show the cost, and with few channels, on which
+a seizure scores less because it is harder to tell from the simulated artifacts."""
 
 
 class Svm(OnBands):
@@ -65,11 +67,12 @@ class Svm(OnBands):
         # No instant may be enough by itself, though it shows in every hop of an epoch.
         least_s = max(EVIDENCE_S, (self.front_end.epoch_hops + 0.2) * examples.hop_s)
         hours = Tally.of([*map(ScoredTrack.of, examples.tracks)]).background_hours
-        is_checked = hours >= AMPLE_HOURS or settings.robust.recovers
-        lowest = LOWEST_IF_CHECKED if is_checked else LOWEST_THRESHOLD
+        may_go_lower = hours >= AMPLE_HOURS or self.channel_count <= FEW_CHANNELS
+        lowest = LOWEST_IF_NEEDED if may_go_lower else LOWEST_THRESHOLD
 
         def thresholds(_run_s: float, boldness: float) -> list[float]:
-            return [tenths / 10 for tenths in range(round(10 * lowest - boldness), 13)]
+            least = lowest - round(boldness) / 10
+            return [least, *(tenths / 10 for tenths in range(-9, 13) if tenths / 10 > least + 0.01)]
 
         def amounts_s(boldness: float) -> list[float]:
             return [least_s] + [2 * least_s, 4 * least_s] * (boldness < 0)
