@@ -163,6 +163,9 @@ class AlarmOptions:
     run_s: float | None = option(
         None, _ALARM, "Positives in a row that raise an alarm. Default: tuned.", number(0.1, 600)
     )
+    evidence_s: float = option(
+        2.2, _ALARM, "Clear scores for this long raise the svm's alarm.", number(0.1, 600)
+    )
     min_hold_s: float = option(
         5.0, _ALARM, "Negative scores for this long end a brief alarm.", number(0.1, 3600)
     )
@@ -236,6 +239,8 @@ PRESETS: dict[str, dict[str, Any]] = {
     },
     # Gotman's standard thresholds, which need no training.
     "gotman1999": {"detector": "gotman", "threshold": 3.0, "max_variation": 0.6},
+    # For a stimulator, where a second counts for more than a false alarm.
+    "low-latency": {"epoch_s": 1.0, "hop_s": 0.5, "evidence_s": 1.1},
 }
 
 
@@ -249,7 +254,7 @@ class Settings:
         NAME,
     )
     preset: str | None = option(
-        None, _METHOD, "Published settings; other options override them.", choice(*PRESETS)
+        None, _METHOD, "Named settings; other options override them.", choice(*PRESETS)
     )
     seed: int = option(0, _METHOD, "Seeds every random choice.", integer(0, 2**32 - 1))
     examples: ExampleOptions = ExampleOptions()

@@ -23,7 +23,6 @@ from ictus_trainer.learning.search import Search, alarm_search
 from ictus_trainer.settings import PLAIN, Settings
 
 AMPLE_VECTORS = 32
-EVIDENCE_S = 2.2
 LOWEST_THRESHOLD, LOWEST_IF_NEEDED = -0.35, -0.5
 AMPLE_HOURS, FEW_CHANNELS = 2, 4
 """Tuning may go lower where hours of background show the cost, and with few channels, on which
@@ -34,7 +33,12 @@ class Svm(OnBands):
     name: Literal["svm"] = "svm"
     svm: QuantisedSvm
 
-    traits = replace(OnBands.traits, options=" ".join([SVM_OPTIONS, *PLAIN]), is_loadable=True)
+    traits = replace(
+        OnBands.traits,
+        options=" ".join([SVM_OPTIONS, *PLAIN, "evidence_s"]),
+        presets={"shoeb2003": {}, "low-latency": {}},
+        is_loadable=True,
+    )
 
     @classmethod
     def sizes(cls, settings: Settings, front_end: FrontEnd, channels: int) -> Iterator[Size]:
@@ -65,7 +69,7 @@ class Svm(OnBands):
         if settings.robust.evidence == "off" or settings.alarm.run_s:
             return alarm_search(settings.alarm)
         # No instant may be enough by itself, though it shows in every hop of an epoch.
-        least_s = max(EVIDENCE_S, (self.front_end.epoch_hops + 0.2) * examples.hop_s)
+        least_s = max(settings.alarm.evidence_s, (self.front_end.epoch_hops + 0.2) * examples.hop_s)
         hours = Tally.of([*map(ScoredTrack.of, examples.tracks)]).background_hours
         may_go_lower = hours >= AMPLE_HOURS or self.channel_count <= FEW_CHANNELS
         lowest = LOWEST_IF_NEEDED if may_go_lower else LOWEST_THRESHOLD
