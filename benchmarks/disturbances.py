@@ -7,7 +7,7 @@ lead-in. Every alarm counts. Arguments are keywords of `ictus.train`, as in `evi
 
 import sys
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -42,11 +42,13 @@ CHANGES: dict[str, Change] = {
     "A fifth of the gain": lambda x, t, ictal: x / 5,
     "Five times the gain": lambda x, t, ictal: x * 5,
     "One channel's gain tripled": lambda x, t, ictal: x * [[3], [1]],
+    "A gain that triples in 5 min": lambda x, t, ictal: x * np.interp(t, [600, 900], [1, 3]),
     "Seizures twice as large": lambda x, t, ictal: x * (1 + ictal),
     "Seizures five times as large": lambda x, t, ictal: x * (1 + 4 * ictal),
     "2 mV at 49.8 Hz": hum(2000, 49.8),
     "2 mV at 60.2 Hz": hum(2000, 60.2),
     "100 uV at 100 Hz": hum(100, 100),
+    "60 uV at 11 Hz": hum(60, 11),
     "One sample at the rail every 17 s": rail(0.004, 17),
     "2 s at the rail every 47 s": rail(2, 47),
     "A pop of 0.3 mV every 13 s": pops(300, 13),
@@ -82,21 +84,26 @@ def scored(
     return Outcome.of_run(ScoredTrack(*place, found.times_s, found.scores, None, monitored))
 
 
-def disturbed(names: Iterable[str], start_s: float = 0, **options: str) -> dict[str, Outcome]:
-    rng, tallies = np.random.default_rng(0), {name: [] for name in names}
+def held_out(**options: str) -> Iterator[tuple[ictus.Model, Floats, list[tuple[float, float]]]]:
+    """For each record: a model of the others, its microvolts after a lead-in, and its seizures."""
+    rng = np.random.default_rng(0)
     for train, test in (fold for each in patients("chbmit-2ch") for fold in folds(each)):
         model = ictus.train(training := open_recordings(train), **options)
         background = [microvolts(model, each) for each in training]
         for recording in open_recordings(test):
             x = led_in(microvolts(model, recording), background, RATE_HZ, rng)
-            times_s = np.arange(x.shape[1]) / RATE_HZ
-            seizures = [
-                (s.onset_s + LEAD_IN_S, s.end_s + LEAD_IN_S) for s in recording.seizures or ()
-            ]
-            ictal = sum(np.interp(times_s, [a, a + 1, b - 1, b], [0, 1, 1, 0]) for a, b in seizures)
-            for name, own in tallies.items():
-                changed = np.where(times_s < start_s, x, CHANGES[name](x, times_s, ictal))
-                own.append(scored(model, changed, seizures))
+            marked = recording.seizures or ()
+            yield model, x, [(s.onset_s + LEAD_IN_S, s.end_s + LEAD_IN_S) for s in marked]
+
+
+def disturbed(names: Iterable[str], start_s: float = 0, **options: str) -> dict[str, Outcome]:
+    tallies = {name: [] for name in names}
+    for model, x, seizures in held_out(**options):
+        times_s = np.arange(x.shape[1]) / RATE_HZ
+        ictal = sum(np.interp(times_s, [a, a + 1, b - 1, b], [0, 1, 1, 0]) for a, b in seizures)
+        for name, own in tallies.items():
+            changed = np.where(times_s < start_s, x, CHANGES[name](x, times_s, ictal))
+            own.append(scored(model, changed, seizures))
     return {name: Outcome.pooled(each) for name, each in tallies.items()}
 
 
