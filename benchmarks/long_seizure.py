@@ -22,7 +22,9 @@ LONG_S, LAST_S, PAUSE_S = 1800, 120, 180
 LOOPED_S = {"Its first 20 s": 20, "All of it": LONG_S}
 
 
-def trial(model: ictus.Model, x: Floats, onset_s: float, end_s: float, looped_s: int) -> Counter[str]:
+def trial(
+    model: ictus.Model, x: Floats, onset_s: float, end_s: float, looped_s: int
+) -> Counter[str]:
     before = x[:, : round(onset_s * RATE_HZ)]
     part = x[:, before.shape[1] : round(end_s * RATE_HZ)][:, : looped_s * RATE_HZ]
     long = np.pad(part, [(0, 0), (0, LONG_S * RATE_HZ - part.shape[1])], "symmetric")

@@ -130,6 +130,7 @@ typedef struct {
 typedef struct {
     uint32_t penalty; /* on scores, for recent brief alarms */
     int16_t last_peak_q8, credit; /* credit: votes for a seizure, less those for a lasting change */
+    uint16_t pause_left;          /* decisions for which the last alarm's seizure may come back */
     uint8_t transient_left;
     bool has_loud_channel;
     ictus_trend channels[ICTUS_CHANNELS];

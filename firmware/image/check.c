@@ -46,7 +46,7 @@ static bool has_valid_evidence(const ictus_model *model)
 #if ICTUS_HAS_RECOVERY
 static bool has_valid_recovery(const ictus_model *model)
 {
-    bool is_valid = is_within(model->patience, 10u, 8191u) &&
+    bool is_valid = is_within(model->patience, 10u, 4095u) &&
                     is_within(model->smoothing_bits, 1u, 8u) &&
                     (model->transient_decisions <= 255u) &&
                     is_within(model->penalty_decay, 1u, LARGEST) &&

@@ -51,7 +51,12 @@ ICTUS_PRIVATE_INLINE bool ictus_subtract_baseline(ictus_state *state, ictus_deci
 {
     const ictus_model *const model = ictus_model_of(state);
     ictus_baseline *const baseline = &state->baseline;
-    const bool is_frozen = decision->alarm && baseline->freeze_left > 0;
+#if ICTUS_HAS_RECOVERY
+    const bool is_event = decision->alarm || (state->recovery.pause_left > 0u);
+#else
+    const bool is_event = decision->alarm;
+#endif
+    const bool is_frozen = is_event && baseline->freeze_left > 0;
     const int step_q10 = is_frozen ? 0 : (int)model->baseline_step_q10;
 
     ICTUS_ASSERT(decision->faulty_channels == 0u);
@@ -75,7 +80,7 @@ ICTUS_PRIVATE_INLINE bool ictus_subtract_baseline(ictus_state *state, ictus_deci
     }
     const bool is_blind = ictus_end_quality(state, decision);
 
-    if (decision->alarm) {
+    if (decision->alarm || is_frozen) {
         baseline->quiet = 0;
         baseline->freeze_left = (uint16_t)(baseline->freeze_left - is_frozen);
     } else {

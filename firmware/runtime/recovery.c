@@ -26,6 +26,7 @@
 
 #define FATAL_LOSS 256u
 #define MOST_PENALTY_STEPS 7u
+#define PAUSE_PER_VOTE 4u
 
 /* For a mean of up to 16 bands without a division. */
 static const uint16_t shares_q8[] = {256 / 1,  256 / 2,  256 / 3,  256 / 4,  256 / 5,  256 / 6,
@@ -273,6 +274,11 @@ ICTUS_PRIVATE ICTUS_NOINLINE void ictus_recover(ictus_state *state, uint16_t pos
     recovery->has_loud_channel = false;
     decision->rebaselined = credit <= -patience;
     recovery->credit = (int16_t)(decision->rebaselined ? 0 : credit);
+    if (decision->alarm) { /* the longer a seizure has been, the longer it may falter */
+        recovery->pause_left = (uint16_t)((credit > 0) ? (PAUSE_PER_VOTE * (unsigned)credit) : 0u);
+    } else {
+        recovery->pause_left = (uint16_t)(recovery->pause_left - ictus_min(recovery->pause_left, 1u));
+    }
     if (decision->rebaselined) {
         rebaseline(state, decision);
         state->alarm.hold = (uint16_t)ictus_min(state->alarm.hold, model->min_hold);

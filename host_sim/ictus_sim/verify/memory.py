@@ -18,7 +18,7 @@ def _places(step: Step) -> list[tuple[Any, str]]:
     assert baseline
     owners = (
         (step.alarm, "hold_left positives evidence"),
-        (step.recovery, "penalty credit last_peak_q8 transient_left"),
+        (step.recovery, "penalty credit pause_left last_peak_q8 transient_left"),
         (baseline.hold_off, "left"),
         (baseline.tones, "last steadiness tone settling"),
         (baseline, "recent_q8 drifts_q10"),

@@ -148,8 +148,8 @@ class Freeze:
     since_alarm: int = 0
     left: int = 0
 
-    def update(self, was_alarm: bool, is_blind: bool) -> None:
-        if was_alarm:
+    def update(self, was_event: bool, is_blind: bool) -> None:
+        if was_event:
             self.since_alarm, self.left = 0, max(self.left - 1, 0)
         elif self.since_alarm < self.background.calm and not is_blind:
             self.since_alarm += 1

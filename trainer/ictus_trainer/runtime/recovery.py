@@ -24,12 +24,12 @@ START_JITTER, MOST_JITTER, STEADY = 320, 640, 128
 TONE_RISE, TONE_ENOUGH, TONE_MOST = 4, 40, 240
 RISEN_Q8, UNEVEN_Q8, UNCHANGED_Q8, HIDDEN_Q8, FAR_BELOW_Q8 = 128, 141, 256, 154, -192
 TRANSIENT_FALL_Q8, TRANSIENT_END_Q8 = 256, 384
-FATAL_LOSS, MOST_PENALTY_STEPS = 256, 7
+FATAL_LOSS, MOST_PENALTY_STEPS, PAUSE_PER_VOTE = 256, 7, 4
 FOR_A_TONE, FOR_A_CHANGE, FOR_A_SEIZURE = -3, -1, 1
 
 
 class Recovery(Part):
-    patience: int = whole(10, 8191)
+    patience: int = whole(10, 4095)
     """So many more votes for a change than for a seizure make it the new baseline."""
     smoothing_bits: int = whole(1, 8)
     """Recent levels and steadiness are running means over 2^this decisions."""
@@ -60,7 +60,7 @@ class Recovery(Part):
 
 
 def recovery_footprint(channels: int, features: int) -> Footprint:
-    kept_bytes = in_words(10 + channels * (6 + 2 * features))
+    kept_bytes = in_words(12 + channels * (6 + 2 * features))
     return Footprint(
         4 * channels + 2 * features, code_bytes=2300, kept_bytes=kept_bytes, stack_bytes=64
     )
@@ -160,6 +160,7 @@ class RecoveryState:
     recovery: Recovery
     penalty: int = 0
     credit: int = 0
+    pause_left: int = 0
     transient_left: int = 0
     last_peak_q8: int = 0
 
@@ -189,4 +190,7 @@ class RecoveryState:
         if is_new := self.credit <= -own.patience:
             self.credit = 0
             alarm.cut_short()
+        self.pause_left = max(
+            PAUSE_PER_VOTE * self.credit if alarm.is_on else self.pause_left - 1, 0
+        )
         return is_new

@@ -49,7 +49,8 @@ class Step:
 
     @property
     def is_frozen(self) -> bool:
-        return self.alarm.is_on and self.freeze is not None and self.freeze.left > 0
+        is_pause = self.recovery is not None and self.recovery.pause_left > 0
+        return (self.alarm.is_on or is_pause) and self.freeze is not None and self.freeze.left > 0
 
     def pass_time(self, frames: int) -> None:
         """An overdue decision counts as negative, so that no string of gaps can latch the alarm."""
@@ -107,7 +108,7 @@ class Step:
         if is_blind:  # a score at the threshold is not positive, and leaves the evidence as it is
             score = alarm.threshold if self.baseline else min(score, alarm.threshold)
         if self.freeze:
-            self.freeze.update(was_on, is_blind)
+            self.freeze.update(was_on or self.is_frozen, is_blind)
         if self.recovery:
             score = self.recovery.adjust(score, peak_q8, is_blind, alarm)
         is_on, is_positive = alarm.update(score, is_blind or is_fatal), score > alarm.threshold

@@ -31,7 +31,7 @@ def fit_recovery(
     seizures = _seizures(examples, settings)
     stand_ins = _stand_ins(np.concatenate(seizures))
     return Recovery(
-        patience=min(max(decisions_in(PATIENCE_S, hop_s), 10), 8191),
+        patience=min(max(decisions_in(PATIENCE_S, hop_s), 10), 4095),
         smoothing_bits=min(max(round(math.log2(SMOOTHING_S / hop_s)), 1), 8),
         transient_decisions=min(round(TRANSIENT_S / hop_s), 255),
         penalty_step=step,

@@ -402,6 +402,7 @@ static void pass_memory(bool is_set)
 #endif
     PASS(uint32_t, recovery->penalty);
     PASS(int16_t, recovery->credit);
+    PASS(uint16_t, recovery->pause_left);
     PASS(int16_t, recovery->last_peak_q8);
     PASS(uint8_t, recovery->transient_left);
     PASS_EACH(ICTUS_CHANNELS, uint8_t, held.state.holdoff[i]);

@@ -172,7 +172,7 @@ def _recoveries(script: Script, linear: Model) -> Script:
     channels, bands = (np.arange(size) for size in baseline_features(linear).shape)
     brief: dict[str, Any] = {"patience": 11, "penalty_step": 99, "penalty_decay": 7}
     brief |= {"stand_ins": channels[::-1], "loss_weights": np.where(channels, 1, FATAL_LOSS - 1)}
-    long: dict[str, Any] = {"patience": 8191, "smoothing_bits": 8, "transient_decisions": 255}
+    long: dict[str, Any] = {"patience": 4095, "smoothing_bits": 8, "transient_decisions": 255}
     long |= {"penalty_decay": INT32_MAX, "jitter_gains": 65535 >> bands}
     long |= {"stand_ins": np.roll(channels, 1), "loss_weights": 65535 >> channels % 16}
     for step_q10, fields in ((63, brief), (64, long)):  # on both sides of the fall's cap
@@ -357,7 +357,7 @@ def _rules(model: Model) -> Iterator[tuple[int, dict[str, Any]]]:
 
 def _recovery_edges(channels: int) -> Iterator[tuple[str, Any, Any]]:
     """For a score of 807 that stands for 1.0. A patience of 0 is no recovery."""
-    for last, beyond in ((0, 1), (10, 9), (8191, 8192)):
+    for last, beyond in ((0, 1), (10, 9), (4095, 4096)):
         yield "patience", last, beyond
     yield from (("smoothing_bits", 1, 0), ("smoothing_bits", 8, 9))
     yield from (("penalty_decay", 1, 0), ("penalty_decay", INT32_MAX, INT32_MAX + 1))

@@ -80,10 +80,21 @@ class Cases:
 
 def at_limits(script: Script) -> Script:
     case = Cases(script)
+    _pauses(case)
     for part in (_tracking, _hidden, _losses, _transients, _penalties, _votes, _credit, _taken):
         part(case)
     _extremes(case)
     return script
+
+
+def _pauses(case: Cases) -> None:
+    """Before a freeze is allowed, and after. The saved bytes show what is left of it."""
+    for quiet in (1, case.background.calm):
+        case.script.set_threshold(NEVER)
+        case.script.decide(case.trained, 0, quiet)
+        for pause_left in (2, 1, 0):
+            case(pause_left=pause_left, above_q8=9)
+            case.script.save()
 
 
 def _tracking(case: Cases) -> None:
