@@ -37,7 +37,7 @@ class Detection:
     monitored: tuple[Interval, ...] = ()
     """When a seizure would have been noticed: not in a start-up or a gap, and not while blind."""
     blind_s: float = 0.0
-    """For how long every channel was faulty."""
+    """For how long every channel was faulty, or those that show this patient's seizures."""
     triggers_s: tuple[float, ...] | None = None
     """When a stimulator would fire. None if the model has no triggers."""
     faults: dict[str, tuple[Interval, ...]] = field(default_factory=dict)
@@ -53,7 +53,7 @@ class Detection:
 def decide_tracks(model: Model, tracks: Sequence[Track]) -> list[Decisions]:
     """As `decide_streams`, with a warning of recordings in which the model is blind."""
     decided = decide_streams(model, tracks)
-    _warn_if_blind(tracks, decided)
+    _warn_if_blind(model, tracks, decided)
     return decided
 
 
@@ -72,15 +72,20 @@ def decide_streams(model: Model, tracks: Sequence[Track]) -> list[Decisions]:
     return [decided[id(track)] for track in tracks]
 
 
-def _warn_if_blind(tracks: Sequence[Track], decided: Sequence[Decisions]) -> None:
+def _is_blind(model: Model, faults: Bools) -> Bools:
+    recovery = model.background.recovery if model.background else None
+    return all_faulty(faults) | (recovery.is_fatal(faults) if recovery else False)
+
+
+def _warn_if_blind(model: Model, tracks: Sequence[Track], decided: Sequence[Decisions]) -> None:
     is_blind: dict[Path, list[Bools]] = {}
     for track, decisions in zip(tracks, decided, strict=True):
-        is_blind.setdefault(track.recording.path, []).append(all_faulty(decisions.faults))
+        is_blind.setdefault(track.recording.path, []).append(_is_blind(model, decisions.faults))
     shares = {path: each.mean() for path in is_blind if (each := np.hstack(is_blind[path])).size}
     if paths := sorted((p for p in shares if shares[p] > BLIND_SHARE), key=lambda p: -shares[p]):
         warn(
             f"{and_more(paths)}: not monitored for {'up to ' * (len(paths) > 1)}"
-            f"{shares[paths[0]]:.0%} of the time, as every channel is flat, railed or "
+            f"{shares[paths[0]]:.0%} of the time, as too many channels are flat, railed or "
             "disconnected. No alarm then means nothing. Check the electrodes and the unit."
         )
 
@@ -119,7 +124,7 @@ def detect_tracks(model: Model, tracks: Sequence[Track]) -> list[Detection]:
             _faulty_s(model, np.concatenate([decisions.faults for _, decisions in parts])),
             model.detector.candidates([track for track, _ in parts], model.sampling.channels),
             tuple(each for track, d in parts for each in monitored(track, d.monitoring)),
-            model.hop_s * sum(int(all_faulty(d.faults).sum()) for _, d in parts),
+            model.hop_s * sum(int(_is_blind(model, d.faults).sum()) for _, d in parts),
             triggers_of(model, parts),
             _faults(model, parts),
             tuple(at_s for track, d in parts for at_s in track.times_s[d.rebaselined].tolist()),

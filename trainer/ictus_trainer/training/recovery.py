@@ -11,13 +11,22 @@ from ictus_trainer.features.band_energies import BandEnergies
 from ictus_trainer.features.log2 import LOG2_ONE
 from ictus_trainer.learning.examples import Examples
 from ictus_trainer.runtime.alarm import AlarmRule, decisions_in
-from ictus_trainer.runtime.recovery import FATAL_LOSS, Recovery, with_stand_ins
+from ictus_trainer.runtime.recovery import (
+    FATAL_LOSS,
+    MOST_JITTER,
+    RISEN_Q8,
+    START_JITTER,
+    STEADY,
+    Recovery,
+    with_stand_ins,
+)
 from ictus_trainer.settings import Settings
 
 PATIENCE_S, SMOOTHING_S, TRANSIENT_S = 30, 16, 2
 PENALTY, PENALTY_LASTS_S = 0.1, 2000
 MOST_COEFFICIENTS = 32
 """With more in an epoch, a band of EEG varies by its own changes and no longer by chance."""
+MOST_JITTER_FACTOR = 8
 LEAST_FOUND = 0.75
 """Of the training seizures, which are the easiest. A loss that leaves fewer is fatal."""
 MOST_SEIZURES, RANDOM_LOSSES = 12, 40
@@ -28,7 +37,8 @@ def fit_recovery(
 ) -> Recovery:
     """From examples whose features are relative to their baselines."""
     hop_s, step = examples.hop_s, int(PENALTY * detector.score_one)
-    seizures = _seizures(examples, settings)
+    every = _seizures(examples, settings)
+    seizures = every[:: -(-len(every) // MOST_SEIZURES)]
     stand_ins = _stand_ins(np.concatenate(seizures))
     return Recovery(
         patience=min(max(decisions_in(PATIENCE_S, hop_s), 10), 4095),
@@ -36,37 +46,44 @@ def fit_recovery(
         transient_decisions=min(round(TRANSIENT_S / hop_s), 255),
         penalty_step=step,
         penalty_decay=max(round(step * hop_s / PENALTY_LASTS_S), 1),
-        jitter_gains=_jitter_gains(examples, seizures),
+        jitter_gains=_jitter_gains(examples, every),
         stand_ins=stand_ins,
         loss_weights=_loss_weights(seizures, stand_ins, detector, rule, settings.seed),
     )
 
 
 def _seizures(examples: Examples, settings: Settings) -> list[Features]:
-    """The rows that were learnt of each, for a spread of them."""
+    """The rows that were learnt of each."""
     found = []
     for track in examples.tracks:
         is_learnt = examples.labels(track, settings)[0]
         edges = np.flatnonzero(np.diff(is_learnt, prepend=False, append=False)).reshape(-1, 2)
         found += [track.features[first:after][:60] for first, after in edges]
-    return found[:: -(-len(found) // MOST_SEIZURES)]
+    return found
 
 
 def _jitter_gains(examples: Examples, seizures: Sequence[Features]) -> Ints:
-    """Noise has a jitter of 256, or more in a band where this patient's seizures are steadier."""
+    """Noise has a jitter of 256, or more if one of this patient's seizures is steady."""
     bank = examples.front_end
     assert isinstance(bank, BandEnergies)
     coefficients = np.minimum(bank.epoch_frames >> np.array(bank.levels), MOST_COEFFICIENTS)
     # The mean change of the log of a sum of so many magnitudes, when one hop of them is replaced.
-    changes_q8 = 0.87 * LOG2_ONE * np.sqrt(2 / bank.epoch_hops / coefficients)
-    for rows in (rows for rows in seizures if len(rows) >= 10):
-        is_highest = rows.mean(axis=0).argmax(axis=1)[:, None] == np.arange(len(changes_q8))
-        own = np.abs(np.diff(rows[len(rows) // 4 :], axis=0)).mean(axis=0)
-        for band in np.flatnonzero(2 * is_highest.sum(axis=0) >= len(is_highest)):
-            mean = own[is_highest[:, band], band].mean()
-            if mean < changes_q8[band] / 2:  # as steady as a tone, which must then be steadier
-                changes_q8[band] = max(mean, 1)
-    return np.asarray(np.rint(16 * 256 / changes_q8), np.int64)
+    gains = 256 / (0.87 * LOG2_ONE * np.sqrt(2 / bank.epoch_hops / coefficients))
+    steady = START_JITTER - STEADY
+    least = min([steady, *(_jitter(rows, gains) for rows in seizures if len(rows) >= 10)])
+    # Steeply, as a long seizure may grow steadier still, and must never pass for a tone.
+    factor = min((steady / max(least, 1)) ** 4, MOST_JITTER_FACTOR)
+    return np.asarray(np.rint(16 * gains * factor), np.int64)
+
+
+def _jitter(seizure: Features, gains: Floats) -> float:
+    """That which half of the risen channels stay under, once it has built up."""
+    rows = seizure[len(seizure) // 4 :]
+    levels_q8 = rows.mean(axis=0)
+    jitters = np.minimum(np.abs(np.diff(rows, axis=0)) * gains, MOST_JITTER).mean(axis=0)
+    highest = np.take_along_axis(jitters, levels_q8.argmax(axis=1, keepdims=True), axis=1)
+    risen = highest[levels_q8.max(axis=1) > RISEN_Q8]
+    return float(np.quantile(risen, 0.5, method="lower")) if risen.size else math.inf
 
 
 def _stand_ins(rows: Features) -> Ints:
