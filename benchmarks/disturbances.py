@@ -49,6 +49,7 @@ CHANGES: dict[str, Change] = {
     "2 mV at 60.2 Hz": hum(2000, 60.2),
     "100 uV at 100 Hz": hum(100, 100),
     "60 uV at 11 Hz": hum(60, 11),
+    "300 uV at 11 Hz": hum(300, 11),
     "One sample at the rail every 17 s": rail(0.004, 17),
     "2 s at the rail every 47 s": rail(2, 47),
     "A pop of 0.3 mV every 13 s": pops(300, 13),

@@ -132,7 +132,7 @@ typedef struct {
     int16_t last_peak_q8, credit; /* credit: votes for a seizure, less those for a lasting change */
     uint16_t pause_left;          /* decisions for which the last alarm's seizure may come back */
     uint8_t transient_left;
-    bool has_loud_channel;
+    bool wants_vote; /* without an alarm, as a channel is too loud or has a new tone */
     ictus_trend channels[ICTUS_CHANNELS];
 } ictus_recovery;
 

@@ -63,7 +63,7 @@ ICTUS_PRIVATE_INLINE void ictus_track_channel(ictus_state *state, size_t channel
         trend->settling--;
     }
     if ((quality == ICTUS_TOO_LOUD) || (state->holdoff[channel] > 0u)) {
-        state->recovery.has_loud_channel = true;
+        state->recovery.wants_vote = true;
     }
     for (size_t band = 0; band < BANDS; band++) {
         const int32_t drift_q8 = ictus_floor_shift(state->baseline.drift_q10[first + band], 2);
@@ -83,6 +83,9 @@ ICTUS_PRIVATE_INLINE void ictus_track_channel(ictus_state *state, size_t channel
     trend->steadiness = smoothed(trend->steadiness, START_JITTER - (int32_t)jitter, bits);
     if (trend->steadiness > STEADY) {
         trend->tone = (uint8_t)ictus_min(trend->tone + TONE_RISE, TONE_MOST);
+        if ((trend->tone >= TONE_ENOUGH) && (trend->recent_q8[highest] > UNCHANGED_Q8)) {
+            state->recovery.wants_vote = true; /* a tone that raises no alarm can hide one */
+        }
     } else {
         trend->tone = (uint8_t)(trend->tone - ictus_min(trend->tone, 1u));
     }
@@ -262,7 +265,7 @@ ICTUS_PRIVATE ICTUS_NOINLINE void ictus_recover(ictus_state *state, uint16_t pos
         recovery->penalty = ictus_min(recovery->penalty + model->penalty_step,
                                       MOST_PENALTY_STEPS * model->penalty_step);
     }
-    if (recovery->has_loud_channel ||
+    if (recovery->wants_vote ||
         (decision->alarm && (decision->score > ictus_threshold(state)))) {
         credit += vote(recovery, decision);
         credit = (credit > (3 * patience)) ? (3 * patience) : credit;
@@ -271,7 +274,7 @@ ICTUS_PRIVATE ICTUS_NOINLINE void ictus_recover(ictus_state *state, uint16_t pos
     } else {
         /* A pause in an alarm says nothing either way. */
     }
-    recovery->has_loud_channel = false;
+    recovery->wants_vote = false;
     decision->rebaselined = credit <= -patience;
     recovery->credit = (int16_t)(decision->rebaselined ? 0 : credit);
     if (decision->alarm) { /* the longer a seizure has been, the longer it may falter */

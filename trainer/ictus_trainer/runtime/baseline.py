@@ -13,6 +13,8 @@ from ictus_trainer.features.probes import RAILED, Quality
 from ictus_trainer.runtime.quality import BandGuard, HoldOff
 from ictus_trainer.runtime.recovery import (
     FAR_BELOW_Q8,
+    STEADY,
+    UNCHANGED_Q8,
     Recovery,
     Shapes,
     Tones,
@@ -61,7 +63,8 @@ class Epochs:
     faults: Bools
     votes: Ints | int = 0
     """On whether the recent rise is a seizure, in a model that recovers."""
-    has_loud_channel: Bools | bool = False
+    wants_vote: Bools | bool = False
+    """Even without an alarm, as a channel is too loud or has a new tone."""
     peaks_q8: Ints | int = 0
     """The highest feature in the finest band."""
 
@@ -90,14 +93,16 @@ class Baseline:
             return Epochs(relative.astype(features.dtype), faults)
         levels_q8 = recent_q8 + (drifts_q10[:-1] >> 2)
         steadiness, has_tone = self.tones.track(features, levels_q8, ~is_empty)
+        is_odd = faults & ~is_empty
         if has_tone.any():
             relative = with_hidden_bands(relative, drifts_q10[1:], has_tone)
-        peaks_q8 = relative[:, :, 0].max(axis=1)
-        has_loud_channel = np.asarray((faults & ~is_empty).any(axis=1))
+            rises_q8 = np.take_along_axis(recent_q8, levels_q8.argmax(axis=2)[..., None], axis=2)
+            is_odd |= has_tone & (steadiness > STEADY) & (rises_q8[..., 0] > UNCHANGED_Q8)
+        peaks_q8, wants_vote = relative[:, :, 0].max(axis=1), np.asarray(is_odd.any(axis=1))
         if faults.any():
             relative = with_stand_ins(relative, faults, recovery.stand_ins)
         votes = Shapes(recent_q8, steadiness, self.tones.settle(is_empty)).votes(faults)
-        return Epochs(relative.astype(features.dtype), faults, votes, has_loud_channel, peaks_q8)
+        return Epochs(relative.astype(features.dtype), faults, votes, wants_vote, peaks_q8)
 
     def _track(
         self, features: Features, is_empty: Bools, is_frozen: Bools | bool

@@ -87,7 +87,7 @@ class Step:
         # With nothing to impute, one faulty channel is too many.
         is_blind = faults.all(axis=1) if self.baseline or self.guard else has_fault
         is_fatal = self.recovery.recovery.is_fatal(faults) if self.recovery else False
-        cues = is_fatal, epochs.votes, epochs.has_loud_channel, epochs.peaks_q8
+        cues = is_fatal, epochs.votes, epochs.wants_vote, epochs.peaks_q8
         columns = np.broadcast_arrays(self.classify(epochs.features), is_blind, has_fault, *cues)
         for row in zip(*(column.tolist() for column in columns), strict=True):
             self.pass_time(hop_frames)
@@ -100,7 +100,7 @@ class Step:
         has_fault: bool,
         is_fatal: bool,
         vote: int,
-        has_loud_channel: bool,
+        wants_vote: bool,
         peak_q8: int,
     ) -> Result:
         alarm, was_on, trigger, rebaselined = self.alarm, self.alarm.is_on, False, False
@@ -114,7 +114,7 @@ class Step:
         is_on, is_positive = alarm.update(score, is_blind or is_fatal), score > alarm.threshold
         onset = is_on and not was_on
         if self.recovery:
-            is_asked = has_loud_channel or (is_on and is_positive)
+            is_asked = wants_vote or (is_on and is_positive)
             rebaselined = self.recovery.update(alarm, positives, vote * is_asked)
         self.triggers.now += self._idle_frames
         self._idle_frames = 0

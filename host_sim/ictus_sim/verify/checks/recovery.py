@@ -115,6 +115,10 @@ def _tracking(case: Cases) -> None:
     for tone in (0, 1, 2, TONE_MOST - TONE_RISE - 1, TONE_MOST):
         for steadiness in (STEADY, STEADY + 1):
             case(steadiness=steadiness, tone=tone)
+    is_last = case.bands == case.bands.max()
+    for tone, steadiness, rise_q8 in ((0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)):  # short by one
+        values = {"tone": TONE_ENOUGH - TONE_RISE - tone, "steadiness": STEADY + 1 - steadiness}
+        case(recent_q8=(UNCHANGED_Q8 + 1 - rise_q8) * is_last, **values)
 
 
 def _hidden(case: Cases) -> None:
