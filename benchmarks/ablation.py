@@ -26,7 +26,7 @@ DISTURBANCES = {
 ROWS = {
     "Default": {},
     **{f"`--{step.replace('_', '-')} off`": {step: "off"} for step in PLAIN},
-    "All five off": PLAIN,
+    "All off": PLAIN,
 }
 
 

@@ -20,6 +20,7 @@
 #define RISEN_Q8 128
 #define UNEVEN_Q8 141
 #define UNCHANGED_Q8 256
+#define MOST_GAIN_Q8 1280 /* a larger rise is noise, or leaves no room below the rail */
 #define HIDDEN_Q8 154
 #define TRANSIENT_FALL_Q8 256
 #define TRANSIENT_END_Q8 384
@@ -190,11 +191,14 @@ ICTUS_INLINE shape shape_of(const ictus_trend *trend)
         lowest_q8 = (trend->recent_q8[band] < lowest_q8) ? trend->recent_q8[band] : lowest_q8;
         highest_q8 = (trend->recent_q8[band] > highest_q8) ? trend->recent_q8[band] : highest_q8;
     }
+    const int32_t spread_q8 = (BANDS == 1) ? INT16_MAX : ((int32_t)highest_q8 - lowest_q8);
+
     found.is_risen = (highest_q8 > RISEN_Q8) || (trend->recent_q8[0] > RISEN_Q8);
-    found.is_uneven = (BANDS == 1) || (((int32_t)highest_q8 - lowest_q8) >= UNEVEN_Q8);
+    found.is_uneven = spread_q8 >= UNEVEN_Q8;
     found.is_steady = trend->steadiness > STEADY;
     found.has_eeg = (trend->settling == 0u) && (lowest_q8 > -UNCHANGED_Q8) &&
-                    (found.is_steady ? (lowest_q8 < UNCHANGED_Q8) : !found.is_uneven);
+                    (lowest_q8 < (found.is_steady ? UNCHANGED_Q8 : MOST_GAIN_Q8)) &&
+                    (found.is_steady || (spread_q8 < UNCHANGED_Q8));
     return found;
 }
 

@@ -296,12 +296,13 @@ def test_robustness_finds_the_level_at_which_detection_suffers(tmp_path):
     assert limits["gain_down"]["holds_to"] >= 4
     rows = {(row["disturbance"], row["level"]): row for row in study.rows}
     assert {name for name, _ in rows} == {"none", *robustness.KINDS}
+    assert rows["none", None]["false_alarm_s"] == rows["gain_jump", 10]["false_alarm_s"] == 0
+    study = ictus.study("robustness", patient, kernel="linear", jobs=1, **PLAIN)
     # The change itself raises an alarm, ten minutes before the held-out EEG.
-    assert rows["none", None]["false_alarm_s"] == 0
-    jump = rows["gain_jump", 10]
+    [jump] = [row for row in study.rows if (row["disturbance"], row["level"]) == ("gain_jump", 10)]
     assert jump["false_alarms"] >= jump["lead_in_false_alarms"] >= 2
     assert "more false alarms" in jump["how"] and "s more in false alarm" in jump["how"]
-    plain = ictus.study("robustness", patient, kernel="linear", jobs=1, **PLAIN).findings["limits"]
+    plain = study.findings["limits"]
     assert plain["gain_down"]["suffers_at"] <= 4
     assert "lost" in plain["gain_down"]["how"]
 

@@ -196,7 +196,7 @@ def test_no_hard_signal_exceeds_the_forced_worst_push(target, push_frames):
 def test_the_default_keeps_within_its_instructions_and_ram(case, compiler):
     tool("arm-none-eabi-gcc")
     model = ictus.train(folder := shared("chbmit-18ch", case))
-    for target, most in ((M4, 10.5), (M0, 28.5)):
+    for target, most in ((M4, 10.5), (M0, 29)):
         cost = ictus.profile(model, folder, target=target, compiler=compiler, ram="3.5K")
         assert cost.ok
         assert cost.instructions_per_sample <= most

@@ -134,7 +134,7 @@ def test_another_rate_and_order_give_a_notice_and_the_same_alarm(trained):
 
 @pytest.mark.parametrize(
     ("factor", "cause"),
-    [(1000, "clips at"), (50, "is far larger"), (1e-3, "is far smaller")],
+    [(1000, "clips at"), (100, "is far larger"), (1e-3, "is far smaller")],
 )
 def test_a_wrong_scale_gives_a_warning(trained, factor, cause):
     model, microvolts = trained

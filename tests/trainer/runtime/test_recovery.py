@@ -63,6 +63,7 @@ def finds_the_seizure(found):
 CHANGES = {
     "gain doubles": lambda x, t: 2 * x,
     "gain x 8": lambda x, t: 8 * x,
+    "gain x 20": lambda x, t: 20 * x,
     "gain falls": lambda x, t: x / 4,
     "two gains rise": lambda x, t: x * [[1], [4], [3], [1]],
     "gain creeps up": lambda x, t: x * np.interp(t, [CHANGE_S, CHANGE_S + 120], [1, 4]),
@@ -84,6 +85,12 @@ def test_without_recovery_the_seizure_is_missed():
     found = detection(changed(CHANGES["gain x 8"]), recovery="off")
     assert not finds_the_seizure(found)
     assert not found.rebaselined_s
+
+
+@pytest.mark.parametrize("gain", [200, 1000])
+def test_a_rise_that_no_gain_could_explain_stays_a_fault(gain):
+    found = detection(changed(lambda x, t: gain * x))
+    assert found.monitored[-1][1] < CHANGE_S + 5
 
 
 def test_a_tone_that_raises_no_alarm_is_taken_for_the_baseline_too():

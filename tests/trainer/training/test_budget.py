@@ -35,7 +35,8 @@ def test_the_bounds_hold_where_clang_would_unroll_a_few_channels(detector):
 
 
 def test_a_small_budget_still_finds_the_seizure(patient):
-    model = ictus.train(patient[:2], flash="5K", ram="1K")
+    with pytest.warns(ictus.IctusWarning, match="no room for --recovery"):
+        model = ictus.train(patient[:2], flash="5K", ram="1K")
     assert model.footprint.flash_bytes <= 5120
     assert model.footprint.ram_bytes <= 1024
     assert [30 < alarm.onset_s < 40 for alarm in ictus.detect(model, patient[2])[0].alarms] == [

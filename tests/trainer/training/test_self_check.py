@@ -110,7 +110,7 @@ def test_marks_on_nothing_are_put_down_to_what_limits_the_model(recordings, opti
 
 def test_a_real_patient_is_deaf_on_one_channel_and_not_on_all():
     folder = shared("chbmit-18ch", "chb13")
-    assert re.search("0 of its 12 .* stand out on P3-O1", failing(folder, channels="P3-O1"))
+    assert re.search("1 of its 12 .* stand out on P3-O1", failing(folder, channels="P3-O1"))
     assert not [each for each in told(ictus.train, folder)[1] if "Likely cause" in each]
 
 

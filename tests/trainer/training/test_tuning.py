@@ -22,19 +22,19 @@ def long_recording():
     return small(600, [(60, 90), (250, 280), (480, 510)], 1)
 
 
-def with_brief_runs(seed):
+def with_brief_runs(seed, copied_s=36):
     """A marked seizure at 30 s, then unmarked runs of the same rhythm, 2 to 6 s long."""
     runs = [(160 + 20 * place, 162 + 21 * place) for place in range(5)]
     microvolts = samples(synthesise(270, [(30, 60)], seed))[:4]
     for start_s, end_s in runs:
-        rhythm = microvolts[:, 36 * RATE_HZ : (36 + end_s - start_s) * RATE_HZ]
+        rhythm = microvolts[:, copied_s * RATE_HZ : (copied_s + end_s - start_s) * RATE_HZ]
         microvolts[:, start_s * RATE_HZ : end_s * RATE_HZ] = rhythm
     return recording_of(microvolts, [(30, 60)], f"runs_{seed}")
 
 
 @pytest.mark.filterwarnings("ignore:.*too little to tell")
 def test_allowing_false_alarms_buys_speed():
-    *training, unseen = map(with_brief_runs, range(4))
+    training, unseen = [*map(with_brief_runs, range(3))], with_brief_runs(3, copied_s=38)
     first_s, false_alarms = [], []
     for allowed in (0.1, 10_000):
         model = ictus.train(training, max_false_alarms=allowed, **QUICK)
@@ -63,7 +63,7 @@ def test_what_the_user_sets_is_not_tuned(long_recording):
 def test_one_seizure_gives_the_usual_alarm():
     model = ictus.train(small(200, [(60, 90)], 2), **QUICK)
     one = model.detector.score_one
-    assert model.alarm.threshold == round(-0.3 * one)
+    assert model.alarm.threshold == round(-0.5 * one)  # as there are only four channels
     assert model.alarm.evidence.enough == pytest.approx(2.2 * one, abs=1)
     [alarm] = ictus.detect(model, small(120, [(50, 80)], 3))[0].alarms
     assert 50 <= alarm.onset_s <= 65

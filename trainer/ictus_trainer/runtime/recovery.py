@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import model_validator
 
 from ictus_trainer.base.schema import (
+    INT16_MAX,
     INT32_MAX,
     Bools,
     Features,
@@ -23,7 +24,7 @@ from ictus_trainer.runtime.alarm import AlarmState
 START_JITTER, MOST_JITTER, STEADY = 320, 640, 128
 TONE_RISE, TONE_ENOUGH, TONE_MOST = 4, 40, 240
 RISEN_Q8, UNEVEN_Q8, UNCHANGED_Q8, HIDDEN_Q8, FAR_BELOW_Q8 = 128, 141, 256, 154, -192
-TRANSIENT_FALL_Q8, TRANSIENT_END_Q8 = 256, 384
+TRANSIENT_FALL_Q8, TRANSIENT_END_Q8, MOST_GAIN_Q8 = 256, 384, 1280
 FATAL_LOSS, MOST_PENALTY_STEPS, PAUSE_PER_VOTE = 256, 7, 4
 FOR_A_TONE, FOR_A_CHANGE, FOR_A_SEIZURE = -3, -1, 1
 
@@ -86,22 +87,23 @@ class Shapes:
         return self.steadiness > STEADY
 
     @property
-    def is_uneven(self) -> Bools:
+    def spread_q8(self) -> Ints:
         if self.recent_q8.shape[-1] == 1:
-            return np.ones(self.steadiness.shape, bool)
-        return np.asarray(self.recent_q8[..., 1:].max(-1) - self.recent_q8.min(-1) >= UNEVEN_Q8)
+            return np.full(self.steadiness.shape, INT16_MAX)
+        return np.asarray(self.recent_q8[..., 1:].max(-1) - self.recent_q8.min(-1))
 
     @property
     def has_eeg(self) -> Bools:
         """Would a channel that is too loud still show it, at another gain or beside a tone?"""
         lowest_q8 = self.recent_q8.min(-1)
-        fits = np.where(self.is_steady, lowest_q8 < UNCHANGED_Q8, ~self.is_uneven)
+        is_gain = (self.spread_q8 < UNCHANGED_Q8) & (lowest_q8 < MOST_GAIN_Q8)
+        fits = np.where(self.is_steady, lowest_q8 < UNCHANGED_Q8, is_gain)
         return np.asarray(fits & (lowest_q8 > -UNCHANGED_Q8) & (self.settling == 0))
 
     def votes(self, faults: Bools) -> Ints:
         is_risen = self.recent_q8.max(-1) > RISEN_Q8
         is_lost = faults & ~self.has_eeg if faults.any() else faults
-        kinds = True, self.is_steady & ~is_lost, self.is_uneven | is_lost
+        kinds = True, self.is_steady & ~is_lost, (self.spread_q8 >= UNEVEN_Q8) | is_lost
         risen, steady, uneven = ((is_risen & each).sum(-1) for each in kinds)
         cases = [risen == 0, 2 * steady >= risen, 2 * uneven >= risen]
         return np.select(cases, [FOR_A_CHANGE, FOR_A_TONE, FOR_A_SEIZURE], FOR_A_CHANGE)

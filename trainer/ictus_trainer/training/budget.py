@@ -53,6 +53,8 @@ def plan_within_budget(settings: Settings, front_end: FrontEnd, sampling: Sampli
             for footprint, is_ample, smaller in needs(channels):
                 if (is_ample or not wants_ample) and _fits(footprint, settings):
                     return Plan(channels, smaller)
+    if settings.robust.recovers:  # as releases without recovery met such a budget
+        return plan_within_budget(settings.but(recovery="off"), front_end, sampling)
 
     least = min((need[0] for need in needs(fewest)), key=lambda footprint: footprint.flash_bytes)
     raise BudgetError(

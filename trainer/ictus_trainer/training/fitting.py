@@ -45,6 +45,11 @@ def train(recordings: Sequence[Recording], settings: Settings) -> Model:
         )
     examples = prepare_examples(recordings, settings, traits.needs_seizures(settings))
     model = fit_model(examples, settings)
+    if settings.robust.recovers and not (model.background and model.background.recovery):
+        warn(
+            "The budget has no room for --recovery, so a rise in gain can keep the alarm on for an "
+            "hour. Allow about 2.5K more --flash and 0.2K more --ram."
+        )
     run = TrainingRun.of(model, examples.named(model.sampling.channels).tracks, settings)
     warn_of_failings(run, examples)
     used = [*recordings, *(settings.examples.background or ())]
@@ -109,7 +114,7 @@ def fit_model(examples: Examples, settings: Settings) -> Model:
                 "learn from, so `ictus adapt` cannot use this model. Add patients who have both."
             )
         background = background and background.with_channels(channels)
-        if background and settings.robust.recovers:
+        if background and plan.settings.robust.recovers:
             recovery = fit_recovery(examples, plan.settings, detector, alarm)
             background = background.model_copy(update={"recovery": recovery})
         return Model(

@@ -15,6 +15,7 @@ from ictus_trainer.runtime.recovery import (
     FAR_BELOW_Q8,
     FATAL_LOSS,
     HIDDEN_Q8,
+    MOST_GAIN_Q8,
     MOST_JITTER,
     MOST_PENALTY_STEPS,
     RISEN_Q8,
@@ -231,10 +232,11 @@ def _taken(case: Cases) -> None:
     for parity, more in itertools.product((0, 1), (0, 1)):
         values = last_vote | {"left": case.channels[:, 0] % 2 == parity}
         case.in_alarm(recent_q8=-UNCHANGED_Q8 + more, **values)
+        case.in_alarm(recent_q8=MOST_GAIN_Q8 - more, **values)
         case.in_alarm(recent_q8=9, settling=1 + more, **values)
         steady_q8 = UNCHANGED_Q8 - 1 + more + 2 * UNEVEN_Q8 * is_last * (case.bands > 0)
         case.in_alarm(recent_q8=steady_q8, steadiness=STEADY + 1, **values)
-        case.in_alarm(recent_q8=9 - (UNEVEN_Q8 - 1 + more) * ~is_last, **values)
+        case.in_alarm(recent_q8=9 + (UNCHANGED_Q8 - 1 + more) * is_last, **values)
     for end_q10, more in itertools.product((0, 4 * LOG2_MAX), (-1, 0, 1)):
         level_q8, drifts_q10 = divmod(end_q10 + more, 4)
         values = last_vote | {"drifts_q10": drifts_q10, "steadiness": STEADY + 1}
