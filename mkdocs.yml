@@ -8,7 +8,7 @@ nav:
   - index.md
   - tutorial.md
   - Guides: [product.md, safety.md, ci.md, bits.md, upgrading.md]
-  - Methods: [evaluation.md, detectors.md, adaptation.md, neonatal.md, forecast.md]
+  - Methods: [evaluation.md, recovery.md, detectors.md, adaptation.md, neonatal.md, forecast.md]
   - On a device: [c-api.md, firmware.md, packages.md, cost.md, verification.md]
   - Reference:
       [glossary.md, options.md, recordings.md, studies.md, python.md, arithmetic.md, model-format.md, image-format.md,
