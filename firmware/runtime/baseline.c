@@ -68,7 +68,7 @@ ICTUS_PRIVATE_INLINE bool ictus_subtract_baseline(ictus_state *state, ictus_deci
         const int16_t *const recents_q8 = state->recovery.channels[channel].recent_q8;
 
         if (ICTUS_RECOVERS(model)) {
-            ictus_track_channel(state, channel, quality);
+            ictus_track_channel(state, channel, quality, is_frozen);
         }
 #else
         const int16_t *const recents_q8 = NULL;

@@ -40,7 +40,7 @@ ICTUS_INLINE int16_t smoothed(int32_t mean, int32_t value, unsigned bits)
 }
 
 ICTUS_PRIVATE_INLINE void ictus_track_channel(ictus_state *state, size_t channel,
-                                              ictus_quality quality)
+                                              ictus_quality quality, bool is_frozen)
 {
     const ictus_model *const model = ictus_model_of(state);
     const size_t first = channel * BANDS;
@@ -84,8 +84,9 @@ ICTUS_PRIVATE_INLINE void ictus_track_channel(ictus_state *state, size_t channel
     trend->steadiness = smoothed(trend->steadiness, START_JITTER - (int32_t)jitter, bits);
     if (trend->steadiness > STEADY) {
         trend->tone = (uint8_t)ictus_min(trend->tone + TONE_RISE, TONE_MOST);
-        if ((trend->tone >= TONE_ENOUGH) && (trend->recent_q8[highest] > UNCHANGED_Q8)) {
-            state->recovery.wants_vote = true; /* a tone that raises no alarm can hide one */
+        /* A tone that raises no alarm can hide one. In a freeze, it may be the seizure's end. */
+        if (!is_frozen && (trend->tone >= TONE_ENOUGH) && (trend->recent_q8[highest] > UNCHANGED_Q8)) {
+            state->recovery.wants_vote = true;
         }
     } else {
         trend->tone = (uint8_t)(trend->tone - ictus_min(trend->tone, 1u));
@@ -225,7 +226,7 @@ static ICTUS_NOINLINE int vote(const ictus_recovery *recovery, const ictus_decis
     if (risen == 0) {
         return -1;
     }
-    return ((2 * steady) >= risen) ? -3 : ((2 * uneven) >= risen) ? 1 : -1;
+    return ((2 * steady) >= risen) ? -3 : ((3 * uneven) > risen) ? 1 : -1;
 }
 
 /* A channel that is too loud keeps its baseline, and so stays faulty, unless it still has EEG. */

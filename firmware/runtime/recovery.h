@@ -11,7 +11,8 @@
 
 /* Follows a channel's recent level and steadiness, from its features before the baseline is
  * subtracted and its fault hold-off is counted down. A channel that has no EEG starts again. */
-ICTUS_PRIVATE void ictus_track_channel(ictus_state *state, size_t channel, ictus_quality quality);
+ICTUS_PRIVATE void ictus_track_channel(ictus_state *state, size_t channel, ictus_quality quality,
+                                       bool is_frozen);
 
 /* Once the baseline has been subtracted: imputes the bands that a tone hides, and each faulty
  * channel from the one most like it. True if the faulty channels hide this patient's seizures. */

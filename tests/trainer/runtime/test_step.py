@@ -48,7 +48,7 @@ def epochs(model, spells):
     towards_seizure[:, 0] = towards_seizure[:, 0] > 0  # a fall there would be a transient
     features[names == "seizure"] += 600 * towards_seizure
     features[names == "gain"] += 400
-    features[names == "one loud", 1] += 1800
+    features[names == "one loud", 1] += 1220
     features[names == "one low", 1] -= 400
     features[names == "tone", :, 2] = baseline[:, 2] + 900
     is_flat = np.column_stack([np.isin(names, ["one flat", "all flat"]), names == "all flat"])

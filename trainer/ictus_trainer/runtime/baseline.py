@@ -97,7 +97,8 @@ class Baseline:
         if has_tone.any():
             relative = with_hidden_bands(relative, drifts_q10[1:], has_tone)
             rises_q8 = np.take_along_axis(recent_q8, levels_q8.argmax(axis=2)[..., None], axis=2)
-            is_odd |= has_tone & (steadiness > STEADY) & (rises_q8[..., 0] > UNCHANGED_Q8)
+            is_new = has_tone & (steadiness > STEADY) & (rises_q8[..., 0] > UNCHANGED_Q8)
+            is_odd |= is_new & ~np.reshape(is_frozen, (-1, 1))
         peaks_q8, wants_vote = relative[:, :, 0].max(axis=1), np.asarray(is_odd.any(axis=1))
         if faults.any():
             relative = with_stand_ins(relative, faults, recovery.stand_ins)

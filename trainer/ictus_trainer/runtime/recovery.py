@@ -105,7 +105,7 @@ class Shapes:
         is_lost = faults & ~self.has_eeg if faults.any() else faults
         kinds = True, self.is_steady & ~is_lost, (self.spread_q8 >= UNEVEN_Q8) | is_lost
         risen, steady, uneven = ((is_risen & each).sum(-1) for each in kinds)
-        cases = [risen == 0, 2 * steady >= risen, 2 * uneven >= risen]
+        cases = [risen == 0, 2 * steady >= risen, 3 * uneven > risen]
         return np.select(cases, [FOR_A_CHANGE, FOR_A_TONE, FOR_A_SEIZURE], FOR_A_CHANGE)
 
 

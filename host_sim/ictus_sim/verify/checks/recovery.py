@@ -94,7 +94,8 @@ def _pauses(case: Cases) -> None:
         case.script.set_threshold(NEVER)
         case.script.decide(case.trained, 0, quiet)
         for pause_left in (2, 1, 0):
-            case(pause_left=pause_left, above_q8=9)
+            tone: dict[str, Any] = {"tone": TONE_MOST, "steadiness": STEADY + 1}
+            case(pause_left=pause_left, above_q8=9, recent_q8=UNCHANGED_Q8 + 9, **tone)
             case.script.save()
 
 
@@ -199,8 +200,9 @@ def _votes(case: Cases) -> None:
     for steadiness, left in itertools.product((STEADY, STEADY + 1), (0, 1)):
         for level_q8 in (UNCHANGED_Q8 - 1, UNCHANGED_Q8):
             case.in_alarm(recent_q8=level_q8, steadiness=steadiness, left=left)
-    for risen in {*range(min(count, 4) + 1), count}:
-        for some in {max((risen + 1) // 2 - 1, 0), (risen + 1) // 2}:  # a minority, and just not
+    for risen in {*range(min(count, 5) + 1), count}:
+        half, third = (risen + 1) // 2, risen // 3 + 1
+        for some in {max(half - 1, 0), half, third - 1, third}:  # too few, and just not
             places = (case.channels + risen) % count
             levels_q8 = high_q8 * (places < risen)
             is_odd = (places < some) | (places >= risen)  # those that have not risen have no vote
@@ -236,7 +238,7 @@ def _taken(case: Cases) -> None:
         case.in_alarm(recent_q8=9, settling=1 + more, **values)
         steady_q8 = UNCHANGED_Q8 - 1 + more + 2 * UNEVEN_Q8 * is_last * (case.bands > 0)
         case.in_alarm(recent_q8=steady_q8, steadiness=STEADY + 1, **values)
-        case.in_alarm(recent_q8=9 + (UNCHANGED_Q8 - 1 + more) * is_last, **values)
+        case.in_alarm(recent_q8=(UNCHANGED_Q8 - 1 + more) * is_last - RISEN_Q8 - 9, **values)
     for end_q10, more in itertools.product((0, 4 * LOG2_MAX), (-1, 0, 1)):
         level_q8, drifts_q10 = divmod(end_q10 + more, 4)
         values = last_vote | {"drifts_q10": drifts_q10, "steadiness": STEADY + 1}
