@@ -169,6 +169,7 @@ def _refit(
     model: Model, examples: Examples | None, settings: Settings, svm: Learnt | QuantisedSvm | None
 ) -> Model:
     front_end, old_one = model.detector.front_end, model.detector.score_one
+    recovery = model.background.recovery if model.background else None
     with one_blas_thread:
         if examples:
             examples, front_end = examples.named(model.sampling.channels), examples.front_end
@@ -179,4 +180,7 @@ def _refit(
         whole = QuantisedSvm.of(svm, settings) if isinstance(svm, Learnt) else svm
     detector = type(model.detector).model_validate({"front_end": front_end, "svm": whole})
     alarm = model.alarm.rescaled(old_one, detector.score_one)
-    return model.model_copy(update={"detector": detector, "alarm": alarm})
+    if (background := model.background) and recovery:
+        recovery = recovery.rescaled(old_one, detector.score_one)
+        background = background.model_copy(update={"recovery": recovery})
+    return model.model_copy(update={"detector": detector, "alarm": alarm, "background": background})

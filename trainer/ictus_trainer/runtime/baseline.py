@@ -69,6 +69,11 @@ class Epochs:
     """The highest feature in the finest band."""
 
 
+def _whole(values: Features) -> Ints:
+    """A study's reference has features in floating point."""
+    return values.astype(np.int64, copy=False)
+
+
 class Baseline:
     def __init__(self, background: Background, settle: int, drifts: Ints | int = 0) -> None:
         self._background, self.hold_off = background, HoldOff(settle)
@@ -92,7 +97,7 @@ class Baseline:
         if not (recovery and self.tones and len(features)):
             return Epochs(relative.astype(features.dtype), faults)
         levels_q8 = recent_q8 + (drifts_q10[:-1] >> 2)
-        steadiness, has_tone = self.tones.track(features, levels_q8, ~is_empty)
+        steadiness, has_tone = self.tones.track(_whole(features), levels_q8, ~is_empty)
         is_odd = faults & ~is_empty
         if has_tone.any():
             relative = with_hidden_bands(relative, drifts_q10[1:], has_tone)
@@ -121,14 +126,14 @@ class Baseline:
         for at, (row, step, is_suspect) in enumerate(zip(relative, steps, suspects, strict=True)):
             row -= (drifts := drifts_q10 >> 2)
             if recovery:
-                self.recent_q8 = recent_q8 = recovery.smoothed(self.recent_q8, row)
+                self.recent_q8 = recent_q8 = recovery.smoothed(self.recent_q8, _whole(row))
             if may_last or is_suspect:
                 risen = np.maximum(drifts[:, 0], 0)
                 is_loud = guard.is_loud(features[at], risen) if guard else False
                 faults[at] = self.hold_off.faults(is_empty[at : at + 1] | is_loud)
                 row[faults[at]], may_last = 0, bool(faults[at].any())
                 self.recent_q8[is_empty[at]] = 0
-            drifts_q10 += step * np.sign(row)
+            drifts_q10 += step * _whole(np.sign(row))
             if recovery:
                 if recent_q8.min() < FAR_BELOW_Q8:
                     is_falling = (recent_q8 < FAR_BELOW_Q8) & (row < 0)

@@ -56,6 +56,13 @@ class Recovery(Part):
     def smoothed(self, mean: Ints, values: Ints) -> Ints:
         return mean + ((values - mean + (1 << self.smoothing_bits - 1)) >> self.smoothing_bits)
 
+    def rescaled(self, old_one: int, new_one: int) -> Self:
+        """For scores with another integer for 1.0."""
+        step, decay = (
+            each * new_one // old_one for each in (self.penalty_step, self.penalty_decay)
+        )
+        return self.model_copy(update={"penalty_step": step, "penalty_decay": max(decay, 1)})
+
     def is_fatal(self, faults: Bools) -> Bools:
         return np.asarray(faults @ self.loss_weights >= FATAL_LOSS)
 
@@ -151,7 +158,7 @@ def with_hidden_bands(features: Features, drifts_q10: Ints, has_tone: Bools) -> 
     """Bands that a tone has lifted take at least the mean of their channel's others."""
     is_hidden = drifts_q10 > drifts_q10.min(-1, keepdims=True) + 4 * HIDDEN_Q8
     shares_q8 = 256 // np.count_nonzero(~is_hidden, axis=-1, keepdims=True)
-    means = (features * ~is_hidden).sum(-1, keepdims=True) * shares_q8 >> 8
+    means = (features * ~is_hidden).sum(-1, keepdims=True) * shares_q8 // 256
     return np.where(is_hidden & has_tone[..., None], np.maximum(features, means), features)
 
 
