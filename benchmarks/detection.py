@@ -1,6 +1,6 @@
 """Seizures found, false alarms and latency on the real excerpts, as a Markdown table.
 
-Each argument is one set of flags for `ictus evaluate`; without any, the default and the preset.
+Each argument is one set of flags for `ictus evaluate`; without any, the default and the presets.
 """
 
 import json
@@ -16,7 +16,7 @@ SETS = ("chbmit-18ch", "chbmit-2ch", "siena")
 def main() -> None:
     print("| Flags | Excerpts | Found | False alarms | Mean latency | Median |")
     print("|---|---|--:|--:|--:|--:|")
-    for flags in sys.argv[1:] or ["", "--preset shoeb2003"]:
+    for flags in sys.argv[1:] or ["", "--preset low-latency", "--preset shoeb2003"]:
         for name in SETS:
             command = [sys.executable, "-m", "ictus", "evaluate", DATA / name, "--json"]
             result = json.loads(subprocess.check_output([*command, *shlex.split(flags)]))
