@@ -50,7 +50,7 @@ def test_the_command_passes_then_names_decision_stage_and_values(folder, cli):
         ("rbf", "exp2_table", 64, "score"),
         ("rbf", "coefficients", 1, "score"),
         ("rbf", "vectors", 1, "score"),
-        ("rbf", "jitter_gains", 1, "steadiness"),
+        ("rbf", "jitter_gains", 4, "steadiness"),  # at this model's gains, 1 changes no jitter
         ("rbf", "stand_ins", 1, "feature"),
         ("linear", "weights", 1, "score"),
     ],
