@@ -1,5 +1,6 @@
 """Instructions for each sample and channel, by the number of frames in a push. Emulated."""
 
+import warnings
 from typing import Any
 
 import ictus
@@ -20,6 +21,7 @@ MODELS: dict[str, dict[str, Any]] = {
 
 
 def main() -> None:
+    warnings.simplefilter("ignore", ictus.IctusWarning)
     models = {name: ictus.train(PATIENT, **options) for name, options in MODELS.items()}
     rows, compilers = [], {}
     for target in TARGETS:
