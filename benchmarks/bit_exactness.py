@@ -1,6 +1,7 @@
 """Verifies all real EEG, and compares integer with float decisions on held-out records."""
 
 import sys
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,7 @@ def agreement(model: ictus.Model, files: list[Path]) -> Bools:
 
 
 def main() -> int:
+    warnings.simplefilter("ignore", ictus.IctusWarning)
     failures = 0
     for kernel in ("rbf", "linear"):
         verified, agreed = [], []

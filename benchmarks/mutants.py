@@ -39,6 +39,7 @@ TARGETS = "host", "cortex-m0plus", "cortex-m4"
 SANITISED_BUILDS = 3
 _ADC = {"adc": "ads1299", "inputs": "A1,B1,-,C1,D1", "channels": "A1-B1,B1-C1,D1-C1"}
 _LIMITS = {"trigger_refractory_s": 2.5, "triggers_per_alarm": 3, "triggers_per_day": 40}
+_AT_ONCE = {"triggers_per_day": 3, "run_s": 1}
 LOADABLE = "loadable", "no model"
 MODELS = (
     ("svm", {"gamma": 4, "count": 9}),
@@ -48,7 +49,7 @@ MODELS = (
     ("svm", {**PLAIN, "rate": 500, "high_hz": 8, "count": 2}),
     ("svm", {**PLAIN, "rate": 128, "count": 2}),
     ("svm", _ADC | _LIMITS),
-    ("svm", {**_ADC, **PLAIN, "adc": "rhd2000", "channels": "A1,B1-C1", "triggers_per_day": 3}),
+    ("svm", {**_ADC, **PLAIN, "adc": "rhd2000", "channels": "A1,B1-C1", **_AT_ONCE}),
     ("loadable", _ADC | _LIMITS),
     ("loadable", {"count": 27, "vector_bits": 12, "max_vectors": 4, **PLAIN}),
     ("svm-per-channel", {}),
