@@ -126,10 +126,11 @@ def _triggers(script: Script, limits: Triggers) -> Script:
         steps, rest = divmod(limits.refractory_frames, overdue)
         script.decide(features, overdue, min(steps, 100) + 1)
         script.decide(features, rest)
-    end_alarm()
-    script.resume()  # a gap after the seizure is over must not hold back the next allowance
-    script.decide(features, 0, rule.run)
-    script.save()
+    if script.subject.fails_safe:  # a gap after a seizure must not hold back the next allowance
+        end_alarm()
+        script.resume()
+        script.decide(features, 0, rule.run)
+        script.save()
 
     def fire(most: int) -> int:
         """As fast as the limits allow. Returns the frames that it took."""
